@@ -1,0 +1,1 @@
+"""Checks of results that share no code with the solvers."""

@@ -1,0 +1,1 @@
+"""Valid inequalities and their exact separation. Arrays in, arrays out; no solver."""

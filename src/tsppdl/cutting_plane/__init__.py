@@ -1,0 +1,1 @@
+"""The LP relaxation and the cutting-plane loop over it."""

@@ -1,0 +1,1 @@
+"""Proven optima: the dynamic programme and branch and cut."""

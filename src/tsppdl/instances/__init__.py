@@ -1,0 +1,1 @@
+"""Instances and tours: their types, file formats, generation and download."""

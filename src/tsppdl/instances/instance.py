@@ -1,0 +1,49 @@
+"""The instance type."""
+
+import hashlib
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+
+
+@dataclass(frozen=True, eq=False)
+class Instance:
+    """Vertex 0 is the depot, 1..n the pickups, n+1..2n their deliveries, 2n+1 the end depot.
+
+    `cost` is the (2n+2) x (2n+2) matrix over those vertices, and `nodes[v]` is the number that
+    vertex v has in the user's file. `coordinates`, if known, has a row for each vertex, and
+    `weight_type` is the TSPLIB rule that turns them into `cost`.
+    """
+
+    name: str
+    cost: Floats
+    nodes: tuple[int, ...]
+    coordinates: Floats | None = None
+    weight_type: str = "EXPLICIT"
+
+    @property
+    def n(self) -> int:
+        """The number of requests."""
+        return len(self.nodes) // 2 - 1
+
+    @cached_property
+    def has_integer_costs(self) -> bool:
+        costs = self._drivable_costs()
+        return bool((costs == np.rint(costs)).all())
+
+    @cached_property
+    def digest(self) -> str:
+        """Identifies the problem and its node numbers, whatever file or name it came under."""
+        content = hashlib.sha256(np.array(self.nodes, dtype="<i8").tobytes())
+        content.update((self._drivable_costs() + 0.0).astype("<f8").tobytes())  # -0.0 becomes 0.0
+        return content.hexdigest()
+
+    def _drivable_costs(self) -> Floats:
+        """Costs without loops, arcs into the start, arcs out of the end, and start to end."""
+        drivable = ~np.eye(len(self.nodes), dtype=bool)
+        drivable[:, 0] = drivable[-1, :] = drivable[0, -1] = False
+        return self.cost[drivable]

@@ -1,0 +1,1 @@
+"""What the Snakemake workflow needs to know: its configuration and its plan."""

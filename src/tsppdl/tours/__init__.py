@@ -1,0 +1,1 @@
+"""The heuristic that gives upper bounds."""
