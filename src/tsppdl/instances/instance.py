@@ -1,13 +1,40 @@
-"""The instance type."""
+"""The instance type, and the pairing that makes one out of plain nodes."""
 
 import hashlib
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
+from tsppdl.errors import InputError
+from tsppdl.text import FilePath
+
 Floats = NDArray[np.float64]
+
+MAX_REQUESTS = 2500  # the cost matrix then takes 200 MB
+
+
+def require_size(requests: int, limit: int, path: FilePath | None = None) -> None:
+    if requests < 1:
+        raise InputError("there must be at least one request", path)
+    if requests > limit:
+        raise InputError(f"{requests} requests are more than the limit of {limit}", path)
+
+
+@dataclass(frozen=True)
+class Pairing:
+    """The depots and each (pickup, delivery), as positions in a list of nodes."""
+
+    start: int
+    end: int
+    requests: Sequence[tuple[int, int]]
+
+    def vertex_order(self) -> list[int]:
+        """Sorted by pickup, so that the order of a file's rows does not matter."""
+        pickups, deliveries = zip(*sorted(self.requests), strict=True)
+        return [self.start, *pickups, *deliveries, self.end]
 
 
 @dataclass(frozen=True, eq=False)
