@@ -1,0 +1,118 @@
+"""Constructed logs and manifests, with every figure chosen by the test."""
+
+import csv
+import json
+
+PAPER = {
+    "s1": {"exhaust": [], "select": "first", "per": "class"},
+    "s2": {"exhaust": ["sec", "prec"], "select": "first", "per": "class"},
+    "s3": {"exhaust": [], "select": "most_violated", "per": "class"},
+    "s4": {"exhaust": ["sec", "prec"], "select": "most_violated", "per": "class"},
+    "s5": {"exhaust": [], "select": "most_violated", "per": "round"},
+}
+AWKWARD = ["a_b & 50% <i>", "=1+1, $x$ {y}", "[Zürich] 東京 #\\~^|*--"]
+
+
+def settings(like, **changes):
+    return PAPER[like] | changes
+
+
+def log(kind, status, lb, ub, cpu, *, wall=None, digest="d", code="c", parameters=(), **fields):
+    return {
+        "format_version": 1,
+        "kind": kind,
+        "status": status,
+        "lower_bound": lb,
+        "upper_bound": ub,
+        "cpu_seconds": cpu,
+        "wall_seconds": cpu if wall is None else wall,
+        "instance": {"digest": digest},
+        "parameters": {"time_limit": 60, **dict(parameters)},
+        "provenance": {
+            "tsppdl": "1.0",
+            "code_digest": code,
+            "python": "3.11",
+            "libraries": {"engine": "2.0"},
+            "system": "Linux",
+            "processor": "Z80",
+            "cores": 4,
+        },
+        **fields,
+    }
+
+
+def run(like="s1", lb=900, cpu=1.0, status="converged", *, cuts=(), change=(), **options):
+    cuts = {"sec": 10, "prec": 6, "lifo": 4} | dict(cuts)
+    shares = {"build": 0.1, "lp": 0.4, "rows": 0.1, "pool": 0.1, "separation": 0.2, "other": 0.1}
+    steps = [] if lb is None else [(cpu / 4, lb * 0.8), (cpu, lb)]
+    solver = options.pop("solver", "gurobi")
+    return log(
+        "bound",
+        status,
+        lb,
+        lb if status == "integral" else None,
+        cpu,
+        parameters={"solver": solver, "strategy": settings(like, **dict(change))},
+        iterations=7,
+        cuts=cuts,
+        lp_solves=21,
+        pool_solves=5,
+        pool_rows=30,
+        max_flows=400,
+        seconds_in={phase: share * cpu for phase, share in shares.items()},
+        trace=[{"cpu_seconds": time, "lower_bound": bound} for time, bound in steps],
+        **options,
+    )
+
+
+def solve(lb=1000, ub=1000, cpu=2.0, root=980, nodes=3):
+    status = "optimal" if lb == ub else "time_limit"
+    return log("solve", status, lb, ub, cpu, root_bound=root, nodes=nodes)
+
+
+def case(runs, name="a280", n=9, seed=0, ub=1000, exact=(), unverified=(), generated=False):
+    return {
+        "name": name,
+        "n": n,
+        "seed": seed,
+        "generated": generated,
+        "tour": log("tour", "feasible", None, ub, 0.5),
+        "check": {"bounds": len(runs), "tours": 1, "unverified": dict(unverified)},
+        "runs": runs,
+        "exact": dict(exact),
+    }
+
+
+def manifest(folder, cases, variants=(), **fields):
+    """Stores the cases' logs, and returns the path of their manifest."""
+    folder = folder / "logs"
+    folder.mkdir(exist_ok=True)
+    count = 0
+
+    def store(content):
+        nonlocal count
+        count += 1
+        (folder / f"{count}.json").write_text(json.dumps(content))
+        return str(folder / f"{count}.json")
+
+    instances = [
+        entry
+        | {"id": f"case{k}", "tour": store(entry["tour"]), "check": store(entry["check"])}
+        | {part: {key: store(v) for key, v in entry[part].items()} for part in ("runs", "exact")}
+        for k, entry in enumerate(cases)
+    ]
+    strategies = [name for name in cases[0]["runs"] if name not in variants]
+    content = {"instances": instances, "strategies": strategies, "variants": list(variants)}
+    return store(content | {"stand_ins": {}, "jobs": 1} | fields)
+
+
+def read_csv(path):
+    with path.open(encoding="utf-8", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def markdown_rows(path):
+    """The cells of the file's tables, by the first cell of each row, without bold marks."""
+    lines = [line for line in path.read_text("utf-8").splitlines() if line.startswith("| ")]
+    rows = [[cell.strip().replace("**", "") for cell in line[1:-1].split(" | ")] for line in lines]
+    return {row[0]: row[1:] for row in rows}
