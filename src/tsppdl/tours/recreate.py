@@ -1,0 +1,143 @@
+"""Putting pieces back into a tour, each at its cheapest feasible place."""
+
+import numpy as np
+
+from tsppdl.instances.instance import Floats
+from tsppdl.jit import compiled
+from tsppdl.tours.generator import Generator, uniform
+from tsppdl.tours.pieces import Positions, Vertices
+
+BLINK_PERCENT = 5
+"""How often a better place is overlooked, so that greed does not always rebuild the same tour."""
+
+
+@compiled
+def recreate(
+    cost: Floats,
+    cost_into: Floats,
+    tour: Vertices,
+    size: int,
+    vertices: Vertices,
+    bounds: Positions,
+    count: int,
+    rng: Generator,
+    order: Positions,
+    legs: Floats,
+    openings: Floats,
+) -> float:
+    """Insert `count` pieces in random order and return the tour's length.
+
+    `cost_into` is the transpose of `cost`. The last three arrays are scratch space.
+    """
+    for k in range(size - 1):
+        legs[k] = cost[tour[k], tour[k + 1]]
+    for k in range(count):
+        other = int(uniform(rng) * (k + 1))
+        order[k] = order[other]
+        order[other] = k
+
+    for k in range(count):
+        piece = 2 * order[k]
+        start, middle, stop = bounds[piece], bounds[piece + 1], bounds[piece + 2]
+        if middle == stop:
+            open_at = close_at = _cheapest_leg(
+                cost_into[vertices[start]], cost[vertices[stop - 1]], tour, size, legs, rng
+            )
+        else:
+            open_at, close_at = _cheapest_legs(
+                cost_into[vertices[start]],
+                cost[vertices[middle - 1]],
+                cost_into[vertices[middle]],
+                cost[vertices[stop - 1]],
+                cost[vertices[middle - 1], vertices[middle]],
+                tour,
+                size,
+                legs,
+                openings,
+                rng,
+            )
+        _shift(tour, legs, close_at + 1, size, stop - start)
+        _shift(tour, legs, open_at + 1, close_at + 1, middle - start)
+        close_at += middle - start
+        for j in range(middle - start):
+            tour[open_at + 1 + j] = vertices[start + j]
+        for j in range(stop - middle):
+            tour[close_at + 1 + j] = vertices[middle + j]
+        for j in range(open_at, open_at + middle - start + 1):
+            legs[j] = cost[tour[j], tour[j + 1]]
+        for j in range(close_at, close_at + stop - middle + 1):
+            legs[j] = cost[tour[j], tour[j + 1]]
+        size += stop - start
+
+    length = 0.0
+    for k in range(size - 1):
+        length += legs[k]
+    return length
+
+
+@compiled
+def _cheapest_leg(
+    enter: Floats, leave: Floats, tour: Vertices, size: int, legs: Floats, rng: Generator
+) -> int:
+    """The leg in which to put a path, given the costs of entering it and of leaving it."""
+    least, best = np.inf, 0
+    for k in range(size - 1):
+        detour = enter[tour[k]] + leave[tour[k + 1]] - legs[k]
+        if detour < least and uniform(rng) * 100 >= BLINK_PERCENT:
+            least, best = detour, k
+    return best
+
+
+@compiled
+def _cheapest_legs(
+    enter_opening: Floats,
+    leave_opening: Floats,
+    enter_closing: Floats,
+    leave_closing: Floats,
+    link: float,
+    tour: Vertices,
+    size: int,
+    legs: Floats,
+    openings: Floats,
+    rng: Generator,
+) -> tuple[int, int]:
+    """The legs for a piece's two paths, in linear time. `link` joins them if they share a leg.
+
+    Two legs enclose a balanced stretch when they carry the same stack, so one pass suffices:
+    `openings[load]` is the cheapest opening so far under the stack now at that height.
+    """
+    n = len(tour) // 2 - 1
+    least, close_at, together = np.inf, 0, True
+    load = np.uint32(0)
+    openings[0] = np.inf
+    head = tour[0]
+    for k in range(size - 1):
+        tail, head = head, tour[k + 1]
+        enter, leave = enter_opening[tail] - legs[k], leave_closing[head]
+        earlier = openings[load]
+        apart = earlier + (enter_closing[tail] - legs[k])
+        detour = min(apart, enter + link) + leave
+        if detour < least and uniform(rng) * 100 >= BLINK_PERCENT:
+            least, close_at, together = detour, k, enter + link <= apart
+        openings[load] = min(earlier, enter + leave_opening[head])
+        openings[load + 1] = np.inf
+        load = np.uint32(load + 2 * (head <= n) - 1)
+    if together:
+        return close_at, close_at
+
+    least, open_at, height = np.inf, close_at, 0
+    for k in range(close_at - 1, -1, -1):
+        height += 2 * (tour[k + 1] > n) - 1
+        if height < 0:
+            break
+        detour = enter_opening[tour[k]] - legs[k] + leave_opening[tour[k + 1]]
+        if (detour < least) & (height == 0):
+            least, open_at = detour, k
+    return open_at, close_at
+
+
+@compiled
+def _shift(tour: Vertices, legs: Floats, first: int, stop: int, by: int) -> None:
+    for back in range(stop - first):
+        source, target = np.uint64(stop - 1 - back), np.uint64(stop - 1 - back + by)
+        tour[target], legs[target] = tour[source], legs[source]

@@ -1,0 +1,120 @@
+"""The heuristic's entry points."""
+
+from collections.abc import Callable
+from functools import cache
+from numbers import Integral, Real
+
+import numba
+import numpy as np
+
+from tsppdl.clock import Clock
+from tsppdl.errors import InputError
+from tsppdl.instances.instance import Instance
+from tsppdl.instances.tour import Tour
+from tsppdl.result import Result, make_result
+from tsppdl.tours.annealing import Annealer, one_by_one
+from tsppdl.tours.schedule import default_iterations, spend
+
+__all__ = ["MAX_REQUESTS", "default_iterations", "search_tour", "tour", "warm_up"]
+
+MAX_REQUESTS = 2500
+"""The search keeps two copies of the cost matrix: 400 MB at this size."""
+
+PROGRESS_SECONDS = 0.25
+
+
+def search_tour(
+    instance: Instance,
+    *,
+    seed: int = 0,
+    iterations: int | None = None,
+    time_limit: float | None = None,
+) -> Tour:
+    """A short LIFO tour, as vertices.
+
+    The search ends after `iterations` or `time_limit` seconds, whichever comes first, and after
+    `default_iterations(n)` if neither is given. With no time limit it repeats exactly.
+    """
+    seed, iterations, time_limit = _settle_arguments(instance, seed, iterations, time_limit)
+    warm_up()
+    clock = Clock(time_limit)
+    annealer = Annealer(instance, seed)
+    for _ in spend(annealer, instance.n, iterations, clock):
+        pass
+    return annealer.best_tour
+
+
+def tour(
+    instance: Instance,
+    *,
+    seed: int = 0,
+    iterations: int | None = None,
+    time_limit: float | None = None,
+    progress: Callable[[float, float | None, float | None], None] | None = None,
+) -> Result:
+    """`search_tour` with a checked, timed result. Ctrl-C returns the best tour so far.
+
+    `progress(seconds, None, best_length)` is called a few times a second.
+    """
+    seed, iterations, time_limit = _settle_arguments(instance, seed, iterations, time_limit)
+    warm_up()
+    clock = Clock(time_limit)
+    annealer, done, interrupted, report_at = None, 0, False, 0.0
+    try:
+        annealer = Annealer(instance, seed)
+        for done in spend(annealer, instance.n, iterations, clock):  # noqa: B007
+            if progress is not None and (seconds := clock.wall_seconds) >= report_at:
+                progress(seconds, None, annealer.best_length)
+                report_at = seconds + PROGRESS_SECONDS
+    except KeyboardInterrupt:
+        interrupted = True
+    return make_result(
+        "tour",
+        instance,
+        status="feasible",
+        cpu_seconds=clock.cpu_seconds,
+        wall_seconds=clock.wall_seconds,
+        tour=one_by_one(instance.n) if annealer is None else annealer.best_tour,
+        details={"iterations": done, "interrupted": interrupted},
+        parameters={"seed": seed, "iterations": iterations, "time_limit": time_limit},
+        libraries={"numba": numba.__version__, "numpy": np.__version__},
+    )
+
+
+@cache
+def warm_up() -> None:
+    """Compile the kernels, or load them from the disk cache."""
+    annealer = Annealer(Instance("warm-up", np.ones((4, 4)), (1, 2, 3, 1)), 0)
+    annealer.restart()
+    annealer.run(1, 0.0)
+
+
+def _settle_arguments(
+    instance: Instance, seed: object, iterations: object, time_limit: object
+) -> tuple[int, int | None, float | None]:
+    """Check the arguments, and return them as plain numbers with the default effort filled in."""
+    if not 1 <= instance.n <= MAX_REQUESTS:
+        raise InputError(
+            f"the heuristic takes 1 to {MAX_REQUESTS} requests, "
+            f"and {instance.name} has {instance.n}"
+        )
+    seconds = None
+    if time_limit is not None:
+        if isinstance(time_limit, bool) or not isinstance(time_limit, Real) or not time_limit > 0:
+            raise InputError(
+                f"the time limit must be a positive number of seconds, not {time_limit!r}"
+            )
+        seconds = float(time_limit) if time_limit < np.inf else None
+    if iterations is None and seconds is None:
+        iterations = default_iterations(instance.n)
+    return (
+        _whole_number("the seed", seed, 0),
+        None if iterations is None else _whole_number("the number of iterations", iterations, 1),
+        seconds,
+    )
+
+
+def _whole_number(what: str, value: object, least: int) -> int:
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
+        raise InputError(f"{what} must be a whole number of at least {least}, not {value!r}")
+    return int(value)
