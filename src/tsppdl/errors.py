@@ -1,5 +1,6 @@
 """The errors that reach users as a short message, with no traceback."""
 
+from collections.abc import Iterable
 from os import PathLike
 
 
@@ -20,3 +21,13 @@ class InputError(TsppdlError, ValueError):
 
 class SolverError(TsppdlError):
     """A solver could not start or could not finish, for instance over its licence."""
+
+
+def unknown_name(what: str, name: object, known: Iterable[object]) -> str:
+    """A message that suggests the nearest known name, or else lists them."""
+    from difflib import get_close_matches
+
+    names = [str(choice) for choice in known]
+    if nearest := get_close_matches(str(name).lower(), names, n=1):
+        return f"unknown {what} {name!r}; did you mean {nearest[0]!r}?"
+    return f"unknown {what} {name!r}; use one of {', '.join(names)}"

@@ -1,0 +1,49 @@
+"""The arcs that are columns of the relaxation, and points over them."""
+
+from functools import cached_property
+
+import numpy as np
+
+from tsppdl.cuts.flows import Network
+from tsppdl.instances.instance import Floats
+
+
+class Arcs:
+    """The 3n² arcs that a LIFO tour can use, and 0→D and P→e too if `free_depot_arcs`.
+
+    `column[tail, head]` is an arc's place in `tails` and `heads`, or -1 where there is no arc.
+    """
+
+    def __init__(self, n: int, free_depot_arcs: bool = False) -> None:
+        self.n, self.size = n, 2 * n + 2
+        pickups, deliveries, end = slice(1, n + 1), slice(n + 1, 2 * n + 1), 2 * n + 1
+        same, different = np.eye(n, dtype=bool), ~np.eye(n, dtype=bool)
+        exists = np.zeros((self.size, self.size), dtype=bool)
+        exists[0, pickups] = exists[deliveries, end] = True
+        exists[0, deliveries] = exists[pickups, end] = free_depot_arcs
+        exists[pickups, deliveries] = same
+        exists[pickups, pickups] = exists[deliveries, deliveries] = different
+        exists[deliveries, pickups] = different
+        self.tails, self.heads = np.nonzero(exists)
+        self.column = np.full(exists.shape, -1)
+        self.column[exists] = np.arange(len(self.tails))
+
+    def __len__(self) -> int:
+        return len(self.tails)
+
+    def point(self, values: Floats) -> "Point":
+        x = np.zeros((self.size, self.size))
+        x[self.tails, self.heads] = values
+        return Point(x)
+
+
+class Point:
+    """A solution of the degree equations: `x[tail, head]` over the vertices 0..2n+1."""
+
+    def __init__(self, x: Floats) -> None:
+        self.x = x
+        self.n = len(x) // 2 - 1
+
+    @cached_property
+    def network(self) -> Network:
+        return Network.support_of(self.x)

@@ -1,0 +1,42 @@
+"""LIFO constraints."""
+
+from functools import lru_cache
+
+from tsppdl.cuts.arcs import Point
+from tsppdl.cuts.cut import MIN_VIOLATION, Cut, SetCut
+from tsppdl.cuts.flows import Flows, Integers, flow_problems
+
+_PROBLEMS_A_BATCH = 2000  # the clock is read between batches
+
+
+def separate_lifo(point: Point, flows: Flows, limit: int | None = None) -> list[Cut]:
+    """x(i,S) + x(S) + x(S,n+i) <= |S|, where S holds one end of a request j, and not i or n+i.
+
+    By the degree equations this is out(S) - x(S,n+i) + x(i, outside S) >= 1, which is the
+    capacity of the cut S + {i} in `network.around(i)`.
+    """
+    cuts: list[Cut] = []
+    for problems in _batches(point.n):
+        wanted = None if limit is None else limit - len(cuts)
+        for cut in flows.small_cuts(point.network, problems, 1 - MIN_VIOLATION, wanted):
+            request = int(problems[cut.problem, 1])
+            cut.source_side[request] = False
+            cuts.append(SetCut("lifo", cut.value, cut.source_side, 0, request))
+        if len(cuts) == limit:
+            break
+    return cuts
+
+
+@lru_cache(maxsize=8)
+def _batches(n: int) -> list[Integers]:
+    requests, step = range(1, n + 1), max(1, _PROBLEMS_A_BATCH // (2 * n))
+    return [
+        flow_problems(
+            (inside, i, outside, 2 * n + 1, i, inside > n)
+            for i in requests[start : start + step]
+            for j in requests
+            if j != i
+            for inside, outside in ((j, n + j), (n + j, j))
+        )
+        for start in range(0, n, step)
+    ]

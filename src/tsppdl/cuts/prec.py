@@ -1,0 +1,18 @@
+"""Precedence constraints."""
+
+from functools import cache
+
+from tsppdl.cuts.arcs import Point
+from tsppdl.cuts.cut import MIN_VIOLATION, Cut, SetCut
+from tsppdl.cuts.flows import NO_PIVOT, Flows, Integers, flow_problems
+
+
+def separate_prec(point: Point, flows: Flows, limit: int | None = None) -> list[Cut]:
+    """x(S) <= |S| - 2, or out(S) >= 2, where S holds 0 and n+i but neither i nor the end."""
+    found = flows.small_cuts(point.network, _problems(point.n), 2 - MIN_VIOLATION, limit)
+    return [SetCut("prec", cut.value / 2, cut.source_side, 2) for cut in found]
+
+
+@cache
+def _problems(n: int) -> Integers:
+    return flow_problems((0, n + i, i, 2 * n + 1, NO_PIVOT, False) for i in range(1, n + 1))
