@@ -19,6 +19,18 @@ _CHOICES = {
 }
 
 
+def _require_count(key: str, value: object) -> None:
+    if isinstance(value, bool) or not isinstance(value, int) or value < 1:
+        raise InputError(f"{key} must be a whole number of at least 1, not {value!r}")
+
+
+def _require_known(settings: Mapping[str, Any], kind: type) -> None:
+    known = [field.name for field in fields(kind)]
+    for key in settings:
+        if key not in known:
+            raise InputError(unknown_name("setting", key, known))
+
+
 @dataclass(frozen=True, kw_only=True)
 class TailingOff:
     """Stop once the last `window` rounds together raised the bound by less than `min_gain` of it."""
@@ -105,18 +117,6 @@ class Strategy:
         return {**settings, **lists, "tailing_off": settings["tailing_off"] or False}
 
 
-def _require_count(key: str, value: object) -> None:
-    if isinstance(value, bool) or not isinstance(value, int) or value < 1:
-        raise InputError(f"{key} must be a whole number of at least 1, not {value!r}")
-
-
-def _require_known(settings: Mapping[str, Any], kind: type) -> None:
-    known = [field.name for field in fields(kind)]
-    for key in settings:
-        if key not in known:
-            raise InputError(unknown_name("setting", key, known))
-
-
 PAPER_STRATEGIES = {
     "s1": Strategy(),
     "s2": Strategy(exhaust=("sec", "prec")),
@@ -124,3 +124,15 @@ PAPER_STRATEGIES = {
     "s4": Strategy(exhaust=("sec", "prec"), select="most_violated"),
     "s5": Strategy(select="most_violated", per="round"),
 }
+BUILT_IN_STRATEGIES = {
+    **PAPER_STRATEGIES,
+    "s6": Strategy.from_dict({"select": "all"}),
+}
+
+
+def resolve_strategy(strategy: str | Mapping[str, Any]) -> Strategy:
+    if not isinstance(strategy, str):
+        return Strategy.from_dict(strategy)
+    if strategy not in BUILT_IN_STRATEGIES:
+        raise InputError(unknown_name("strategy", strategy, BUILT_IN_STRATEGIES))
+    return BUILT_IN_STRATEGIES[strategy]

@@ -1,0 +1,108 @@
+"""One run of one strategy on one instance."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+
+from tsppdl.clock import Clock, TimeLimitReached
+from tsppdl.cuts.arcs import Arcs, Point
+from tsppdl.cuts.classes import SEPARATORS
+from tsppdl.cuts.flows import CompiledFlows, Flows
+from tsppdl.cuts.machine_code import flow_kernel
+from tsppdl.cutting_plane.certificate import make_certificate
+from tsppdl.cutting_plane.loop import CuttingPlane
+from tsppdl.cutting_plane.lp import load_solver
+from tsppdl.cutting_plane.lp_flows import LpFlows
+from tsppdl.cutting_plane.plugin_file import PluginFile
+from tsppdl.cutting_plane.relaxation import LIBRARIES, Relaxation
+from tsppdl.cutting_plane.selection import RULES, Selector
+from tsppdl.cutting_plane.tally import Tally
+from tsppdl.instances.instance import Instance, require_size
+from tsppdl.instances.tour import tour_fault
+from tsppdl.result import Result, make_result
+from tsppdl.strategy import MAX_BOUND_REQUESTS, PAPER_CLASSES, Strategy, resolve_strategy
+
+
+def bound(
+    instance: Instance,
+    strategy: str | Mapping[str, Any] = "s2",
+    *,
+    solver: str = "gurobi",
+    time_limit: float | None = None,
+    progress: Callable[[float, float | None, float | None], None] | None = None,
+) -> Result:
+    """A lower bound by cutting planes, for a built-in strategy's name or a config entry.
+
+    `progress(seconds, lower_bound, None)` is called after every round.
+    """
+    require_size(instance.n, MAX_BOUND_REQUESTS)
+    settings = resolve_strategy(strategy)
+    plugin = None if settings.plugin is None else PluginFile(settings.plugin)
+    lp_solver = load_solver(solver)
+    flow_kernel()  # all loading and compiling comes before the clock starts
+
+    clock = Clock(time_limit)
+    arcs = Arcs(instance.n, free_depot_arcs=settings.depot_arcs == "free")
+    by_lp = settings.max_flow == "lp"
+    flows = LpFlows(lp_solver, arcs.size, clock) if by_lp else CompiledFlows(clock)
+    tally = Tally([*PAPER_CLASSES, *settings.own_classes], flows, clock)
+    loop = CuttingPlane(settings, _selector(instance, settings, plugin, flows, clock), tally)
+
+    def on_round(lower_bound: float) -> None:
+        tally.close_round(lower_bound)
+        if progress:
+            progress(clock.wall_seconds, lower_bound, None)
+
+    try:
+        with tally.timing("build"):
+            relaxation = Relaxation(instance, arcs, solver, clock)
+        status = loop.run(relaxation, on_round)
+    except TimeLimitReached:
+        status = "time_limit"
+    cpu_seconds, wall_seconds = clock.cpu_seconds, clock.wall_seconds
+
+    details = tally.details(cpu_seconds)
+    tour = None
+    if solution := loop.solution:
+        tour = _tour_at(solution.point, instance)
+        details["solution"] = _support(solution.point)
+        details["certificate"] = make_certificate(arcs, loop.added.values(), solution.duals)
+    parameters = {"solver": solver, "time_limit": time_limit, "strategy": settings.to_dict()}
+    return make_result(
+        "bound",
+        instance,
+        status="integral" if tour else status,
+        cpu_seconds=cpu_seconds,
+        wall_seconds=wall_seconds,
+        lower_bound=solution.bound if solution else None,
+        tour=tour,
+        details=details,
+        parameters=parameters | ({"plugin_digest": plugin.digest} if plugin else {}),
+        libraries={**LIBRARIES, **lp_solver.LIBRARIES, "numpy": np.__version__},
+    )
+
+
+def _selector(
+    instance: Instance, strategy: Strategy, plugin: PluginFile | None, flows: Flows, clock: Clock
+) -> Selector:
+    if plugin is None:
+        return Selector(strategy, SEPARATORS, RULES[strategy.select], flows)
+    own = {name: plugin.separator(name, instance, clock) for name in strategy.own_classes}
+    rule = RULES.get(strategy.select) or plugin.selection_rule(strategy.select)
+    return Selector(strategy, SEPARATORS | own, rule, flows)
+
+
+def _tour_at(point: Point, instance: Instance) -> list[int] | None:
+    if point.x[:-1].max(axis=1).min() < 1 - 1e-9:
+        return None
+    successor = point.x.argmax(axis=1).tolist()
+    tour = [0]
+    while len(tour) < len(successor):
+        tour.append(successor[tour[-1]])
+    return None if tour_fault(instance, tour) else tour
+
+
+def _support(point: Point) -> list[tuple[int, int, float]]:
+    _, tails, heads, values = point.network
+    return list(zip(tails.tolist(), heads.tolist(), values.round(9).tolist(), strict=True))

@@ -1,0 +1,59 @@
+"""Which violated cuts a strategy looks for at a point, and which of them it adds."""
+
+from collections.abc import Mapping, Sequence
+
+from tsppdl.cuts.arcs import Point
+from tsppdl.cuts.cut import Cut, Separator
+from tsppdl.cuts.flows import Flows
+from tsppdl.plugins import SelectionRule
+from tsppdl.strategy import Strategy
+
+
+def in_order_found(cuts: Sequence[Cut], point: Point) -> Sequence[Cut]:
+    return cuts
+
+
+def most_violated_first(cuts: Sequence[Cut], point: Point) -> Sequence[Cut]:
+    # Rounded, so that ties go to the first found and not to floating-point noise.
+    return sorted(cuts, key=lambda cut: round(cut.ratio, 9))
+
+
+RULES: dict[str, SelectionRule] = {
+    "first": in_order_found,
+    "most_violated": most_violated_first,
+    "all": in_order_found,
+}
+
+
+class Selector:
+    def __init__(
+        self,
+        strategy: Strategy,
+        separators: Mapping[str, Separator],
+        rule: SelectionRule,
+        flows: Flows,
+    ) -> None:
+        self._strategy, self._separators, self._rule = strategy, separators, rule
+        self.flows = flows
+
+    def choose(self, classes: Sequence[str], point: Point) -> list[Cut]:
+        """The cuts to add at `point`; none only if these classes have no violated cut."""
+        groups = [classes] if self._strategy.per == "round" else [[name] for name in classes]
+        chosen: list[Cut] = []
+        for group in groups:
+            if candidates := self._candidates(group, point):
+                chosen += list(self._rule(candidates, point))[: self._strategy.max_cuts]
+        return chosen
+
+    def _candidates(self, classes: Sequence[str], point: Point) -> list[Cut]:
+        strategy = self._strategy
+        found: list[Cut] = []
+        for name in classes:
+            if strategy.select != "first":
+                limit = strategy.lifo_candidates if name == "lifo" else None
+            elif len(found) == strategy.max_cuts:
+                break
+            else:
+                limit = strategy.max_cuts and strategy.max_cuts - len(found)
+            found += self._separators[name](point, self.flows, limit)
+        return found

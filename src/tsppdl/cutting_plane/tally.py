@@ -1,0 +1,53 @@
+"""The counts, times and trace of one run."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+from tsppdl.clock import Clock
+from tsppdl.cuts.flows import Flows
+
+_PARTS = ("build", "lp", "rows", "pool", "separation")
+
+
+class Tally:
+    def __init__(self, classes: Sequence[str], flows: Flows, clock: Clock) -> None:
+        self._flows, self._clock = flows, clock
+        self.rounds = self.lp_solves = self.pool_solves = self.pool_rows = 0
+        self.cuts = dict.fromkeys(classes, 0)
+        self._seconds_in = dict.fromkeys(_PARTS, 0.0)
+        self.trace: list[dict[str, Any]] = []
+
+    @contextmanager
+    def timing(self, part: str) -> Iterator[None]:
+        start = self._clock.cpu_seconds
+        try:
+            yield
+        finally:
+            self._seconds_in[part] += self._clock.cpu_seconds - start
+
+    def close_round(self, bound: float) -> None:
+        self.trace.append(
+            {
+                "round": self.rounds,
+                "lower_bound": bound,
+                "cpu_seconds": round(self._clock.cpu_seconds, 6),
+                "wall_seconds": round(self._clock.wall_seconds, 6),
+                "lp_solves": self.lp_solves,
+                "max_flows": self._flows.problems_decided,
+                "cuts": dict(self.cuts),
+            }
+        )
+
+    def details(self, cpu_seconds: float) -> dict[str, Any]:
+        other = max(0.0, cpu_seconds - sum(self._seconds_in.values()))
+        return {
+            "iterations": self.rounds,
+            "cuts": self.cuts,
+            "lp_solves": self.lp_solves,
+            "pool_solves": self.pool_solves,
+            "pool_rows": self.pool_rows,
+            "max_flows": self._flows.problems_decided,
+            "seconds_in": {**self._seconds_in, "other": other},
+            "trace": self.trace,
+        }
