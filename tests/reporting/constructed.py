@@ -3,18 +3,9 @@
 import csv
 import json
 
-PAPER = {
-    "s1": {"exhaust": [], "select": "first", "per": "class"},
-    "s2": {"exhaust": ["sec", "prec"], "select": "first", "per": "class"},
-    "s3": {"exhaust": [], "select": "most_violated", "per": "class"},
-    "s4": {"exhaust": ["sec", "prec"], "select": "most_violated", "per": "class"},
-    "s5": {"exhaust": [], "select": "most_violated", "per": "round"},
-}
+from tsppdl.strategy import PAPER_STRATEGIES
+
 AWKWARD = ["a_b & 50% <i>", "=1+1, $x$ {y}", "[Zürich] 東京 #\\~^|*--"]
-
-
-def settings(like, **changes):
-    return PAPER[like] | changes
 
 
 def log(kind, status, lb, ub, cpu, *, wall=None, digest="d", code="c", parameters=(), **fields):
@@ -52,7 +43,7 @@ def run(like="s1", lb=900, cpu=1.0, status="converged", *, cuts=(), change=(), *
         lb,
         lb if status == "integral" else None,
         cpu,
-        parameters={"solver": solver, "strategy": settings(like, **dict(change))},
+        parameters={"solver": solver, "strategy": PAPER_STRATEGIES[like].to_dict() | dict(change)},
         iterations=7,
         cuts=cuts,
         lp_solves=21,

@@ -1,6 +1,6 @@
 """What a reader must know before trusting the numbers."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 
 from tsppdl.reporting.experiment import Experiment
 from tsppdl.reporting.logs import Log
@@ -63,12 +63,7 @@ def _generated_data(experiment: Experiment) -> Iterator[str]:
 def _mixtures(experiment: Experiment) -> Iterator[str]:
     if len({run.solver for run in experiment.runs}) > 1:
         yield f"Mixed solvers: the runs used {solvers(experiment)}, so times are not comparable."
-    kinds: dict[str, Sequence[Log]] = {
-        "cutting-plane runs": experiment.runs,
-        "heuristic tours": [case.tour for case in experiment.cases],
-        "exact solves": experiment.solves,
-    }
-    for kind, logs in kinds.items():
+    for kind, logs in experiment.logs_by_kind.items():
         if len(digests := {log.code_digest for log in logs}) > 1:
             yield f"Mixed code: the {kind} come from {len(digests)} versions of the source."
     timed: list[Log] = [*experiment.runs, *experiment.solves]

@@ -6,11 +6,8 @@ from statistics import NormalDist
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
-Effect = Callable[[Floats, Floats], Floats]
-"""Compares two paired samples along their last axis."""
+from tsppdl.instances.instance import Floats
 
 CONFIDENCE = 0.95
 RESAMPLES = 4000
@@ -34,9 +31,8 @@ def ratio(top: Floats, bottom: Floats) -> Floats:
         return np.where(top == bottom, 1.0, top / bottom)
 
 
-def paired_bootstrap(first: Sequence[float], second: Sequence[float], effect: Effect) -> Estimate:
-    """A percentile interval from resampling pairs, seeded so that a report repeats."""
-    a, b = np.array(first, dtype=float), np.array(second, dtype=float)
+def paired_bootstrap(a: Floats, b: Floats, effect: Callable[[Floats, Floats], Floats]) -> Estimate:
+    """A percentile interval for `effect`, which reduces the last axis. Seeded, so it repeats."""
     picks = np.random.default_rng(0).integers(len(a), size=(RESAMPLES, len(a)))
     effects = np.sort(effect(a[picks], b[picks]))
     tail = round(RESAMPLES * (1 - CONFIDENCE) / 2)

@@ -1,7 +1,7 @@
 """An experiment, loaded from the manifest that lists its result files."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -9,7 +9,16 @@ from typing import Any
 
 from tsppdl.errors import InputError
 from tsppdl.reporting.case import Case
-from tsppdl.reporting.logs import AnyPath, Run, Solve, read_run, read_solve, read_tour, well_formed
+from tsppdl.reporting.logs import (
+    AnyPath,
+    Log,
+    Run,
+    Solve,
+    read_run,
+    read_solve,
+    read_tour,
+    well_formed,
+)
 
 
 @dataclass(frozen=True)
@@ -29,6 +38,14 @@ class Experiment:
     @cached_property
     def solves(self) -> list[Solve]:
         return [solve for case in self.cases for solve in case.exact.values()]
+
+    @property
+    def logs_by_kind(self) -> dict[str, Sequence[Log]]:
+        return {
+            "cutting-plane runs": self.runs,
+            "heuristic tours": [case.tour for case in self.cases],
+            "exact solves": self.solves,
+        }
 
     @cached_property
     def finished_by_all(self) -> list[Case]:

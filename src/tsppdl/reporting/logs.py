@@ -9,10 +9,10 @@ from typing import Any
 
 from tsppdl.errors import InputError
 from tsppdl.result import read_log
+from tsppdl.strategy import PAPER_CLASSES
 
 AnyPath = str | PathLike[str]
 
-PAPER_CLASSES = ("sec", "prec", "lifo")
 PHASES = ("build", "lp", "rows", "pool", "separation", "other")
 
 

@@ -6,7 +6,7 @@ from functools import partial
 from tsppdl.reporting.case import Case
 from tsppdl.reporting.caveats import caveats, solvers, time_limit
 from tsppdl.reporting.experiment import Experiment
-from tsppdl.reporting.logs import PAPER_CLASSES, Run
+from tsppdl.reporting.logs import Run
 from tsppdl.reporting.spreadsheet import Record, key_fields
 from tsppdl.reporting.table import (
     Column,
@@ -17,6 +17,7 @@ from tsppdl.reporting.table import (
     time_decimals,
     ub_column,
 )
+from tsppdl.strategy import PAPER_CLASSES
 
 Measure = Callable[[Case, Run], float | None]
 

@@ -1,0 +1,109 @@
+"""Writes the report, one self-contained page, and its verdicts as Markdown and CSV."""
+
+import base64
+import json
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from tsppdl.atomic import write_atomically
+from tsppdl.errors import InputError
+from tsppdl.reporting.caveats import caveats, listing, oversubscription
+from tsppdl.reporting.claims import judge_claims
+from tsppdl.reporting.experiment import Experiment, load_strategy_experiment
+from tsppdl.reporting.figures import FIGURES
+from tsppdl.reporting.logs import AnyPath, Log
+from tsppdl.reporting.optimum_table import optimum_table
+from tsppdl.reporting.pairing import Role
+from tsppdl.reporting.strategy_tables import cut_table, gap_table
+from tsppdl.reporting.summary import assurance, summary_table
+from tsppdl.reporting.table import Column, Table
+from tsppdl.reporting.variant_table import variant_table
+from tsppdl.reporting.verdict_files import RULES, tally, verdicts_csv, verdicts_markdown
+from tsppdl.strategy import PAPER_STRATEGIES
+
+
+def write_report(manifest: AnyPath, folder: AnyPath) -> None:
+    """Embeds the figures that `write_figures` has put in the same folder."""
+    experiment, folder = load_strategy_experiment(manifest), Path(folder)
+    claims, variants = judge_claims(experiment), variant_table(experiment)
+    warnings = caveats(experiment) + oversubscription(experiment)
+    environment = Environment(
+        loader=PackageLoader("tsppdl.reporting"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    page = environment.get_template("report.html.jinja").render(
+        experiment=experiment,
+        warnings=warnings,
+        claims=claims,
+        tally=tally(claims),
+        rules=RULES,
+        variants=variants,
+        summary=summary_table(experiment),
+        assurance=assurance(experiment),
+        tables=[gap_table(experiment), cut_table(experiment), optimum_table(experiment)],
+        figures=list(_figures(folder)),
+        settings=_settings_table(experiment),
+        provenance=_provenance_table(experiment),
+    )
+    write_atomically(folder / "verdicts.csv", verdicts_csv(claims, warnings))
+    write_atomically(folder / "verdicts.md", verdicts_markdown(claims, warnings, variants))
+    write_atomically(folder / "report.html", page + "\n")
+
+
+def _figures(folder: Path) -> Iterator[tuple[str, str]]:
+    """The caption and Base64 image of each figure."""
+    for name, (_, caption) in FIGURES.items():
+        path = folder / "figures" / f"{name}.png"
+        try:
+            yield caption, base64.b64encode(path.read_bytes()).decode()
+        except OSError as error:
+            raise InputError(f"cannot be read: {error.strerror}", path) from error
+
+
+def _settings_table(experiment: Experiment) -> Table:
+    names = [n for n in experiment.strategies + experiment.variants if experiment.runs_of(n)]
+    settings = [experiment.runs_of(name)[0].settings for name in names]
+    roles = [Role(name) for name in PAPER_STRATEGIES]
+    played = [listing(role for role in roles if role.settings == own) for own in settings]
+    keys = dict.fromkeys(key for own in settings for key in own)
+    return Table(
+        "The settings that each strategy ran with, and which of the paper's they equal.",
+        [Column("strategy", names, is_text=True)],
+        [
+            Column("paper's", played, is_text=True),
+            Column("runs", [str(len(experiment.runs_of(name))) for name in names]),
+            *(
+                Column(key, [_setting(own.get(key)) for own in settings], is_text=True)
+                for key in keys
+            ),
+        ],
+    )
+
+
+def _setting(value: object) -> str:
+    return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
+
+
+def _provenance_table(experiment: Experiment) -> Table:
+    fields = ("tsppdl", "code_digest", "python", "libraries", "system", "processor", "cores")
+
+    def column(kind: str, logs: Sequence[Log]) -> Column:
+        cells = [listing(_versions(log.provenance.get(field)) for log in logs) for field in fields]
+        return Column(f"{kind} ({len(logs)})", cells, is_text=True)
+
+    return Table(
+        "What made the logs.",
+        [Column("", [field.replace("_", " ") for field in fields], is_text=True)],
+        [column(kind, logs) for kind, logs in experiment.logs_by_kind.items() if logs],
+    )
+
+
+def _versions(value: object) -> str:
+    if isinstance(value, dict):
+        return ", ".join(f"{name} {version}" for name, version in value.items())
+    return str(value)

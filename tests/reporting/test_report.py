@@ -1,0 +1,72 @@
+import html
+import re
+import subprocess
+import sys
+
+import pytest
+from reporting.constructed import AWKWARD, case, manifest, read_csv, run
+
+from tsppdl.errors import InputError
+from tsppdl.reporting.figures import FIGURES, write_figures
+from tsppdl.reporting.report import write_report
+
+TWELVE = [*AWKWARD, "$\\frac$", *(f"s{k}" for k in range(8))]
+SHAPES = {
+    "one strategy on one instance": [case({"s1": run(lb=1000, cpu=0, status="integral")})],
+    "twelve strategies and several seeds": [
+        case({name: run(cpu=1 + k + seed) for k, name in enumerate(TWELVE)}, AWKWARD[0], seed=seed)
+        for seed in range(3)
+    ],
+    "every run timed out": [
+        case({name: run(name, lb=lb, status="time_limit") for name in ("s1", "s2")})
+        for lb in (900, None)
+    ],
+}
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("shape", SHAPES)
+def test_figures_and_report_cope_with(tmp_path, shape):
+    path = manifest(tmp_path, SHAPES[shape])
+    write_figures(path, tmp_path)
+    write_report(path, tmp_path)
+    for name in FIGURES:
+        assert (tmp_path / "figures" / f"{name}.png").read_bytes().startswith(b"\x89PNG")
+        assert b"/Type3" not in (tmp_path / "figures" / f"{name}.pdf").read_bytes()
+    page = (tmp_path / "report.html").read_text("utf-8")
+    links = re.findall(r'(?:src|href)="(.{1,5})', page)
+    assert [link for link in links if not link.startswith("#")] == ["data:"] * 5
+    assert "<i>" not in page
+    assert all(f">{name}<" in html.unescape(page) for name in SHAPES[shape][0]["runs"])
+    verdicts = {row["verdict"] for row in read_csv(tmp_path / "verdicts.csv")}
+    assert verdicts == {"inconclusive", "not tested in this run"}
+
+
+def test_all_three_files_carry_the_verdict_and_the_warnings(tmp_path):
+    runs = {"s1": run("s1", cpu=4, wall=12), "s2": run("s2", cpu=1)}
+    path = manifest(tmp_path, [case(runs, "grid1", generated=True)] * 10)
+    with pytest.raises(InputError, match=r"profiles\.png: cannot be read"):
+        write_report(path, tmp_path)
+    (tmp_path / "figures").mkdir()
+    for name in FIGURES:
+        (tmp_path / "figures" / f"{name}.png").touch()
+    write_report(path, tmp_path)
+    row = read_csv(tmp_path / "verdicts.csv")[1]
+    assert (row["id"], row["verdict"], row["instances"]) == ("2a", "reproduced", "10")
+    for file in ("report.html", "verdicts.md", "verdicts.csv"):
+        text = (tmp_path / file).read_text("utf-8")
+        for words in (
+            "s1 32.61 s",
+            "time s2 / s1: 0.250 [0.250, 0.250]",
+            "maximum flows 400.0 vs 400.0",
+            "wall time was 2.6 times CPU time",
+            "not TSPLIB: grid1",
+        ):
+            assert words in text, file
+
+
+def test_reporting_imports_no_solver():
+    modules = "methods, plot, report, tables"
+    code = f"import sys; from tsppdl.reporting import {modules}; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert not {"gurobipy", "highspy", "numba", "pyomo", "pyscipopt"} & set(loaded)
