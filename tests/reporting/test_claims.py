@@ -75,7 +75,7 @@ def test_all_nine_claims(experiment, as_claimed, expected):
         (lambda k: run("s2", cpu=0.5), 9, UNSURE, "needs 10 instances"),
         (lambda k: run("s2", cpu=2), 12, NO, "opposite"),
         (lambda k: run("s2", cpu=0.95), 12, NO, "smaller"),
-        (lambda k: run("s2", cpu=(0.3, 2.5)[k % 2]), 12, UNSURE, "both sides"),
+        (lambda k: run("s2", cpu=(0.3, 2.5)[k % 2]), 12, UNSURE, "straddles"),
         (lambda k: run("s2", cpu=0.5, solver="highs"), 12, UNSURE, "differ in solver"),
         (lambda k: run("s2", cpu=0.5, change={"max_cuts": 2}), 12, UNTESTED, "Needs runs of s2"),
     ],

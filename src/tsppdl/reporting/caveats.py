@@ -4,16 +4,11 @@ from collections.abc import Iterable, Iterator
 
 from tsppdl.reporting.experiment import Experiment
 from tsppdl.reporting.logs import Log
+from tsppdl.reporting.prose import counted, listing
 
 _SOLVER_NAMES = {"gurobi": "Gurobi", "highs": "HiGHS"}
 # A single-threaded job with a core to itself has a wall time within a few percent of its CPU time.
 _CROWDED_WALL_RATIO = 1.25
-
-
-def listing(items: Iterable[object]) -> str:
-    """The distinct items as prose: "a, b and c"."""
-    words = list(dict.fromkeys(map(str, items)))
-    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
 def solvers(experiment: Experiment) -> str:
@@ -39,7 +34,9 @@ def oversubscription(experiment: Experiment) -> list[str]:
         signs.append(f"wall time was {wall / cpu:.1f} times CPU time")
     cores = min(filter(None, (log.provenance.get("cores") for log in logs)), default=None)
     if experiment.jobs and cores and experiment.jobs > cores:
-        signs.append(f"up to {experiment.jobs} jobs were allowed at once on {cores} core(s)")
+        signs.append(
+            f"up to {experiment.jobs} jobs were allowed at once on {counted(cores, 'core')}"
+        )
     if not signs:
         return []
     return [
@@ -54,8 +51,8 @@ def _generated_data(experiment: Experiment) -> Iterator[str]:
         yield f"Generated data, not TSPLIB: {generated}."
     if experiment.stand_ins:
         yield (
-            f"Generated points stand in for {len(experiment.stand_ins)} TSPLIB file(s) that could "
-            "not be downloaded. To get the real files, run again with a network, set "
+            f"Generated points stand in for {counted(len(experiment.stand_ins), 'TSPLIB file')} "
+            "that could not be downloaded. To get the real files, run again with a network, set "
             "TSPPDL_MIRROR, or put them in data/raw."
         )
 

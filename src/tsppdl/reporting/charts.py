@@ -15,6 +15,7 @@ from tsppdl.reporting.case import Case
 from tsppdl.reporting.estimates import ratio
 from tsppdl.reporting.experiment import Experiment
 from tsppdl.reporting.logs import PHASES, Run
+from tsppdl.reporting.prose import counted
 
 _PHASE_NAMES = {
     "build": "building the model",
@@ -69,7 +70,9 @@ def bound_time(figure: Figure, experiment: Experiment) -> None:
         steps = np.append(np.maximum(times, start), end)  # a coarse clock may read 0
         _step_line(axes, steps, np.append(bounds, bounds[-1]), index)
     axes.set(xlabel="CPU time (s)", ylabel="lower bound (% of UB)")
-    axes.set_title(f"Mean of {len(cases)} instance(s) with n = {n}")
+    axes.set_title(
+        f"At the end of each round; mean of {counted(len(cases), 'instance')} with n = {n}"
+    )
     _log_x(axes, start / 1.1, end)
     _legend(figure, axes.lines, names)
 
@@ -103,6 +106,8 @@ def gap_n(figure: Figure, experiment: Experiment) -> None:
     axes.set_xticks(range(len(sizes)), map(str, sizes))
     axes.set(xlabel="requests n", ylabel="gap (%)", xlim=(-0.5, len(sizes) - 0.5))
     axes.set_title(f"Means, and in grey each instance; {_coverage(experiment)}")
+    top = max(1.0, axes.get_ylim()[1])
+    axes.set_ylim(-0.03 * top, top)  # from zero, so that equal gaps look equal
     axes.grid(axis="y")
     _legend(figure, means, names)
 

@@ -160,7 +160,7 @@ def _fewer_cuts(experiment: Experiment) -> Parts:
 
 
 def _depot_arcs(experiment: Experiment) -> Parts:
-    stops = {"stopped by tailing off": (), "run until no cut is violated": (NO_TAILING_OFF,)}
+    stops = {"with tailing off": (), "without tailing off": (NO_TAILING_OFF,)}
     for stop, changes in stops.items():
         for twins in _twins(experiment, list(PAPER_STRATEGIES), changes, FREE_DEPOT_ARCS):
             forbidden_first = compare(experiment, twins.second, twins.first)
@@ -175,7 +175,7 @@ def _flows_gain_little(experiment: Experiment) -> Parts:
 def _exhausting_lifo(experiment: Experiment) -> Parts:
     for flows, changes in _FLOWS.items():
         for twins in _twins(experiment, ["s2", "s4"], changes, LIFO_EXHAUSTED):
-            yield f"{twins.first.base} far slower, {flows}", judge_time(twins, FAR_MORE)
+            yield f"{twins.first.base} far slower for it, {flows}", judge_time(twins, FAR_MORE)
 
 
 def _twins(

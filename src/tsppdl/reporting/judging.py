@@ -36,7 +36,7 @@ def judge_time(comparison: Comparison, target: Target) -> Finding:
     finding = replace(
         _judge(comparison, effect.estimate, effect.size, target, neutral=1),
         ours=_both(comparison, f"{effect.first:.3f} s", f"{effect.second:.3f} s"),
-        effect=f"time {comparison.first} / {comparison.second}: {ratio_text(effect.estimate)}",
+        effect=f"time {' / '.join(comparison.names)}: {ratio_text(effect.estimate)}",
         counts=_counts(comparison),
     )
     # A time-out's true time is unknown, so no verdict may hang on the value it is given.
@@ -54,7 +54,7 @@ def judge_count(comparison: Comparison, count: Callable[[Run], int], target: Tar
     return replace(
         _judge(comparison, effect.estimate, effect.size, target, neutral=1),
         ours=_both(comparison, f"{effect.first:.1f} cuts", f"{effect.second:.1f} cuts"),
-        effect=f"cuts {comparison.first} / {comparison.second}: {ratio_text(effect.estimate)}",
+        effect=f"cuts {' / '.join(comparison.names)}: {ratio_text(effect.estimate)}",
     )
 
 
@@ -66,7 +66,7 @@ def judge_gap(comparison: Comparison, target: Target) -> Finding:
     return replace(
         _judge(comparison, effect.estimate, effect.size, target),
         ours=_both(comparison, f"{effect.first:.2f}%", f"{effect.second:.2f}%"),
-        effect=f"gap {comparison.first} - {comparison.second}: {difference} points",
+        effect=f"gap {' - '.join(comparison.names)}: {difference} points",
     )
 
 
@@ -149,19 +149,24 @@ def _judge(
 
 def _reason(verdict: Verdict, estimate: Estimate, target: Target, neutral: float | None) -> str:
     """`neutral` is the effect of no difference, where a claim has a direction."""
-    needed = f"The claim needs {target.words}"
-    if verdict == Verdict.REPRODUCED:
-        return f"{needed}, and the whole interval meets that."
-    if verdict == Verdict.INCONCLUSIVE:
-        return f"{needed}, and the interval lies on both sides of that."
-    if neutral is not None and not target.low <= neutral <= target.high:
-        claims_less = target.high < neutral
-        if estimate.high < neutral or estimate.low > neutral:
-            agrees = (estimate.high < neutral) == claims_less
-            return f"{needed}; " + (
-                "the effect is there, but smaller." if agrees else "the opposite holds."
-            )
-    return f"{needed}, and the whole interval misses that."
+    relation = {Verdict.REPRODUCED: "meets", Verdict.NOT_REPRODUCED: "misses"}
+    outcome = (
+        f"the whole interval {relation[verdict]}"
+        if verdict in relation
+        else "the interval straddles"
+    )
+    reason = f"The claim needs {target.words}, and {outcome} that."
+    if (
+        verdict == Verdict.REPRODUCED
+        or neutral is None
+        or target.low <= neutral <= target.high
+        or estimate.low <= neutral <= estimate.high
+    ):
+        return reason
+    if (estimate.high < neutral) != (target.high < neutral):
+        return f"{reason} The opposite holds."
+    size = "is" if verdict == Verdict.NOT_REPRODUCED else "may be"
+    return f"{reason} The direction is as claimed, but the effect {size} smaller."
 
 
 def _without_evidence(comparison: Comparison) -> Finding:
@@ -178,9 +183,7 @@ def _without_evidence(comparison: Comparison) -> Finding:
 
 def _both(comparison: Comparison, first: str, second: str) -> str:
     """Each role's figure, with its time-outs."""
-    sides = zip(
-        (comparison.first, comparison.second), (first, second), comparison.time_outs, strict=True
-    )
+    sides = zip(comparison.names, (first, second), comparison.time_outs, strict=True)
     return ", ".join(
         f"{role} {figure}" + (f" ({lost} of {len(comparison.pairs)} timed out)" if lost else "")
         for role, figure, lost in sides

@@ -45,7 +45,7 @@ def _panels(table: Table) -> Iterator[Table]:
     groups = [columns for _, columns in replace(table, keys=()).groups]
     room = _CHARACTERS_A_LINE - _width(table.keys)
     widest = max(map(_width, groups))
-    fits = _width(table.values) <= room
+    fits = sum(map(_width, groups)) <= room
     panels = 1 if fits else math.ceil(len(groups) / max(1, room // widest))
     size = math.ceil(len(groups) / panels)
     for start in range(0, len(groups), size):

@@ -6,10 +6,11 @@ from pathlib import Path
 from tsppdl.atomic import write_atomically
 from tsppdl.errors import InputError
 from tsppdl.reporting.case import percent_gap
-from tsppdl.reporting.caveats import caveats, listing, time_limit
+from tsppdl.reporting.caveats import caveats, time_limit
 from tsppdl.reporting.estimates import shifted_geometric_mean
 from tsppdl.reporting.experiment import Experiment, load_experiment
 from tsppdl.reporting.logs import AnyPath, Solve
+from tsppdl.reporting.prose import listing
 from tsppdl.reporting.spreadsheet import Record, key_fields
 from tsppdl.reporting.table import Column, Table, fixed, key_columns, open_gap, ub_column
 from tsppdl.reporting.table_files import table_files

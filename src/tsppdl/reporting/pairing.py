@@ -70,6 +70,15 @@ class Comparison:
     pairs: tuple[Pair, ...]
 
     @property
+    def names(self) -> tuple[str, str]:
+        """The two roles, without the changes that they share."""
+        a, b = self.first, self.second
+        return (
+            str(Role(a.base, tuple(c for c in a.changes if c not in b.changes))),
+            str(Role(b.base, tuple(c for c in b.changes if c not in a.changes))),
+        )
+
+    @property
     def both_finished(self) -> list[Pair]:
         return [pair for pair in self.pairs if pair.first.finished and pair.second.finished]
 

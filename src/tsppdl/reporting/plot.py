@@ -8,6 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.patches import FancyArrowPatch
+from matplotlib.patheffects import withStroke
 from matplotlib.ticker import MaxNLocator
 
 from tsppdl.errors import InputError
@@ -19,7 +20,11 @@ from tsppdl.reporting.logs import AnyPath
 
 _MAX_LABELLED_REQUESTS = 30
 _ZERO = 1e-6
-_WHOLE: dict[str, Any] = {"color": "black", "linewidth": 1.0}
+_WHOLE: dict[str, Any] = {"color": "0.3", "linewidth": 1.0}
+_LABEL: dict[str, Any] = {
+    "fontsize": 6.5,
+    "path_effects": [withStroke(linewidth=2, foreground="white")],
+}
 _PARTIAL: dict[str, Any] = {"color": "#D55E00", "linestyle": (0, (3, 1.5))}
 
 
@@ -91,9 +96,12 @@ def _draw_vertices(axes: Axes, instance: Instance, subject: str) -> Floats:
             *points[vertices].T, marker, color="black", markeredgewidth=0.5, label=role, **style
         )
     for vertex in range(1, 2 * n + 1) if labelled else ():
-        label = f"+{vertex}" if vertex <= n else f"\N{MINUS SIGN}{vertex - n}"
-        axes.annotate(label, points[vertex], (3, 4), textcoords="offset points", fontsize=6.5)
+        sign, pickup = ("+", vertex) if vertex <= n else ("\N{MINUS SIGN}", vertex - n)
+        label = f"{sign}{instance.nodes[pickup]}"
+        axes.annotate(label, points[vertex], (3, 4), textcoords="offset points", **_LABEL)
     notes = [f"{printable(instance.name)}: {subject}"]
+    if labelled:
+        notes.append("+k loads at node k, and \N{MINUS SIGN}k delivers that load")
     if instance.coordinates is None:
         notes.append("positions estimated from the costs")
     axes.set_title("\n".join(notes))
@@ -109,12 +117,13 @@ def _draw_arc(axes: Axes, tail: Floats, head: Floats, **style: Any) -> None:
 
 def _draw_stack(axes: Axes, instance: Instance, tour: Sequence[int]) -> None:
     spans = stack_spans(instance.n, tour)
-    requests, loaded, unloaded, depths = np.array(spans).T
+    pickups, loaded, unloaded, depths = np.array(spans).T
     style: dict[str, Any] = {"color": "#CFE2F3", "edgecolor": "black", "linewidth": 0.4}
     bars = axes.barh(depths, unloaded - loaded, 1, left=loaded, **style)
     if instance.n <= _MAX_LABELLED_REQUESTS:
-        size = min(6.5, 100 / depths.max())
-        axes.bar_label(bars, list(map(str, requests)), label_type="center", fontsize=size)
+        size = min(6, 100 / depths.max())
+        labels = [str(instance.nodes[pickup]) for pickup in pickups]
+        axes.bar_label(bars, labels, label_type="center", fontsize=size)
     axes.set(xlabel="stop (a bar is one request on board)", ylabel="stack depth")
     axes.set(xlim=(0, len(tour) - 1), ylim=(0.5, depths.max() + 0.7))
     for axis in (axes.xaxis, axes.yaxis):

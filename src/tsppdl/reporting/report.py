@@ -9,13 +9,14 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from tsppdl.atomic import write_atomically
 from tsppdl.errors import InputError
-from tsppdl.reporting.caveats import caveats, listing, oversubscription
+from tsppdl.reporting.caveats import caveats, oversubscription
 from tsppdl.reporting.claims import judge_claims
 from tsppdl.reporting.experiment import Experiment, load_strategy_experiment
 from tsppdl.reporting.figures import FIGURES
 from tsppdl.reporting.logs import AnyPath, Log
 from tsppdl.reporting.optimum_table import optimum_table
 from tsppdl.reporting.pairing import Role
+from tsppdl.reporting.prose import counted, listing
 from tsppdl.reporting.strategy_tables import cut_table, gap_table
 from tsppdl.reporting.summary import assurance, summary_table
 from tsppdl.reporting.table import Column, Table
@@ -40,7 +41,8 @@ def write_report(manifest: AnyPath, folder: AnyPath) -> None:
         experiment=experiment,
         warnings=warnings,
         claims=claims,
-        tally=tally(claims),
+        tally=tally,
+        counted=counted,
         rules=RULES,
         variants=variants,
         summary=summary_table(experiment),

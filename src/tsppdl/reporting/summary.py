@@ -6,6 +6,7 @@ from tabulate import tabulate
 
 from tsppdl.reporting.caveats import caveats, oversubscription, solvers
 from tsppdl.reporting.experiment import Experiment
+from tsppdl.reporting.prose import counted
 from tsppdl.reporting.strategy_tables import Measure, gap_of, time_of
 from tsppdl.reporting.table import Column, Table, fixed, mean
 
@@ -38,8 +39,8 @@ def assurance(experiment: Experiment) -> str:
     cases = experiment.cases
     return (
         f"UB is proven optimal on {sum(case.proven for case in cases)} of {len(cases)} instances. "
-        f"Checked independently: {sum(case.bounds_checked for case in cases)} bound(s) and "
-        f"{sum(case.tours_checked for case in cases)} tour(s)."
+        f"Checked independently: {counted(sum(c.bounds_checked for c in cases), 'bound')} and "
+        f"{counted(sum(c.tours_checked for c in cases), 'tour')}."
     )
 
 

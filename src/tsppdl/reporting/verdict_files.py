@@ -33,7 +33,7 @@ RULES = (
 
 def tally(claims: Sequence[Claim]) -> dict[Verdict, int]:
     counts = Counter(finding.verdict for claim in claims for finding in claim.parts.values())
-    return {verdict: counts[verdict] for verdict in Verdict}
+    return {verdict: counts[verdict] for verdict in Verdict if counts[verdict]}
 
 
 def verdicts_csv(claims: Sequence[Claim], warnings: Sequence[str]) -> str:
@@ -62,9 +62,17 @@ def verdicts_csv(claims: Sequence[Claim], warnings: Sequence[str]) -> str:
 def verdicts_markdown(
     claims: Sequence[Claim], warnings: Sequence[str], variants: Table | None
 ) -> str:
-    counts = ", ".join(f"{count} {verdict}" for verdict, count in tally(claims).items())
-    blocks = ["# Verdicts", f"The parts of the paper's {len(claims)} claims: {counts}."]
-    blocks += [f"**{escape(warning)}**" for warning in warnings]
+    overview = Table(
+        f"The parts of the paper's {len(claims)} claims: {_tally_text(claims)}.",
+        [
+            Column(
+                "claim", [f"{k}. {claim.text}" for k, claim in enumerate(claims, 1)], is_text=True
+            )
+        ],
+        [Column("its parts", [_tally_text([claim]) for claim in claims], is_text=True)],
+        caveats=warnings,
+    )
+    blocks = ["# Verdicts", to_markdown(overview).rstrip()]
     titles = ("part", "verdict", "ours", "effect", "instances", "counts", "why")
     for number, claim in enumerate(claims, 1):
         rows = [
@@ -82,6 +90,10 @@ def verdicts_markdown(
         blocks += ["## Variants", to_markdown(variants).rstrip()]
     blocks += ["## Rules", "\n".join(f"- {escape(rule)}" for rule in RULES)]
     return "\n\n".join(blocks) + "\n"
+
+
+def _tally_text(claims: Sequence[Claim]) -> str:
+    return ", ".join(f"{count} {verdict}" for verdict, count in tally(claims).items())
 
 
 def _labelled(number: int, claim: Claim) -> Iterator[tuple[str, str, Finding]]:

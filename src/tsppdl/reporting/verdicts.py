@@ -40,12 +40,12 @@ class Target(NamedTuple):
 
 
 # What the paper's words are taken to mean. These were fixed before any run was looked at.
-SIMILAR = Target("within 0.5 points of gap", -0.5, 0.5)  # twice the spread that the paper reports
+SIMILAR = Target("gaps within 0.5 points", -0.5, 0.5)  # twice the spread that the paper reports
 LESS = Target("a ratio of at most 0.9", high=0.9)
 FAR_LESS = Target("a ratio of at most 0.5", high=0.5)
 LITTLE_MORE = Target("a ratio of at most 1.25", high=1.25)
 FAR_MORE = Target("a ratio of at least 2", low=2)
-MOST = Target("on at least half of the instances", low=0.5)
+MOST = Target("a share of at least 0.5", low=0.5)
 
 
 @dataclass(frozen=True)
