@@ -1,0 +1,53 @@
+"""Which cuts each method looks for, and which of those it keeps."""
+
+import numpy as np
+
+from tsppdl.clock import Clock
+from tsppdl.cuts.arcs import Arcs, Point
+from tsppdl.cuts.classes import SEPARATORS
+from tsppdl.cuts.cut import Cut
+from tsppdl.cuts.flows import CompiledFlows
+from tsppdl.cuts.pool import separate_pool
+from tsppdl.exact.formulation import Formulation, Row
+from tsppdl.exact.nesting_cuts import separate_context, separate_descent
+from tsppdl.instances.instance import Floats
+
+_VIOLATION = 1e-3
+_NESTING_SEPARATORS = {"context": separate_context, "descent": separate_descent}
+
+
+class Separation:
+    """The minimum-cut families and the pool, as rows of a formulation."""
+
+    def __init__(self, formulation: Formulation, clock: Clock) -> None:
+        self._formulation, self._arcs = formulation, Arcs(formulation.n)
+        self._numbers = formulation.arc[self._arcs.tails, self._arcs.heads]
+        self._flows = CompiledFlows(clock)
+
+    def violated(self, point: Floats, families: tuple[str, ...], most: int) -> list[Row]:
+        """Up to `most` cuts of each family."""
+        on_arcs = Point(self._formulation.split(point)[0])
+        rows = []
+        for family in families:
+            if family in _NESTING_SEPARATORS:
+                found = _NESTING_SEPARATORS[family](
+                    self._formulation, point, self._flows, _VIOLATION
+                )
+            else:
+                cuts = (
+                    separate_pool(on_arcs)
+                    if family == "pool"
+                    else SEPARATORS[family](on_arcs, self._flows, None)
+                )
+                cuts = sorted(
+                    (cut for cut in cuts if cut.ratio < 1 - _VIOLATION), key=lambda cut: cut.ratio
+                )
+                found = [self._row(family, cut) for cut in cuts[: 3 * most]]
+            found.sort(key=lambda row: row.slack(point) / np.sqrt(1 + len(row.columns)))
+            rows += found[:most]
+        return rows
+
+    def _row(self, family: str, cut: Cut) -> Row:
+        row = cut.row(self._arcs)
+        weights = np.ones(len(row.columns)) if row.coefficients is None else row.coefficients
+        return Row(family, self._numbers[row.columns], -weights, -float(row.rhs))

@@ -1,0 +1,31 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from support import COST_KINDS, carrabs, optimum_by_enumeration, random_instance
+
+from tsppdl.errors import InputError
+from tsppdl.exact.dynamic_programme import MAX_REQUESTS, optimal_tour
+from tsppdl.instances.tour import tour_fault, tour_length
+
+
+@pytest.mark.parametrize("kind", COST_KINDS)
+@given(n=st.integers(1, 6), seed=st.integers(0, 10**6))
+def test_agrees_with_enumeration(kind, n, seed):
+    instance = random_instance(n, seed, kind)
+    length, tour = optimal_tour(instance.cost)
+    assert tour_fault(instance, tour) is None
+    assert length == pytest.approx(tour_length(instance, tour), rel=1e-12)
+    assert length == pytest.approx(optimum_by_enumeration(instance), rel=1e-12)
+
+
+@pytest.mark.parametrize("source", ["d15112", "nrw1379"])
+def test_finds_the_known_optima_of_twelve_requests(source):
+    instance, reference = carrabs(source, 25)
+    assert optimal_tour(instance.cost)[0] == float(reference["best_tour"])
+
+
+def test_refuses_a_size_that_would_exhaust_memory():
+    size = 2 * MAX_REQUESTS + 4
+    with pytest.raises(InputError, match="up to"):
+        optimal_tour(np.ones((size, size)))

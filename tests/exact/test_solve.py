@@ -1,0 +1,147 @@
+"""The contract of `solve`: arguments, progress, and stopping early."""
+
+import json
+import signal
+import subprocess
+import sys
+import threading
+
+import numpy as np
+import pytest
+from support import random_instance
+
+from tsppdl.clock import Clock
+from tsppdl.errors import InputError
+from tsppdl.exact import methods, tree
+from tsppdl.exact.dynamic_programme import optimal_tour
+from tsppdl.exact.limits import MAX_REQUESTS, METHODS
+from tsppdl.exact.solve import solve
+from tsppdl.instances.instance import Instance
+
+HOPELESS = {"instance": random_instance(30, 0, "clustered"), "method": "lazy-lifo"}
+
+
+def test_the_result_is_complete_and_nothing_is_printed(capfd):
+    reports = []
+    result = solve(random_instance(8, 1), method="arc", progress=lambda *row: reports.append(row))
+    log = json.loads(result.to_json())
+    assert (log["kind"], log["status"], log["interrupted"]) == ("solve", "optimal", False)
+    assert log["parameters"] == {"method": "arc", "time_limit": None}
+    assert set(log["cuts"]) == {"pool", "sec", "prec", "lifo"}
+    assert log["nodes"] >= 1
+    assert log["root_bound"] < log["lower_bound"] == log["trace"][-1]["lower_bound"]
+    seconds, lower, upper = np.transpose(reports)
+    assert min(np.diff(seconds).min(), np.diff(lower).min(), -np.diff(upper).max()) >= 0
+    assert lower[-1] == upper[-1] == result.upper_bound
+    assert capfd.readouterr() == ("", "")
+
+
+def test_a_run_repeats_exactly():
+    first, second = (solve(random_instance(20, 3, "clustered")) for _ in range(2))
+    assert first.tour == second.tour
+    assert all(first.details[key] == second.details[key] for key in ("nodes", "cuts"))
+
+
+@pytest.mark.parametrize(("method", "n"), [("nesting", 10), ("arc", 8), ("lazy-lifo", 8)])
+def test_bounds_are_valid_wherever_the_time_runs_out(monkeypatch, method, n):
+    """The clock runs out after a set number of readings by the search, so no case is timed."""
+    instance = random_instance(n, 1, "symmetric")
+    optimum, left, outcomes = optimal_tour(instance.cost)[0], 0, set()
+
+    def remaining(clock):
+        nonlocal left
+        left -= threading.current_thread() is not threading.main_thread()
+        return 1e9 if left > 0 else 0.0
+
+    monkeypatch.setattr(Clock, "remaining", property(remaining))
+    for readings in (*np.geomspace(1, 5000, 25), np.inf):
+        left = readings
+        result = solve(instance, method=method)
+        assert result.lower_bound <= optimum <= result.upper_bound
+        assert (result.status == "optimal") == (result.lower_bound == result.upper_bound)
+        outcomes.add((result.status, result.details["root_bound"] is not None))
+    assert outcomes >= {("time_limit", False), ("optimal", True)}
+    assert method == "nesting" or ("time_limit", True) in outcomes
+
+
+def test_the_time_limit_ends_a_hopeless_search():
+    result = solve(**HOPELESS, time_limit=0.5)
+    assert (result.status, result.details["interrupted"]) == ("time_limit", False)
+    assert result.lower_bound < result.upper_bound
+
+
+def test_ctrl_c_in_the_tree_returns_what_there_is(monkeypatch, capfd):
+    point_of, main = tree._Tours._point, threading.main_thread().ident
+
+    def press_ctrl_c_once(handler):
+        monkeypatch.undo()
+        signal.pthread_kill(main, signal.SIGINT)
+        return point_of(handler)
+
+    monkeypatch.setattr(tree._Tours, "_point", press_ctrl_c_once)
+    previous, threads = (
+        signal.signal(signal.SIGINT, signal.default_int_handler),
+        threading.active_count(),
+    )
+    try:
+        result = solve(**HOPELESS)
+    finally:
+        signal.signal(signal.SIGINT, previous)
+    assert (result.status, result.details["interrupted"]) == ("time_limit", True)
+    assert result.details["root_bound"] <= result.lower_bound < result.upper_bound
+    assert threading.active_count() == threads
+    assert capfd.readouterr() == ("", "")
+
+
+def test_a_failure_inside_the_engine_is_raised_and_not_taken_for_a_proof(monkeypatch):
+    monkeypatch.setattr(tree._Tours, "_point", lambda handler: 1 / 0)
+    with pytest.raises(ZeroDivisionError):
+        solve(**HOPELESS)
+
+
+def test_a_failure_of_the_progress_function_ends_the_search():
+    threads = threading.active_count()
+    with pytest.raises(ZeroDivisionError):
+        solve(**HOPELESS, progress=lambda *_: 1 / 0)
+    assert threading.active_count() == threads
+
+
+def test_the_start_replaces_the_heuristic():
+    start = (1, 2, 3, 4, 7, 6, 5, 1)
+    assert solve(random_instance(3, 0), start=start, time_limit=1e-9).tour == start
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ({"method": "simplex"}, "one of nesting"),
+        ({"time_limit": 0}, "positive"),
+        ({"time_limit": float("nan")}, "positive"),
+        ({"time_limit": "5"}, "positive"),
+        ({"start": 7}, "sequence"),
+        ({"start": []}, "does not run from"),
+        ({"start": [1, 2, 4, 3, 5]}, "does not run from"),
+        ({"start": [1, 2, 4, 1]}, "exactly once"),
+        ({"start": [1, 2, 4, 3, 9, 1]}, "not a node"),
+        ({"start": [1, 2, 4, 3, [5], 1]}, "not a node"),
+        ({"start": [1, 2, 3, 4, 5, 1]}, "on top"),
+    ],
+)
+def test_bad_arguments_are_refused(arguments, message):
+    with pytest.raises(InputError, match=message):
+        solve(random_instance(2, 0), **arguments)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_too_many_requests_are_refused(method):
+    size = 2 * MAX_REQUESTS[method] + 4
+    with pytest.raises(InputError, match=f"1 to {MAX_REQUESTS[method]} requests"):
+        solve(Instance("large", np.ones((size, size)), tuple(range(size))), method=method)
+
+
+def test_the_limits_name_every_method_and_import_nothing_heavy():
+    assert tuple(methods.BY_NAME) == tuple(MAX_REQUESTS) == METHODS
+    code = (
+        "import sys, tsppdl.exact.limits; sys.exit(bool({'numba', 'pyscipopt'} & {*sys.modules}))"
+    )
+    assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
