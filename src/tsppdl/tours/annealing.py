@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from tsppdl.errors import InputError
 from tsppdl.instances.instance import Floats, Instance
 from tsppdl.instances.tour import Tour
 from tsppdl.jit import compiled
@@ -13,11 +14,18 @@ from tsppdl.tours.recreate import recreate
 from tsppdl.tours.ruin import cut_nest, cut_strings
 
 NEIGHBOURS = 32
-MOST_REQUESTS = 15
-NEST_PERCENT = 50
+
+MOST_REQUESTS = 30
+"""The most single requests that one ruin takes out."""
+
+NEST_PERCENT = 60
+"""The chance that a ruin takes out a long piece, and then of each further one."""
+
 NEST_REQUESTS = 5
-HOT = 1.0
-COLD = 0.03
+"""A ruin with long pieces takes out fewer single requests than this."""
+
+HOT, COLD = 4.0, 0.03
+"""The first and last temperature of a round, in the unit that `Annealer.run` explains."""
 
 
 class Annealer:
@@ -25,10 +33,8 @@ class Annealer:
 
     def __init__(self, instance: Instance, seed: int) -> None:
         n = instance.n
-        cost = np.array(instance.cost, dtype=np.float64, order="C")
-        np.fill_diagonal(cost, np.inf)
-        cost[:, 0] = cost[-1, :] = cost[0, -1] = np.inf
-        self._floor = math.fsum(cost[:-1].min(axis=1))
+        cost = _drivable_costs(instance)
+        self._floor = _reduction_bound(cost[:-1, 1:])
         cost[0, -1] = 0.0  # the one leg of a tour with every request out
         self._cost = cost
         self._cost_into = np.ascontiguousarray(cost.T)
@@ -69,8 +75,8 @@ class Annealer:
 
     def run(self, iterations: int, cooled: float) -> None:
         """Iterate at the temperature that lies `cooled` of the way (0 to 1) through a round."""
-        # The mean excess of a leg over the cheapest one from its tail: a unit that follows the
-        # costs when they are scaled, and ignores a constant added to them all.
+        # The mean excess of a leg over a simple lower bound: a unit that follows the costs when
+        # they are scaled, and ignores a constant added to them all.
         unit = max(0.0, self.best_length - self._floor) / (len(self._best) - 1)
         left = 1.0 - cooled
         temperature = unit * (COLD + (HOT - COLD) * left * left)
@@ -83,6 +89,23 @@ class Annealer:
 def one_by_one(n: int) -> Tour:
     """The tour that delivers each request straight after picking it up."""
     return (0, *(vertex for i in range(1, n + 1) for vertex in (i, n + i)), 2 * n + 1)
+
+
+def _drivable_costs(instance: Instance) -> Floats:
+    """A copy of the costs, infinite on the arcs that no tour drives."""
+    cost = np.array(instance.cost, dtype=np.float64, order="C")
+    undrivable = np.eye(len(cost), dtype=bool)
+    undrivable[:, 0] = undrivable[-1, :] = undrivable[0, -1] = True
+    if not (np.isfinite(cost) | undrivable).all():
+        raise InputError(f"the costs of {instance.name} must all be finite numbers")
+    cost[undrivable] = np.inf
+    return cost
+
+
+def _reduction_bound(cost: Floats) -> float:
+    """What any tour pays to leave each vertex, and beyond that to enter each."""
+    leaving = cost.min(axis=1)
+    return math.fsum(leaving) + math.fsum((cost - leaving[:, None]).min(axis=0))
 
 
 @compiled
@@ -104,12 +127,13 @@ def _anneal(
     tour, vertices = spare_vertices[0], spare_vertices[1]
     position, bounds = spare_positions[0], spare_positions[1]
     legs, openings = spare_floats[0], spare_floats[1]
+    most = min(MOST_REQUESTS, 3 + len(tour) // 4)
     for _ in range(iterations):
         _copy(current, tour)
         # Not the literal 0, for which Numba would compile the kernels below a second time.
         size, count = len(tour), bounds[0]
         around = near[int(uniform(rng) * len(near))]
-        wanted = 1 + int(uniform(rng) * MOST_REQUESTS)
+        wanted = 1 + int(uniform(rng) * most)
         vertex = around[0]
         while uniform(rng) * 100 < NEST_PERCENT:
             size, count = cut_nest(tour, size, vertex, vertices, bounds, count, position, rng)

@@ -7,7 +7,7 @@ from tsppdl.jit import compiled
 from tsppdl.tours.generator import Generator, uniform
 from tsppdl.tours.pieces import Positions, Vertices
 
-BLINK_PERCENT = 5
+BLINK_PERCENT = 1
 """How often a better place is overlooked, so that greed does not always rebuild the same tour."""
 
 
@@ -125,6 +125,7 @@ def _cheapest_legs(
     if together:
         return close_at, close_at
 
+    # Finding the opening again is cheaper than tracking its position in the pass above.
     least, open_at, height = np.inf, close_at, 0
     for k in range(close_at - 1, -1, -1):
         height += 2 * (tour[k + 1] > n) - 1

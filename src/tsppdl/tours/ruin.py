@@ -6,9 +6,10 @@ from tsppdl.jit import compiled
 from tsppdl.tours.generator import Generator, uniform
 from tsppdl.tours.pieces import Positions, Vertices
 
-LONGEST_STRING = 10
-BLOCK_PERCENT = 40
-REVERSE_PERCENT = 30
+LONGEST_STRING = 30
+
+BLOCK_PERCENT = 50
+"""How often a long piece is made of whole blocks, and so has no closing path."""
 
 
 @compiled
@@ -66,7 +67,7 @@ def cut_nest(
 
     whole_blocks = uniform(rng) * 100 < BLOCK_PERCENT
     draw = uniform(rng)
-    length = 2 + int(draw * draw * n)
+    length = 2 + int(draw * draw * n)  # mostly short, now and then half the tour
     opened, load = first, 0
     while opened < size - 1 and (load > 0 or tour[opened] <= n):
         load += 1 if tour[opened] <= n else -1
@@ -75,44 +76,28 @@ def cut_nest(
             break
     closing = closed = opened
     if load > 0:
-        while tour[closing] <= n:
+        while tour[closing] <= n:  # the blocks between the two paths stay in the tour
             closing = position[tour[closing] + n] + 1
         closed = closing
         while load > 0:
             load += 1 if tour[closed] <= n else -1
             closed += 1
 
-    reverse = uniform(rng) * 100 < REVERSE_PERCENT
-    start = bounds[2 * count]
-    middle = bounds[2 * count + 1] = start + opened - first
-    bounds[2 * count + 2] = middle + closed - closing
-    _take_path(tour, first, opened, reverse, position, vertices, start)
-    _take_path(tour, closing, closed, reverse, position, vertices, middle)
+    taken = _take_path(tour, first, opened, position, vertices, bounds[2 * count])
+    bounds[2 * count + 1] = taken
+    bounds[2 * count + 2] = _take_path(tour, closing, closed, position, vertices, taken)
     return _close_up(tour, size, position), count + 1
 
 
 @compiled
 def _take_path(
-    tour: Vertices,
-    first: int,
-    stop: int,
-    reverse: bool,
-    position: Positions,
-    vertices: Vertices,
-    start: int,
-) -> None:
-    """Move a path to `vertices[start:]`. Reversal keeps the order inside each whole block."""
-    n = len(tour) // 2 - 1
-    item = first
-    while item < stop:
-        after = item + 1
-        if tour[item] <= n and position[tour[item] + n] < stop:
-            after = position[tour[item] + n] + 1
-        target = start + (stop - after if reverse else item - first)
-        for k in range(item, after):
-            vertices[target + k - item] = tour[k]
-            position[tour[k]] = -1
-        item = after
+    tour: Vertices, first: int, stop: int, position: Positions, vertices: Vertices, start: int
+) -> int:
+    """Move `tour[first:stop]` to `vertices[start:]`, and return where it ends there."""
+    for k in range(first, stop):
+        vertices[start + k - first] = tour[k]
+        position[tour[k]] = -1
+    return start + stop - first
 
 
 @compiled

@@ -11,12 +11,12 @@ GRACE = 0.1
 
 def default_iterations(n: int) -> int:
     """The effort for n requests when the caller sets no budget."""
-    return min(500 * n * n, 10_000 * n, 1_000_000, 500_000_000 // n)
+    return min(400 * n * n, 10_000 * n, 1_000_000, 500_000_000 // n)
 
 
 def round_length(n: int) -> int:
     """The iterations beyond which a fresh start does more good than slower cooling."""
-    return max(200, 2 * n**3)
+    return max(200, n**3 // 2)
 
 
 def spend(annealer: Annealer, n: int, iterations: int | None, clock: Clock) -> Iterator[int]:

@@ -9,16 +9,13 @@ import numpy as np
 
 from tsppdl.clock import Clock
 from tsppdl.errors import InputError
-from tsppdl.instances.instance import Instance
+from tsppdl.instances.instance import MAX_REQUESTS, Instance
 from tsppdl.instances.tour import Tour
 from tsppdl.result import Result, make_result
 from tsppdl.tours.annealing import Annealer, one_by_one
 from tsppdl.tours.schedule import default_iterations, spend
 
 __all__ = ["MAX_REQUESTS", "default_iterations", "search_tour", "tour", "warm_up"]
-
-MAX_REQUESTS = 2500
-"""The search keeps two copies of the cost matrix: 400 MB at this size."""
 
 PROGRESS_SECONDS = 0.25
 

@@ -1,0 +1,169 @@
+import json
+import math
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from support import CARRABS_SOURCES, COST_KINDS, carrabs, optimum_by_enumeration, random_instance
+
+from tsppdl.errors import InputError
+from tsppdl.exact.dynamic_programme import optimal_tour
+from tsppdl.instances.instance import Instance
+from tsppdl.instances.tour import tour_fault, tour_length
+from tsppdl.tours import annealing, generator, recreate, ruin
+from tsppdl.tours.search import MAX_REQUESTS, default_iterations, search_tour, tour
+
+
+def length_found(instance, **options):
+    found = search_tour(instance, **options)
+    assert tour_fault(instance, found) is None
+    return tour_length(instance, found)
+
+
+def from_costs(cost):
+    return Instance("costs", cost, tuple(range(1, len(cost) + 1)))
+
+
+def by_formula(n):
+    """Asymmetric costs that depend on no random number generator."""
+    tail, head = np.indices((2 * n + 2, 2 * n + 2))
+    return from_costs((tail * tail * 31 + head * 17 + tail * head * head) % 1009 / 7)
+
+
+@given(st.integers(1, 5), st.integers(0, 10**6), st.sampled_from(COST_KINDS))
+def test_small_instances_reach_the_optimum_of_enumeration(n, seed, kind):
+    instance = random_instance(n, seed, kind)
+    assert length_found(instance, seed=seed) == pytest.approx(optimum_by_enumeration(instance))
+
+
+@pytest.mark.parametrize("kind", COST_KINDS)
+@pytest.mark.parametrize("n", [8, 11])
+def test_larger_instances_reach_the_optimum_of_the_dynamic_programme(n, kind):
+    instance = random_instance(n, 0, kind)
+    assert length_found(instance) == pytest.approx(optimal_tour(instance.cost)[0])
+
+
+@given(
+    st.integers(1, 5),
+    st.integers(0, 10**6),
+    st.sampled_from([0, 1e-9, 1, 1e12]),
+    st.sampled_from([math.nan, math.inf, -math.inf, -1e18]),
+)
+def test_signed_costs_with_two_depots_and_junk_in_undrivable_entries(n, seed, scale, junk):
+    cost = scale * np.random.default_rng(seed).normal(size=(2 * n + 2, 2 * n + 2))
+    np.fill_diagonal(cost, junk)
+    cost[:, 0] = cost[-1, :] = cost[0, -1] = junk
+    instance, original = from_costs(cost), cost.copy()
+    optimum = optimum_by_enumeration(instance)
+    assert length_found(instance) == pytest.approx(optimum, abs=1e-9 * scale)
+    np.testing.assert_array_equal(cost, original)
+
+
+@pytest.mark.parametrize("vertices", [25, 51])
+@pytest.mark.parametrize("source", CARRABS_SOURCES)
+def test_default_effort_reaches_the_carrabs_optima(source, vertices):
+    instance, reference = carrabs(source, vertices)
+    assert length_found(instance) == float(reference["best_tour"])
+
+
+def test_a_seed_gives_the_same_tour_on_every_machine():
+    """A recorded run, far from converged. It changes only when the algorithm does."""
+    assert length_found(by_formula(40), seed=5, iterations=300) == pytest.approx(9590 / 7)
+
+
+def test_seeds_of_any_size_give_different_runs():
+    seeds = [0, 1, np.int64(2), 2**64, 2**64 + 1, 10**5000]
+    assert len({search_tour(by_formula(40), seed=s, iterations=20) for s in seeds}) == len(seeds)
+
+
+def test_scaling_and_shifting_the_costs_changes_nothing():
+    instance = random_instance(40, 0, "asymmetric")
+    shifted = replace(instance, cost=4 * instance.cost - 10**6)
+    assert search_tour(shifted, iterations=1000) == search_tour(instance, iterations=1000)
+
+
+def test_the_result_describes_the_run():
+    instance, reports = random_instance(6, 0), []
+    result = tour(instance, seed=np.int64(3), progress=lambda *report: reports.append(report))
+    log = json.loads(result.to_json())
+    assert (log["kind"], log["status"], log["lower_bound"]) == ("tour", "feasible", None)
+    assert (log["iterations"], log["interrupted"]) == (default_iterations(6), False)
+    assert log["parameters"] == {"seed": 3, "iterations": default_iterations(6), "time_limit": None}
+    assert log["tour"] == [instance.nodes[v] for v in search_tour(instance, seed=3)]
+    assert reports
+    assert all(bound is None and best >= result.upper_bound for _, bound, best in reports)
+
+
+def test_the_first_budget_to_end_stops_the_search():
+    instance = random_instance(30, 0)
+    assert tour(instance, iterations=77, time_limit=1e6).details["iterations"] == 77
+    assert tour(instance, iterations=10**30, time_limit=1e-9).details["iterations"] == 0
+
+
+def test_an_infinite_time_limit_is_no_time_limit():
+    result = tour(random_instance(2, 0), time_limit=math.inf)
+    assert result.details["iterations"] == default_iterations(2)
+
+
+def interrupt(*_):
+    raise KeyboardInterrupt
+
+
+def test_ctrl_c_returns_the_best_tour_so_far():
+    lengths = []
+    result = tour(
+        random_instance(30, 0),
+        time_limit=1e6,
+        progress=lambda _, __, best: interrupt(lengths.append(best)),
+    )
+    assert result.details["interrupted"] is True
+    assert [result.upper_bound] == lengths
+
+
+def test_ctrl_c_before_the_first_iteration(monkeypatch):
+    instance = random_instance(3, 0)
+    search_tour(instance, iterations=1)  # the kernels are loaded from here on
+    monkeypatch.setattr(annealing.Annealer, "__init__", interrupt)
+    assert tour(instance).details["interrupted"] is True
+    with pytest.raises(KeyboardInterrupt):
+        search_tour(instance)
+
+
+@pytest.mark.parametrize("search", [search_tour, tour])
+@pytest.mark.parametrize(
+    ("name", "words", "values"),
+    [
+        ("seed", "seed", [-1, 1.5, "1", None, True]),
+        ("iterations", "iterations", [0, -5, 2.5, "many"]),
+        ("time_limit", "time limit", [0, -1, math.nan, "5"]),
+    ],
+)
+def test_bad_arguments_are_refused(search, name, words, values):
+    for value in values:
+        with pytest.raises(InputError, match=words):
+            search(random_instance(2, 0), **{name: value})
+
+
+@pytest.mark.parametrize("n", [0, MAX_REQUESTS + 1])
+def test_sizes_out_of_range_are_refused(n):
+    with pytest.raises(InputError, match=f"1 to {MAX_REQUESTS} requests"):
+        search_tour(from_costs(np.broadcast_to(1.0, (2 * n + 2, 2 * n + 2))))
+
+
+@pytest.mark.parametrize("bad", [math.nan, math.inf, -math.inf])
+def test_a_drivable_cost_must_be_finite(bad):
+    cost = np.ones((6, 6))
+    cost[1, 2] = bad
+    with pytest.raises(InputError, match="finite"):
+        search_tour(from_costs(cost))
+
+
+def test_no_kernel_is_compiled_twice_whatever_the_matrix():
+    cost = random_instance(4, 0).cost
+    for variant in (cost, np.asfortranarray(cost), cost.astype(np.int32)):
+        search_tour(from_costs(variant), iterations=np.int32(5))
+    for module in (annealing, generator, recreate, ruin):
+        for name, kernel in vars(module).items():
+            assert len(getattr(kernel, "signatures", ())) <= 1, name
