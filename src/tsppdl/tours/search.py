@@ -95,13 +95,7 @@ def _settle_arguments(
             f"the heuristic takes 1 to {MAX_REQUESTS} requests, "
             f"and {instance.name} has {instance.n}"
         )
-    seconds = None
-    if time_limit is not None:
-        if isinstance(time_limit, bool) or not isinstance(time_limit, Real) or not time_limit > 0:
-            raise InputError(
-                f"the time limit must be a positive number of seconds, not {time_limit!r}"
-            )
-        seconds = float(time_limit) if time_limit < np.inf else None
+    seconds = None if time_limit is None else _finite_seconds(time_limit)
     if iterations is None and seconds is None:
         iterations = default_iterations(instance.n)
     return (
@@ -115,3 +109,10 @@ def _whole_number(what: str, value: object, least: int) -> int:
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
         raise InputError(f"{what} must be a whole number of at least {least}, not {value!r}")
     return int(value)
+
+
+def _finite_seconds(value: object) -> float | None:
+    """A time limit as a float; None if it is infinite."""
+    if isinstance(value, bool) or not isinstance(value, Real) or not float(value) > 0:
+        raise InputError(f"the time limit must be a positive number of seconds, not {value!r}")
+    return float(value) if float(value) < np.inf else None
