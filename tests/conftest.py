@@ -1,4 +1,11 @@
+import pytest
 from hypothesis import settings
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=40)
 settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def loopback_only(monkeypatch):
+    monkeypatch.delenv("TSPPDL_MIRROR", raising=False)
+    monkeypatch.setenv("no_proxy", "*")

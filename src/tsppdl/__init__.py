@@ -1,3 +1,70 @@
-"""Bounds, tours and proven optima for the pickup-and-delivery TSP with LIFO loading."""
+"""Bounds, tours and proven optima for the pickup-and-delivery TSP with LIFO loading.
+
+The names in `__all__` and those in `tsppdl.plugins` are the public API; all else may change.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
 
 __version__ = "0.1.0"
+
+if TYPE_CHECKING:
+    from tsppdl.checking.check import Check, check
+    from tsppdl.cutting_plane.bound import bound
+    from tsppdl.errors import InputError, SolverError, TsppdlError
+    from tsppdl.exact.solve import solve
+    from tsppdl.instances.from_matrix import instance_from_matrix
+    from tsppdl.instances.generate import generate_instance
+    from tsppdl.instances.instance import Instance
+    from tsppdl.instances.read import read_instance
+    from tsppdl.instances.write import write_instance
+    from tsppdl.pipeline.project import snakefile
+    from tsppdl.result import Result
+    from tsppdl.tours.search import tour
+
+# Imported on first use, so that a job pays only for the solver that it runs.
+_MODULE_OF = {
+    "Check": "checking.check",
+    "InputError": "errors",
+    "Instance": "instances.instance",
+    "Result": "result",
+    "SolverError": "errors",
+    "TsppdlError": "errors",
+    "bound": "cutting_plane.bound",
+    "check": "checking.check",
+    "generate_instance": "instances.generate",
+    "instance_from_matrix": "instances.from_matrix",
+    "read_instance": "instances.read",
+    "snakefile": "pipeline.project",
+    "solve": "exact.solve",
+    "tour": "tours.search",
+    "write_instance": "instances.write",
+}
+
+__all__ = [
+    "Check",
+    "InputError",
+    "Instance",
+    "Result",
+    "SolverError",
+    "TsppdlError",
+    "bound",
+    "check",
+    "generate_instance",
+    "instance_from_matrix",
+    "read_instance",
+    "snakefile",
+    "solve",
+    "tour",
+    "write_instance",
+]
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        if name not in _MODULE_OF:
+            raise AttributeError(f"module 'tsppdl' has no attribute {name!r}")
+        return getattr(import_module(f"tsppdl.{_MODULE_OF[name]}"), name)
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]

@@ -10,9 +10,10 @@ from typing import Any
 from tsppdl import __version__
 
 _CODE_BEHIND = {
-    "bound": ("cuts", "cutting_plane"),
-    "tour": ("tours",),
-    "solve": ("cuts", "tours", "exact"),
+    "bound": ("cuts/*.py", "cutting_plane/*.py", "strategy.py"),
+    "tour": ("tours/*.py",),
+    "solve": ("cuts/*.py", "tours/*.py", "exact/**/*.py"),
+    "report": ("checking/*.py", "reporting/**/*.py", "reporting/**/*.html*"),
 }
 
 
@@ -20,8 +21,8 @@ _CODE_BEHIND = {
 def code_digest(kind: str) -> str:
     """Changes whenever the source that computes this kind of result does."""
     digest = hashlib.sha256()
-    for package in _CODE_BEHIND[kind]:
-        for source in sorted((Path(__file__).parent / package).rglob("*.py")):
+    for pattern in _CODE_BEHIND[kind]:
+        for source in sorted(Path(__file__).parent.glob(pattern)):
             digest.update(source.read_bytes().replace(b"\r\n", b"\n"))
     return digest.hexdigest()[:16]
 

@@ -11,9 +11,10 @@ SELECTIONS = ("first", "most_violated", "all")
 SOLVERS = ("gurobi", "highs")
 MAX_BOUND_REQUESTS = 500
 
+_RESERVED = {"successor", "predecessor", "pair", "iter"}  # pool families, and a column of Table 2
 _CHOICES = {
     "per": ("class", "round"),
-    "pool": (True, False),
+    "pool": (True, False, "with_cuts"),
     "depot_arcs": ("forbidden", "free"),
     "max_flow": ("compiled", "lp"),
 }
@@ -64,7 +65,7 @@ class Strategy:
     max_cuts: int | None = 1
     lifo_candidates: int | None = 10
     tailing_off: TailingOff | None = TailingOff()
-    pool: bool = True
+    pool: bool | str = True
     depot_arcs: str = "forbidden"
     max_flow: str = "compiled"
     plugin: str | None = None
@@ -84,6 +85,8 @@ class Strategy:
         for name in self.exhaust:
             if name not in self.classes:
                 raise InputError(unknown_name("class to exhaust", name, self.classes))
+        if taken := _RESERVED.intersection(self.classes):
+            raise InputError(f"the class name {taken.pop()!r} is reserved")
         if self.plugin is None:
             if self.select not in SELECTIONS:
                 raise InputError(unknown_name("selection rule", self.select, SELECTIONS))
@@ -126,7 +129,7 @@ PAPER_STRATEGIES = {
 }
 BUILT_IN_STRATEGIES = {
     **PAPER_STRATEGIES,
-    "s6": Strategy.from_dict({"select": "all"}),
+    "s6": Strategy.from_dict({"select": "all", "pool": "with_cuts"}),
 }
 
 

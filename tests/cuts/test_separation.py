@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-
 from support import all_tours
+
 from tsppdl.cuts.arcs import Arcs
 from tsppdl.cuts.classes import SEPARATORS
 from tsppdl.cuts.flows import CompiledFlows

@@ -1,6 +1,8 @@
 """One run of one strategy on one instance."""
 
-from collections.abc import Callable, Mapping
+import gc
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -55,9 +57,10 @@ def bound(
             progress(clock.wall_seconds, lower_bound, None)
 
     try:
-        with tally.timing("build"):
-            relaxation = Relaxation(instance, arcs, solver, clock)
-        status = loop.run(relaxation, on_round)
+        with _collector_paused():
+            with tally.timing("build"):
+                relaxation = Relaxation(instance, arcs, solver, clock)
+            status = loop.run(relaxation, on_round)
     except TimeLimitReached:
         status = "time_limit"
     cpu_seconds, wall_seconds = clock.cpu_seconds, clock.wall_seconds
@@ -66,6 +69,8 @@ def bound(
     tour = None
     if solution := loop.solution:
         tour = _tour_at(solution.point, instance)
+        size = {"columns": len(arcs), "rows": len(solution.duals), "nonzeros": solution.nonzeros}
+        details["lp_size"] = size
         details["solution"] = _support(solution.point)
         details["certificate"] = make_certificate(arcs, loop.added.values(), solution.duals)
     parameters = {"solver": solver, "time_limit": time_limit, "strategy": settings.to_dict()}
@@ -81,6 +86,18 @@ def bound(
         parameters=parameters | ({"plugin_digest": plugin.digest} if plugin else {}),
         libraries={**LIBRARIES, **lp_solver.LIBRARIES, "numpy": np.__version__},
     )
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """One full garbage collection can take as long as a small run, and would distort its time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def _selector(

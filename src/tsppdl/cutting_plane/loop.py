@@ -42,35 +42,30 @@ class CuttingPlane:
 
     def _separate(self, classes: Sequence[str], solution: Solution) -> list[Cut]:
         with self._tally.timing("separation"):
-            return self._selector.choose(classes, solution.point)
+            cuts = self._selector.choose(classes, solution.point)
+        return cuts + self._pool_rows(solution) if self._strategy.pool == "with_cuts" else cuts
 
     def _reoptimise(self, relaxation: Relaxation, cuts: list[Cut]) -> Solution:
         """Add `cuts`, and solve the LP as if it held the whole starting pool."""
-        tally = self._tally
-        for cut in self._add(relaxation, cuts):
-            tally.cuts[cut.family] += 1
-        solution = self._solve(relaxation)
-        tally.lp_solves += 1
-        while self._strategy.pool:
-            with tally.timing("pool"):
-                violated = separate_pool(solution.point)
-            if not violated:
-                break
-            tally.pool_rows += len(self._add(relaxation, violated))
-            solution = self._solve(relaxation)
-            tally.pool_solves += 1
+        solution = self._solve_with(relaxation, cuts)
+        self._tally.lp_solves += 1
+        while self._strategy.pool is True and (rows := self._pool_rows(solution)):
+            solution = self._solve_with(relaxation, rows)
+            self._tally.pool_solves += 1
         return solution
 
-    def _add(self, relaxation: Relaxation, cuts: list[Cut]) -> list[Cut]:
+    def _pool_rows(self, solution: Solution) -> list[Cut]:
+        with self._tally.timing("pool"):
+            return separate_pool(solution.point)
+
+    def _solve_with(self, relaxation: Relaxation, cuts: list[Cut]) -> Solution:
         with self._tally.timing("rows"):
             fresh = {key: cut for cut in cuts if (key := cut.key) not in self.added}
             if cuts and not fresh:
                 raise SolverError("the LP solution violates its own rows; try the other solver")
+            relaxation.add(list(fresh.values()))
             self.added.update(fresh)
-            relaxation.add(new_cuts := list(fresh.values()))
-        return new_cuts
-
-    def _solve(self, relaxation: Relaxation) -> Solution:
+            self._tally.count(fresh.values())
         with self._tally.timing("lp"):
             self.solution = relaxation.solve()
         return self.solution

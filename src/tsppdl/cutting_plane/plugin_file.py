@@ -56,7 +56,7 @@ class PluginFile:
             exec(compile(source, path, "exec"), vars(self._module))
 
     def selection_rule(self, name: str) -> SelectionRule:
-        rule = self._function(name)
+        rule = self.function(name)
 
         def select(cuts: Sequence[Cut], point: Point) -> list[Cut]:
             with self._blamed():
@@ -68,7 +68,7 @@ class PluginFile:
         return select
 
     def separator(self, name: str, instance: Instance, clock: Clock) -> Separator:
-        cut_class = self._function(name)
+        cut_class = self.function(name)
 
         def separate(point: Point, flows: Flows, limit: int | None) -> list[Cut]:
             cuts: dict[Hashable, Cut] = {}
@@ -84,7 +84,7 @@ class PluginFile:
 
         return separate
 
-    def _function(self, name: str) -> Callable[..., Any]:
+    def function(self, name: str) -> Callable[..., Any]:
         functions = {key: value for key, value in vars(self._module).items() if callable(value)}
         if name not in functions:
             raise InputError(unknown_name("function", name, functions), self._path)

@@ -23,7 +23,14 @@ from tsppdl.instances.instance import Floats, Instance
 
 LIBRARIES = {"pyomo": pyomo_version}
 
-_INTERFACES = {"gurobi": Gurobi, "highs": Highs}
+
+class _StartedGurobi(Gurobi):  # type: ignore[misc]
+    def available(self) -> bool:
+        """`load_solver` has taken the licence; Pyomo would test it by solving a spare model."""
+        return True
+
+
+_INTERFACES = {"gurobi": _StartedGurobi, "highs": Highs}
 
 
 class Solution(NamedTuple):
@@ -32,6 +39,7 @@ class Solution(NamedTuple):
     bound: float
     point: Point
     duals: Floats
+    nonzeros: int
 
 
 class Relaxation:
@@ -39,6 +47,7 @@ class Relaxation:
 
     def __init__(self, instance: Instance, arcs: Arcs, solver: str, clock: Clock) -> None:
         self._arcs, self._clock = arcs, clock
+        self._nonzeros = 2 * len(arcs)
         costs = instance.cost[arcs.tails, arcs.heads]
         self._scale = _cost_scale(costs)
 
@@ -49,6 +58,7 @@ class Relaxation:
         self._rows = model.rows = ConstraintList()
         clock.check()
         self._interface = _INTERFACES[solver](only_child_vars=True)  # keeps the columns in order
+        self._interface.use_extensions = True
         self._interface.set_instance(model)
         self._lp = load_solver(solver).wrap(self._interface._solver_model)
         for columns in (*arcs.column[:-1], *arcs.column.T[1:]):
@@ -63,10 +73,11 @@ class Relaxation:
         self._clock.check()
         bound = self._lp.solve(self._clock.remaining) / self._scale
         point = self._arcs.point(self._lp.values())
-        return Solution(bound, point, np.array(self._lp.duals()) / self._scale)
+        return Solution(bound, point, np.array(self._lp.duals()) / self._scale, self._nonzeros)
 
     def _constraint(self, row: Row) -> Any:
         self._clock.check()
+        self._nonzeros += len(row.columns)
         return self._rows.add(self._sum(row.columns.tolist(), row.coefficients) <= row.rhs)
 
     def _sum(self, columns: Sequence[int], coefficients: Floats | None = None) -> Any:

@@ -1,11 +1,13 @@
 """The counts, times and trace of one run."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
 from tsppdl.clock import Clock
+from tsppdl.cuts.cut import Cut
 from tsppdl.cuts.flows import Flows
+from tsppdl.cuts.pool import POOL_FAMILIES
 
 _PARTS = ("build", "lp", "rows", "pool", "separation")
 
@@ -25,6 +27,13 @@ class Tally:
             yield
         finally:
             self._seconds_in[part] += self._clock.cpu_seconds - start
+
+    def count(self, added: Iterable[Cut]) -> None:
+        for cut in added:
+            if cut.family in POOL_FAMILIES:
+                self.pool_rows += 1
+            else:
+                self.cuts[cut.family] += 1
 
     def close_round(self, bound: float) -> None:
         self.trace.append(

@@ -1,0 +1,5 @@
+import sys
+
+from tsppdl.cli.main import main
+
+sys.exit(main())

@@ -1,0 +1,96 @@
+"""The time limit and the licence."""
+
+import os
+import subprocess
+import sys
+
+import gurobipy
+import pytest
+from support import random_instance
+
+from tsppdl import SolverError, bound, check, write_instance
+from tsppdl.clock import Clock, TimeLimitReached
+from tsppdl.cuts.arcs import Arcs
+from tsppdl.cuts.flows import CompiledFlows
+from tsppdl.cuts.lifo import separate_lifo
+from tsppdl.cutting_plane.relaxation import Relaxation
+from tsppdl.strategy import SOLVERS
+
+INSTANCE = random_instance(12, 4, "clustered")
+
+
+class CountingClock(Clock):
+    """Runs out after it has been read a number of times, so that no test depends on speed."""
+
+    def __init__(self, readings):
+        super().__init__()
+        self.readings = readings
+
+    @property
+    def remaining(self):
+        self.readings -= 1
+        return 1000.0 if self.readings >= 0 else 0.0
+
+
+@pytest.mark.parametrize("solver", SOLVERS)
+@pytest.mark.parametrize("max_flow", ["compiled", "lp"])
+def test_stopping_anywhere_leaves_the_last_valid_bound(monkeypatch, solver, max_flow):
+    final = bound(INSTANCE, "s2").lower_bound
+    monkeypatch.setattr("tsppdl.cutting_plane.bound.Clock", CountingClock)
+    bounds = []
+    for readings in (1, *range(50, 200, 13)):
+        result = bound(INSTANCE, {"max_flow": max_flow}, solver=solver, time_limit=readings)
+        assert (result.status, check(INSTANCE, result).fault) == ("time_limit", None)
+        bounds.append(result.lower_bound)
+    assert bounds[0] is None
+    reached = [value for value in bounds if value is not None]
+    assert reached[0] < reached[-1] <= final + 1e-6
+
+
+@pytest.mark.parametrize("solver", SOLVERS)
+def test_the_limit_holds_inside_an_lp_solve(solver):
+    clock = CountingClock(10**6)
+    relaxation = Relaxation(random_instance(25, 0), Arcs(25), solver, clock)
+    clock.readings = 1  # passes the check before the solve, and leaves the solver no time
+    with pytest.raises(TimeLimitReached):
+        relaxation.solve()
+
+
+def test_the_limit_holds_inside_one_separation():
+    arcs = Arcs(60)
+    point = Relaxation(random_instance(60, 0), arcs, "highs", Clock()).solve().point
+    flows = CompiledFlows(CountingClock(1))
+    with pytest.raises(TimeLimitReached):
+        separate_lifo(point, flows)
+    assert 0 < flows.problems_decided < 60 * 59
+
+
+def test_an_outgrown_licence_names_the_way_out():
+    instance = random_instance(26, 0)
+    try:
+        bound(instance, "s6")
+    except SolverError as error:
+        assert "2028 columns" in str(error) and "`solver: highs`" in str(error)
+    else:
+        pytest.skip("this Gurobi licence has no size limit")
+    assert bound(instance, "s6", solver="highs").lower_bound > 0
+
+
+def test_an_unusable_licence_names_the_way_out(tmp_path):
+    write_instance(INSTANCE, tmp_path / "a.pdtspl")
+    (tmp_path / "gurobi.lic").write_text("not a licence\n")
+    command = [sys.executable, "-m", "tsppdl", "bound", tmp_path / "a.pdtspl"]
+    environment = os.environ | {"GRB_LICENSE_FILE": str(tmp_path / "gurobi.lic")}
+    failed = subprocess.run(command, env=environment, capture_output=True, text=True)
+    assert failed.returncode == 3 and "Traceback" not in failed.stderr
+    assert "licence is missing or unusable" in failed.stderr and "`solver: highs`" in failed.stderr
+    subprocess.run([*command, "--solver", "highs"], env=environment, check=True)
+
+
+def test_an_expired_licence_is_called_that(monkeypatch):
+    def refuse(*arguments):
+        raise gurobipy.GurobiError(10009, "License expired 2020-01-01")
+
+    monkeypatch.setattr(gurobipy, "setParam", refuse)
+    with pytest.raises(SolverError, match=r"licence has expired.*solver: highs"):
+        bound(INSTANCE)
