@@ -1,0 +1,34 @@
+from snakemake.utils import min_version
+
+min_version("9.27")
+
+
+include: "workflow/rules/common.smk"
+include: "workflow/rules/instances.smk"
+include: "workflow/rules/solve.smk"
+include: "workflow/rules/report.smk"
+include: "workflow/rules/console.smk"
+
+
+report: "workflow/report/workflow.rst"
+
+
+rule all:
+    """The paper's experiment: tables, figures and the report."""
+    default_target: True
+    input:
+        "results/summary.txt",
+        "results/report.html",
+
+
+rule study:
+    """More seeds, and the variants that test the remaining claims."""
+    input:
+        "results/study/summary.txt",
+        "results/study/report.html",
+
+
+rule methods:
+    """The three exact methods side by side."""
+    input:
+        "results/tables/methods.md",

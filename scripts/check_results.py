@@ -1,0 +1,12 @@
+import json
+import sys
+from pathlib import Path
+
+from tsppdl.atomic import write_atomically
+from tsppdl.exits import plain_errors
+from tsppdl.pipeline.audit import audit_instance
+
+manifest = json.loads(Path(sys.argv[1]).read_bytes())
+with plain_errors():
+    for entry in manifest["instances"]:
+        write_atomically(entry["check"], json.dumps(audit_instance(entry, manifest["parameters"])))

@@ -1,0 +1,13 @@
+import json
+import sys
+
+from tsppdl.atomic import write_atomically
+from tsppdl.exits import plain_errors
+from tsppdl.pipeline.fetch import fetch_sources, stand_in_notice
+
+files, settings, output = sys.argv[1:]
+with plain_errors():
+    outcome = fetch_sources(json.loads(files), json.loads(settings))
+    if outcome["stand_ins"]:
+        print(stand_in_notice(outcome))
+    write_atomically(output, json.dumps(outcome, indent=1))

@@ -1,0 +1,11 @@
+import json
+import sys
+
+from tsppdl.exits import plain_errors
+from tsppdl.instances.write import write_instance
+from tsppdl.pipeline.sources import PlannedInstance, Source
+
+planned, output = json.loads(sys.argv[1]), sys.argv[2]
+with plain_errors():
+    instance = PlannedInstance(Source(**planned["source"]), planned["n"], planned["seed"])
+    write_instance(instance.build(), output)

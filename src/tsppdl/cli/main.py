@@ -1,0 +1,103 @@
+"""The command line's grammar. It imports no solver, so that --help and mistakes are quick."""
+
+import argparse
+import os
+import sys
+from collections.abc import Sequence
+
+from tsppdl import __version__
+from tsppdl.exact.limits import METHODS
+from tsppdl.exits import plain_errors
+from tsppdl.strategy import SOLVERS
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    options = _parser().parse_args(arguments)
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # idle threads would count as CPU time
+    if reconfigure := getattr(sys.stdout, "reconfigure", None):
+        reconfigure(errors="backslashreplace")
+    with plain_errors():
+        from tsppdl.cli import commands
+
+        return getattr(commands, f"run_{options.command}")(options) or 0
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="tsppdl",
+        description="Bounds, tours and optima for the pickup-and-delivery TSP with LIFO loading.",
+        epilog="Try: tsppdl generate uniform1 --requests 9 -o a.pdtspl && tsppdl solve a.pdtspl",
+    )
+    parser.add_argument("--version", action="version", version=f"tsppdl {__version__}")
+    subparsers = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def command(name: str, summary: str, *, reads_instance: bool = True) -> argparse.ArgumentParser:
+        sub = subparsers.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        if reads_instance:
+            sub.add_argument(
+                "file", metavar="FILE", help="a PDTSPL, Grubhub or CSV file, or TSPLIB with --pairs"
+            )
+            sub.add_argument("--pairs", metavar="X.mtc", help="a Carrabs pairing of FILE's nodes")
+        return sub
+
+    def solving_command(name: str, summary: str, limit: str) -> argparse.ArgumentParser:
+        sub = command(name, summary)
+        sub.add_argument("--time-limit", type=_seconds, metavar="S", help=limit)
+        sub.add_argument("--json", action="store_true", help="print the full result as JSON")
+        if name != "bound":
+            sub.add_argument("--write-tour", metavar="PATH", help="save the tour as a TOUR file")
+        return sub
+
+    stop = "stop after S wall-clock seconds with the best so far (default: no limit)"
+    sub = solving_command("bound", "Compute a lower bound by cutting planes.", stop)
+    sub.add_argument("--strategy", default="s2", help="s1 to s6, or one in --config (default: s2)")
+    sub.add_argument("--config", metavar="YAML", help="take the strategy from this configuration")
+    sub.add_argument("--solver", choices=SOLVERS, default="gurobi", help="(default: gurobi)")
+    sub.add_argument("--no-tailing-off", action="store_true", help="go on until no cut is violated")
+    sub.add_argument("--no-pool", action="store_true", help="leave out the starting inequalities")
+
+    search = "search for S wall-clock seconds (default: a repeatable number of iterations)"
+    sub = solving_command("tour", "Find a short tour with the heuristic.", search)
+    sub.add_argument("--seed", type=int, default=0, metavar="N", help="(default: 0)")
+    sub.add_argument("--iterations", type=int, metavar="N", help="search for N iterations")
+
+    sub = solving_command("solve", "Prove an optimal tour by branch and cut.", stop)
+    sub.add_argument("--method", choices=METHODS, default="nesting", help="(default: nesting)")
+
+    sub = command("check", "Verify a result's tour and bound: exit 0 if they hold, 1 if not.")
+    sub.add_argument("result", metavar="RESULT.json", help="from --json, or a log of the pipeline")
+    sub.add_argument(
+        "--trust", action="append", default=[], metavar="CLASS", help="take your own class as valid"
+    )
+    sub.add_argument("--json", action="store_true", help="print the verdict as JSON")
+
+    sub = command("plot", "Draw a tour with its stack depth, or a fractional LP solution.")
+    sub.add_argument(
+        "result", nargs="?", metavar="RESULT.json", help="what to draw (default: a new tour)"
+    )
+    sub.add_argument("-o", "--output", required=True, metavar="IMAGE", help=".pdf, .png or .svg")
+
+    sub = command("generate", "Pair a source's first nodes at random.", reads_instance=False)
+    sub.add_argument(
+        "source",
+        metavar="SOURCE",
+        help="a TSPLIB file or name, or a built-in point set: uniform1-3, clustered1-3, grid1-3",
+    )
+    sub.add_argument("--requests", type=int, required=True, metavar="N", help="pairs to draw")
+    sub.add_argument("--seed", type=int, default=0, metavar="N", help="(default: 0)")
+    sub.add_argument("-o", "--output", required=True, metavar="FILE", help="the PDTSPL file")
+
+    sub = command(
+        "init", "Set up a folder in which Snakemake runs the study.", reads_instance=False
+    )
+    sub.add_argument("folder", metavar="DIR", help="made if it does not exist")
+    return parser
+
+
+def _seconds(text: str) -> float:
+    try:
+        if 0 < (seconds := float(text)) < float("inf"):
+            return seconds
+    except ValueError:
+        pass
+    raise argparse.ArgumentTypeError(f"expected a positive number of seconds, not {text!r}")

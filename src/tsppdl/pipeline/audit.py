@@ -1,0 +1,46 @@
+"""The check that stands between the logs and every table."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from tsppdl.checking.check import check, exceeds
+from tsppdl.errors import InputError
+from tsppdl.instances.read import read_instance
+from tsppdl.pipeline.plan import logs_of
+from tsppdl.result import read_log
+from tsppdl.strategy import Strategy
+
+_REMEDY = "delete it, and the next run will compute it again"
+
+
+def audit_instance(entry: Mapping[str, Any], parameters: Mapping[str, Any]) -> dict[str, Any]:
+    """Verify each log of a manifest's entry; `parameters` are the configured ones, by strategy."""
+    instance = read_instance(entry["file"])
+    logs = {path: read_log(path) for path in logs_of(entry)}
+    strategy_of = {path: name for name, path in entry["runs"].items()}
+    summary: dict[str, Any] = {"bounds": 0, "tours": 0, "unverified": {}}
+    for path, log in logs.items():
+        own_classes: list[str] = []
+        if name := strategy_of.get(path):
+            # Snakemake reruns such logs itself, unless its records in .snakemake/ are gone.
+            if any(log.get("parameters", {}).get(key) != v for key, v in parameters[name].items()):
+                raise InputError(f"was made with other settings than {name}'s; {_REMEDY}", path)
+            own_classes = Strategy.from_dict(parameters[name]["strategy"]).own_classes
+        verdict = check(instance, log, trust=own_classes)
+        if not verdict.holds:
+            raise InputError(f"fails its check: {verdict.fault}; {_REMEDY}", path)
+        summary["bounds"] += verdict.certified_bound is not None
+        summary["tours"] += verdict.tour_length is not None
+        if verdict.trusted_classes:
+            summary["unverified"][name] = list(verdict.trusted_classes)
+
+    shortest = min(log["upper_bound"] for log in logs.values() if log["upper_bound"] is not None)
+    for path, log in logs.items():
+        for lower in (log["lower_bound"], log.get("root_bound")):
+            if lower is not None and exceeds(lower, shortest, instance):
+                raise InputError(
+                    f"its lower bound {lower} is above a tour of length {shortest}, "
+                    "so one of its cuts is not valid",
+                    path,
+                )
+    return summary

@@ -1,0 +1,73 @@
+"""The download step: get the TSPLIB files, or settle on stand-ins for those out of reach."""
+
+import os
+import tempfile
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from tsppdl.errors import InputError, unknown_name
+from tsppdl.instances.catalogue import STAND_INS, verify_tsplib
+from tsppdl.instances.download import Downloader
+from tsppdl.instances.generate import generate_instance
+from tsppdl.instances.instance import MAX_REQUESTS, Instance, require_size
+from tsppdl.instances.read import read_sites
+from tsppdl.pipeline.config import load_config
+from tsppdl.pipeline.project import workflow_home
+from tsppdl.pipeline.sources import PlannedInstance, named_source
+
+HOW_TO_GET_THE_FILES = (
+    "To get the real files, run again with a network, set TSPPDL_MIRROR to a folder or URL "
+    "that has them, or copy them into data/raw/."
+)
+_FAILURES_SHOWN = 6
+
+
+def fetch_sources(files: Mapping[str, str], settings: Mapping[str, Any]) -> dict[str, Any]:
+    """Returns `stand_ins` by TSPLIB name, and the mirrors' `failures`."""
+    override = os.environ.get("TSPPDL_MIRROR")
+    mirrors = [override] if override else settings["mirrors"]
+    downloader = Downloader(mirrors, settings["timeout"], settings["attempts"])
+    missing = []
+    for name, path in files.items():
+        if Path(path).exists():
+            verify_tsplib(name, read_sites(path), path)
+        elif not downloader.fetch(name, Path(path)):
+            missing.append(name)
+    reasons = "".join(f"\n  {failure}" for failure in downloader.failures[:_FAILURES_SHOWN])
+    if unknown := [name for name in missing if name not in STAND_INS]:
+        hint = unknown_name("source", unknown[0], STAND_INS)
+        raise InputError(f"no mirror has {unknown[0]}, and it has no stand-in ({hint}){reasons}")
+    if missing and not settings["fallback"]:
+        raise InputError(f"cannot download {', '.join(missing)}. {HOW_TO_GET_THE_FILES}{reasons}")
+    return {
+        "stand_ins": {name: STAND_INS[name] for name in missing},
+        "failures": downloader.failures,
+    }
+
+
+def instance_from_source(name: str, requests: int, seed: int) -> Instance:
+    """For `tsppdl generate`: a TSPLIB name is taken from data/raw/, or else downloaded."""
+    source = named_source(name)
+    if source is None or source.kind == "generated":
+        return generate_instance(name, requests, seed)
+    require_size(requests, MAX_REQUESTS)
+    with tempfile.TemporaryDirectory() as scratch:
+        if not Path(source.files[0]).exists():
+            source = replace(source, files=[f"{scratch}/{source.name}.tsp"])
+            settings = load_config([workflow_home() / "config.yaml"]).values["download"]
+            fetch_sources({source.name: source.files[0]}, settings | {"fallback": False})
+        return PlannedInstance(source, requests, seed).build()
+
+
+def stand_in_notice(outcome: Mapping[str, Any]) -> str:
+    stand_ins = outcome["stand_ins"]
+    return "\n".join(
+        [
+            f"GENERATED DATA: no mirror gave TSPLIB's {', '.join(stand_ins)}, so this run uses "
+            f"the built-in point sets {', '.join(stand_ins.values())} instead.",
+            *(f"  {failure}" for failure in outcome["failures"][:_FAILURES_SHOWN]),
+            HOW_TO_GET_THE_FILES,
+        ]
+    )

@@ -1,0 +1,106 @@
+"""Which instances and runs a target needs, and the files that they write."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from tsppdl.exact.limits import MAX_REQUESTS, METHODS
+from tsppdl.instances.catalogue import STAND_INS
+from tsppdl.pipeline.config import Config
+from tsppdl.pipeline.sources import PlannedInstance, generated, require_distinct, resolve_source
+from tsppdl.pipeline.strategies import configured_strategies, study_variants
+
+EXPERIMENT, STUDY, COMPARISON = "results", "results/study", "results/methods"
+
+
+class Plan:
+    """The three targets, each known by its output folder, draw on one store of logs."""
+
+    def __init__(self, config: Config) -> None:
+        self.settings = config.values
+        self.strategies = configured_strategies(config)
+        self._variants = study_variants(config)
+        self._sources = []
+        wanted = self.settings["instances"]
+        for index, entry in enumerate(wanted["sources"]):
+            with config.blaming("instances", "sources", index):
+                self._sources.append(resolve_source(entry, max(wanted["requests"])))
+                require_distinct(self._sources)
+        self.tsplib_files = {s.name: s.files[0] for s in self._sources if s.kind == "tsplib"}
+        self.instances = {
+            instance.id: instance
+            for folder in (EXPERIMENT, STUDY)
+            for stand_ins in ({}, STAND_INS)
+            for instance in self._instances_of(folder, stand_ins)
+        }
+
+    def bound_parameters(self, strategy: str) -> dict[str, Any]:
+        """As `tsppdl.bound` takes them, and as its log records them."""
+        settings = self.strategies.get(strategy) or self._variants[strategy].strategy
+        return {
+            "solver": self.settings["solver"],
+            "time_limit": self.settings["time_limit"],
+            "strategy": settings.to_dict(),
+        }
+
+    def exact_time_limit(self, instance: PlannedInstance) -> float:
+        in_experiment = instance.seed in (None, *self.settings["instances"]["seeds"])
+        limit = self.settings["exact"]["time_limit"]
+        return limit if in_experiment else min(limit, self.settings["study"]["exact_time_limit"])  # type: ignore[no-any-return]
+
+    def manifest(self, folder: str, stand_ins: Mapping[str, str]) -> dict[str, Any]:
+        """What the checks, tables and report of a target are made from."""
+        entries = [self._entry(each, folder) for each in self._instances_of(folder, stand_ins)]
+        strategies = [] if folder == COMPARISON else list(self.strategies)
+        variants = list(self._variants) if folder == STUDY else []
+        return {
+            "instances": entries,
+            "strategies": strategies,
+            "variants": variants,
+            "stand_ins": dict(stand_ins),
+            "parameters": {name: self.bound_parameters(name) for name in strategies + variants},
+        }
+
+    def _instances_of(self, folder: str, stand_ins: Mapping[str, str]) -> list[PlannedInstance]:
+        seeds = self.settings["study" if folder == STUDY else "instances"]["seeds"]
+        sources = [
+            generated(stand_ins[s.name]) if s.kind == "tsplib" and s.name in stand_ins else s
+            for s in self._sources
+        ]
+        drawn = [
+            PlannedInstance(source, n, seed)
+            for seed in seeds
+            for n in self.settings["instances"]["requests"]
+            for source in sources
+            if source.requests is None
+        ]
+        paired = [PlannedInstance(s, s.requests, None) for s in sources if s.requests is not None]
+        return list({instance.id: instance for instance in drawn + paired}.values())
+
+    def _entry(self, instance: PlannedInstance, folder: str) -> dict[str, Any]:
+        runs = [] if folder == COMPARISON else list(self.strategies)
+        if folder == STUDY:
+            runs += [
+                name for name, v in self._variants.items() if instance.seed in (None, *v.seeds)
+            ]
+        methods = METHODS if folder == COMPARISON else ("nesting",)
+        key = instance.id
+        return {
+            "id": key,
+            "name": instance.source.name,
+            "n": instance.n,
+            "seed": instance.seed,
+            "generated": instance.source.kind == "generated",
+            "file": f"results/instances/{key}.pdtspl",
+            "tour": f"results/tours/{key}.json",
+            "exact": {
+                method: f"results/exact/{key}/{method}.json"
+                for method in methods
+                if self.exact_time_limit(instance) and instance.n <= MAX_REQUESTS[method]
+            },
+            "runs": {name: f"results/runs/{key}/{name}.json" for name in runs},
+            "check": f"{folder}/checks/{key}.json",
+        }
+
+
+def logs_of(entry: Mapping[str, Any]) -> list[str]:
+    return [entry["tour"], *entry["exact"].values(), *entry["runs"].values()]

@@ -1,0 +1,93 @@
+import re
+
+import pytest
+
+from tsppdl import InputError
+from tsppdl.pipeline.config import load_config
+from tsppdl.pipeline.plan import EXPERIMENT, Plan
+from tsppdl.pipeline.project import workflow_home
+from tsppdl.strategy import BUILT_IN_STRATEGIES, PAPER_STRATEGIES
+
+SMALL = """\
+instances:
+  sources: [uniform1]
+  requests: [4]
+time_limit: 1e3
+strategies:
+  a: {tailing_off: {window: 3, min_gain: 1e-4}}
+"""
+
+
+@pytest.fixture
+def plan_of(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+    def plan(content, overrides=None):
+        content = content.encode() if isinstance(content, str) else content
+        (tmp_path / "config.yaml").write_bytes(content)
+        return Plan(load_config(["config.yaml"], overrides))
+
+    return plan
+
+
+def test_the_shipped_configuration_is_the_papers_experiment(plan_of):
+    shipped = (workflow_home() / "config.yaml").read_text()
+    plan = plan_of(shipped)
+    assert plan.strategies == PAPER_STRATEGIES
+    assert sum(len(entry["runs"]) for entry in plan.manifest(EXPERIMENT, {})["instances"]) == 225
+    assert plan_of(shipped.replace("# s6:", "s6:")).strategies == BUILT_IN_STRATEGIES
+
+
+def test_exponents_are_numbers(plan_of):
+    plan = plan_of(SMALL)
+    assert (plan.settings["time_limit"], plan.strategies["a"].tailing_off.min_gain) == (1000, 1e-4)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        SMALL.encode("utf-16"),
+        SMALL.replace("\n", "\r\n").encode("utf-8-sig"),
+        SMALL.replace("  ", "\t"),
+    ],
+)
+def test_other_ways_of_saving_give_the_same_settings(plan_of, content):
+    assert plan_of(content).settings == plan_of(SMALL).settings
+
+
+def test_overrides_merge_and_null_switches_off(plan_of):
+    plan = plan_of(SMALL, {"strategies": {"a": None, "b": {"max_cuts": "3", "pool": "false"}}})
+    assert [(name, s.max_cuts, s.pool) for name, s in plan.strategies.items()] == [("b", 3, False)]
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (
+            SMALL.replace("requests", "reqests"),
+            ":3: unknown key 'reqests'; did you mean 'requests'",
+        ),
+        (SMALL.replace("window", "windw"), ":6: unknown key 'windw'; did you mean 'window'"),
+        (SMALL + "  a: {}\n", ":7: 'a' is already defined on line 6"),
+        (SMALL + "  A: {}\n", ":7: strategies.A: differs from another strategy only in letter"),
+        (SMALL + "  R&D 1: {}\n", ":7: strategies.R&D 1: a name takes only letters"),
+        (SMALL + "  b: {select: frist}\n", ":7: strategies.b: unknown selection rule 'frist'; did"),
+        (SMALL + "solver: gurobbi\n", ":7: solver: unknown value 'gurobbi'; did you mean 'gurobi'"),
+        (SMALL.replace("1e3", "-5"), ":4: time_limit: -5 is less than"),
+        (SMALL.replace("1e3", ".nan"), ":4: time_limit: 'nan' is not of type 'number'"),
+        (SMALL.replace("[4]", "[4"), ":4: is not valid YAML"),
+        (SMALL.replace("[4]", "[9000]"), ":3: instances.requests: 9000 is greater than"),
+        (SMALL.replace("uniform1", "grid1, GRID1"), ":2: instances.sources: two sources are named"),
+        (SMALL[: SMALL.index("{tail")], ":5: strategies: at least one strategy"),
+    ],
+)
+def test_a_bad_configuration_names_its_line_and_cause(plan_of, content, message):
+    with pytest.raises(InputError, match=re.escape(f"config.yaml{message}")):
+        plan_of(content)
+
+
+def test_files_that_the_configuration_names_are_read_at_once(plan_of):
+    with pytest.raises(InputError, match=r"mine\.csv: cannot be read"):
+        plan_of(SMALL.replace("uniform1", "mine.csv"))
+    with pytest.raises(InputError, match=r"mine\.py: cannot be read"):
+        plan_of(SMALL + "  b: {plugin: mine.py}\n")

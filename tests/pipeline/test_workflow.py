@@ -1,0 +1,143 @@
+"""The real workflow, from a user's side."""
+
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from instances.test_request_table import CLEAN as TABLE
+from instances.test_tsplib import PAIRS, TWO_DEPOTS, UNPAIRED
+from mirror import mirror
+from pipeline.project import TABLES, Project
+from support import data_folder, optimum_by_enumeration
+
+from tsppdl import read_instance
+
+ROOT = Path(__file__).parents[2]
+
+
+def test_from_download_to_report_in_a_folder_with_a_space(tmp_path):
+    instances = {"sources": ["made13"], "requests": [4, 6]}
+    project = Project(tmp_path / "my study", instances=instances, exact={"time_limit": 60})
+    with mirror() as (url, asked):
+        project.environment["TSPPDL_MIRROR"] = f"{url}/good"
+        output = project.run()
+    assert asked == ["/good/made13.tsp"]
+    assert "results/tables/table1" in output and "GENERATED" not in output
+
+    row = project.rows("tables/table1.csv")[0]
+    assert list(row)[:8] == ["name", "n", "seed", "ub", "s1_gap", "s1_time", "s2_gap", "s2_time"]
+    instance = read_instance(project.folder / "results/instances/made13_n4_seed0.pdtspl")
+    optimum, lower = optimum_by_enumeration(instance), project.logs()["made13_n4_seed0/s1"]
+    assert float(row["ub"]) == optimum
+    assert float(row["s1_gap"]) == pytest.approx(
+        100 - 100 * lower["lower_bound"] / optimum, abs=0.01
+    )
+    assert len(project.rows("runs.csv")) == 4 and "made13" in project.text("report.html")
+
+    assert "Nothing to be done" in project.run()
+    assert re.search(r"cutting_plane +4\n", project.run("--dry-run", "--forceall"))
+    project.run("methods")
+    assert "lazy" in project.text("tables/methods.md")
+    project.run("--report", "snakemake.html")
+    assert "Performance profiles" in (project.folder / "snakemake.html").read_text()
+
+
+def test_with_no_network_generated_points_stand_in_and_say_so(tmp_path):
+    project = Project(tmp_path, instances={"sources": ["a280", "ts225"], "requests": [4]})
+    output = project.run(TABLES)
+    assert output.index("GENERATED DATA") < output.index("rule cutting_plane")
+    assert "TSPPDL_MIRROR" in output[output.rindex("Finished job") :]
+    assert [row["name"] for row in project.rows("tables/table1.csv")] == ["grid1", "grid3"]
+    for table in ("table1.tex", "table2.tex", "table1.md", "table2.md"):
+        assert "generated" in project.text(f"tables/{table}").lower()
+
+    project.settings["download"] = {"fallback": False}
+    assert "cannot download a280, ts225" in project.run(TABLES, fails=True)
+
+
+def test_the_next_run_tries_the_download_again_and_replaces_the_tables(tmp_path):
+    project = Project(tmp_path, instances={"sources": ["a280"], "requests": [4]})
+    real_files = str(data_folder() / "tsplib")
+    project.run(TABLES)
+    project.environment["TSPPDL_MIRROR"] = real_files
+    assert "GENERATED" not in project.run(TABLES)
+    assert [row["name"] for row in project.rows("tables/table1.csv")] == ["a280"]
+    assert "generated" not in project.text("tables/table1.tex").lower()
+
+
+def test_an_edit_of_the_strategies_reruns_only_what_it_affects(tmp_path):
+    project = Project(tmp_path)
+    strategies = project.settings["strategies"]
+    project.run(TABLES)
+
+    strategies["mine"] = {"select": "all"}
+    assert project.rerun_by(TABLES) == {"uniform1_n6_seed0/mine"}
+    assert "mine_lifo" in project.rows("tables/table2.csv")[0]
+
+    strategies["s2"]["max_cuts"] = 2
+    assert project.rerun_by(TABLES) == {"uniform1_n6_seed0/s2"}
+
+    (tmp_path / "less.yaml").write_text("strategies: {s1: null}")
+    assert project.rerun_by(TABLES, "--configfile", "less.yaml") == set()
+    assert "s1_gap" not in project.rows("tables/table1.csv")[0]
+
+    project.settings["solver"] = "highs"
+    assert len(project.rerun_by(TABLES)) == 3
+    assert "HiGHS" in project.text("tables/table1.md")
+
+
+def test_a_users_code_gets_its_column_and_reruns_when_edited(tmp_path):
+    own = {"plugin": "my rules.py", "select": "nearly_most_violated"}
+    own["classes"] = ["sec", "prec", "lifo", "triangle"]
+    project = Project(tmp_path, strategies={"s1": {}, "own": own})
+    plugin = Path(shutil.copy(ROOT / "examples" / "my_rules.py", tmp_path / "my rules.py"))
+    project.run(TABLES)
+    columns = project.rows("tables/table2.csv")[0]
+    assert "own_triangle" in columns and "s1_triangle" not in columns
+
+    plugin.write_text(plugin.read_text().replace("0.25", "0.5"))
+    assert project.rerun_by(TABLES) == {"uniform1_n6_seed0/own"}
+
+
+def test_a_users_own_files_flow_into_the_tables(tmp_path):
+    awkward = "R&D 100%, <$(touch x)> {y}_1"
+    sources = ["meals.tsp", {"path": "nodes.tsp", "pairs": "five.mtc"}, "nodes.tsp"]
+    sources.append({"path": "my 'orders'.csv", "name": awkward})
+    instances = {"sources": sources, "requests": [2]}
+    project = Project(tmp_path, instances=instances, strategies={"s1": {}})
+    files = {"meals.tsp": TWO_DEPOTS, "nodes.tsp": UNPAIRED, "five.mtc": PAIRS}
+    for name, text in (files | {"my 'orders'.csv": TABLE}).items():
+        (tmp_path / name).write_text(text)
+    project.run(TABLES)
+    rows = {row["name"]: row for row in project.rows("tables/table1.csv")}
+    assert set(rows) == {"meals", "five", "nodes", awkward}
+    assert float(rows["meals"]["ub"]) == 7 + 4 + 2
+    assert not (tmp_path / "x").exists()
+    check = [sys.executable, "-m", "tsppdl", "check", "meals.tsp", "results/tours/meals.json"]
+    subprocess.run(check, cwd=tmp_path, check=True)
+
+
+def test_the_study_reuses_the_experiments_logs(tmp_path):
+    variants = {"lp_flows": {"of": ["s2"], "set": {"max_flow": "lp"}, "seeds": [0]}}
+    project = Project(tmp_path, study={"seeds": [0, 1], "variants": variants})
+    project.run(TABLES)
+    added = {"uniform1_n6_seed0/s2.lp_flows", "uniform1_n6_seed1/s1", "uniform1_n6_seed1/s2"}
+    assert project.rerun_by("study") == added
+    assert len(project.rows("study/runs.csv")) == 5 and len(project.rows("runs.csv")) == 2
+
+
+def test_runs_at_the_time_limit_are_results_with_blank_cells(tmp_path):
+    project = Project(tmp_path, time_limit="1e-6")
+    project.run(TABLES)
+    assert {log["status"] for log in project.logs().values()} == {"time_limit"}
+    row = project.rows("tables/table1.csv")[0]
+    assert (row["s1_gap"], row["s1_time"]) == ("", "") and float(row["ub"]) > 0
+
+
+def test_the_only_lint_is_that_rules_have_no_conda_environment_each(tmp_path):
+    output = Project(tmp_path).run("--lint", fails=True)
+    lints = set(re.findall(r"^ +\* (.+):$", output, re.MULTILINE))
+    assert lints == {"Specify a conda environment or container for each rule."}

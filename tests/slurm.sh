@@ -1,0 +1,73 @@
+#!/usr/bin/env bash
+# Runs a small configuration through a private single-node Slurm on loopback, and compares its
+# tables with a local run's. Needs root, `make install`, and Debian's slurm-wlm and munge.
+set -euo pipefail
+root=$(cd "$(dirname "$0")/.." && pwd)
+PATH="$root/.venv/bin:$PATH"
+scratch=$(mktemp -d)
+chmod 755 "$scratch"
+trap 'kill $(jobs -p) 2>/dev/null; wait; rm -rf "$scratch"' EXIT
+cd "$scratch"
+
+cores=$(getconf _NPROCESSORS_ONLN)
+host=$(hostname -s)
+export SLURM_CONF="$scratch/slurm.conf"
+mkdir state spool
+cat >slurm.conf <<CONF
+ClusterName=loopback
+SlurmctldHost=$host(127.0.0.1)
+SlurmctldPort=16817
+SlurmdPort=16818
+CommunicationParameters=NoCtldInAddrAny,NoInAddrAny
+AuthInfo=socket=$scratch/munge.socket
+SlurmUser=root
+StateSaveLocation=$scratch/state
+SlurmdSpoolDir=$scratch/spool
+SlurmctldPidFile=$scratch/slurmctld.pid
+SlurmdPidFile=$scratch/slurmd.pid
+JobCompType=jobcomp/filetxt
+JobCompLoc=$scratch/jobs.txt
+ProctrackType=proctrack/linuxproc
+TaskPlugin=task/affinity
+SelectType=select/cons_tres
+SelectTypeParameters=CR_Core_Memory
+SlurmdParameters=config_overrides
+MpiDefault=none
+MinJobAge=3600
+NodeName=$host NodeAddr=127.0.0.1 CPUs=$cores RealMemory=8000
+PartitionName=main Nodes=ALL Default=YES MaxTime=INFINITE State=UP
+CONF
+mungekey --create --keyfile munge.key
+munged --foreground --key-file munge.key --socket "$scratch/munge.socket" \
+    --pid-file munge.pid --seed-file munge.seed 2>munge.log &
+sleep 1
+slurmctld -D >slurmctld.log 2>&1 &
+slurmd -D >slurmd.log 2>&1 &
+for _ in $(seq 30); do
+    [[ $(sinfo --noheader --format %t 2>/dev/null) == idle ]] && break
+    sleep 1
+done
+[[ $(sinfo --noheader --format %t) == idle ]] || { tail ./*.log; exit 1; }
+
+for place in local cluster; do
+    tsppdl init $place >/dev/null
+    echo 'instances: {sources: [uniform1, clustered1], requests: [7]}' >$place/small.yaml
+done
+(cd local && snakemake results/summary.txt --cores 2 --quiet all --configfile small.yaml)
+(cd cluster && snakemake results/summary.txt --profile profiles/slurm --cores 2 \
+    --slurm-status-command squeue --slurm-init-seconds-before-status-checks 5 \
+    --configfile small.yaml "$@")
+
+echo "Slurm jobs:"
+grep -o 'JobState=[A-Z]*\|TimeLimit=[0-9]*\|ProcCnt=[0-9]*' jobs.txt | paste - - -
+python - <<'PYTHON'
+import pandas
+
+for table in ("table1", "table2", "table3"):
+    local, cluster = (
+        pandas.read_csv(f"{place}/results/tables/{table}.csv").filter(regex="^(?!.*time)")
+        for place in ("local", "cluster")
+    )
+    pandas.testing.assert_frame_equal(local, cluster)
+print("Times aside, the tables from Slurm equal the local ones.")
+PYTHON

@@ -1,0 +1,109 @@
+$schema: https://json-schema.org/draft/2020-12/schema
+title: tsppdl configuration
+type: object
+required: [instances, strategies]
+additionalProperties: false
+properties:
+  instances:
+    type: object
+    required: [sources]
+    additionalProperties: false
+    properties:
+      sources:
+        type: array
+        minItems: 1
+        items:
+          type: [string, object]
+          minLength: 1
+          required: [path]
+          additionalProperties: false
+          properties:
+            path: {type: string, minLength: 1}
+            pairs: {type: string, minLength: 1}
+            name: {type: string, minLength: 1}
+      requests:
+        type: array
+        minItems: 1
+        uniqueItems: true
+        items: {type: integer, minimum: 1, maximum: 500}
+        default: [9, 13, 17, 21, 25]
+      seeds: {$ref: "#/$defs/seeds", default: [0]}
+  solver: {enum: [gurobi, highs], default: gurobi}
+  time_limit: {type: number, exclusiveMinimum: 0, default: 3600}
+  strategies:
+    type: object
+    propertyNames: {$ref: "#/$defs/name"}
+    additionalProperties: {$ref: "#/$defs/strategy"}
+  tour:
+    type: object
+    default: {}
+    additionalProperties: false
+    properties:
+      seed: {type: integer, minimum: 0, default: 0}
+      iterations: {$ref: "#/$defs/limit", default: null}
+  exact:
+    type: object
+    default: {}
+    additionalProperties: false
+    properties:
+      time_limit: {type: number, minimum: 0, default: 60}
+  download:
+    type: object
+    default: {}
+    additionalProperties: false
+    properties:
+      fallback: {type: boolean, default: true}
+      timeout: {type: number, exclusiveMinimum: 0, maximum: 3600, default: 5}
+      attempts: {type: integer, minimum: 1, default: 3}
+      mirrors:
+        type: array
+        items: {type: string, minLength: 1}
+        default:
+          - https://raw.githubusercontent.com/mastqe/tsplib/775541365dc3f7f3cd6faa8d0e206036d2c45e0e/{name}.tsp
+          - http://comopt.ifi.uni-heidelberg.de/software/TSPLIB95/tsp/{name}.tsp.gz
+          - http://elib.zib.de/pub/mp-testdata/tsp/tsplib/tsp/{name}.tsp
+  study:
+    type: object
+    default: {}
+    additionalProperties: false
+    properties:
+      seeds: {$ref: "#/$defs/seeds", default: [0, 1, 2, 3, 4]}
+      exact_time_limit: {type: number, minimum: 0, default: 10}
+      variants:
+        type: object
+        default: {}
+        propertyNames: {$ref: "#/$defs/name"}
+        additionalProperties:
+          type: [object, "null"]
+          required: [set]
+          additionalProperties: false
+          properties:
+            set: {$ref: "#/$defs/strategy", type: object}
+            of: {type: array, items: {type: string}}
+            seeds: {$ref: "#/$defs/seeds"}
+
+$defs:
+  name: {pattern: "^[A-Za-z0-9][A-Za-z0-9_-]{0,63}$"}
+  seeds: {type: array, minItems: 1, uniqueItems: true, items: {type: integer, minimum: 0}}
+  limit: {type: [integer, "null"], minimum: 1}
+  classes: {type: array, uniqueItems: true, items: {type: string}}
+  strategy:
+    type: [object, "null"]
+    additionalProperties: false
+    properties:
+      classes: {$ref: "#/$defs/classes"}
+      exhaust: {$ref: "#/$defs/classes"}
+      select: {type: string}
+      per: {enum: [class, round]}
+      max_cuts: {$ref: "#/$defs/limit"}
+      lifo_candidates: {$ref: "#/$defs/limit"}
+      tailing_off:
+        type: [object, boolean, "null"]
+        additionalProperties: false
+        properties:
+          window: {type: integer, minimum: 1}
+          min_gain: {type: number, exclusiveMinimum: 0, exclusiveMaximum: 1}
+      pool: {enum: [true, false, with_cuts]}
+      depot_arcs: {enum: [forbidden, free]}
+      max_flow: {enum: [compiled, lp]}
+      plugin: {type: [string, "null"]}
