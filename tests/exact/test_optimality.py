@@ -24,7 +24,7 @@ def longest_tour(instance):
 def check(instance, method, start):
     optimum = tour_length(instance, optimal_tour(instance.cost)[1])
     result = solve(instance, method=method, start=start)
-    slack = 0 if instance.has_integer_costs else 1e-12 * abs(optimum)
+    slack = 0 if instance.has_integer_costs else 1e-14 * abs(optimum)
     assert result.status == "optimal"
     assert abs(result.upper_bound - optimum) <= slack
     assert result.lower_bound == result.upper_bound
@@ -76,6 +76,9 @@ DISTORTIONS = {
     "huge ties": lambda cost, rng: cost % 2 * 1e12,
     "shifted": lambda cost, rng: cost + 1e12,
     "forbidden arcs": lambda cost, rng: np.where(rng.random(cost.shape) < 0.3, 1e12, cost),
+    "fractional forbidden arcs": lambda cost, rng: np.where(
+        rng.random(cost.shape) < 0.5, 2.0**36, cost / 1024
+    ),
     "forced arcs": lambda cost, rng: np.where(rng.random(cost.shape) < 0.01, -1e9, cost),
     "near ties": lambda cost, rng: cost // 400 * 1e8 + rng.integers(3, size=cost.shape),
     "fractional near ties": lambda cost, rng: cost // 400 + 1e-5 * rng.random(cost.shape),
@@ -88,7 +91,7 @@ DISTORTIONS = {
 @pytest.mark.parametrize("distortion", DISTORTIONS)
 def test_is_right_on_awkward_costs(method, distortion):
     for seed in range(3):
-        instance = random_instance(6, seed, "asymmetric")
+        instance = random_instance(5 + seed // 2, seed, "asymmetric")
         cost = DISTORTIONS[distortion](instance.cost, np.random.default_rng(seed))
         instance = replace(instance, cost=cost)
         check(instance, method, longest_tour(instance))

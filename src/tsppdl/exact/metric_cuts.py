@@ -16,7 +16,7 @@ from tsppdl.exact.search import Search
 from tsppdl.instances.instance import Floats
 
 _CLUSTER_COUNTS = range(3, 7)
-_MOST_REQUESTS = 10
+_FEWEST_REQUESTS, _MOST_REQUESTS = 6, 10  # each one triples the cost of the dynamic programme
 _MOST_TOURS = 60  # that one separation may add to its LP
 _VIOLATION = 2e-3
 _GRID = 1024  # distances are multiples of 1/_GRID, so that their sums are exact
@@ -63,12 +63,10 @@ class _Separator:
         self._search, self._formulation, self._cluster = search, formulation, cluster
         n, count = formulation.n, len(apart)
         # Requests between the same two clusters can travel together, so one stands for them all.
-        kinds, first = np.unique(
-            cluster[1 : n + 1] * count + cluster[n + 1 : -1], return_index=True
-        )
-        self._requests = (
-            1 + first[np.argsort(-apart.ravel()[kinds], kind="stable")[:_MOST_REQUESTS]]
-        )
+        kind = cluster[1 : n + 1] * count + cluster[n + 1 : -1]
+        kinds, first = np.unique(kind, return_index=True)
+        longest_first = 1 + first[np.argsort(-apart.ravel()[kinds], kind="stable")]
+        self._requests = longest_first[: np.clip(n // 4, _FEWEST_REQUESTS, _MOST_REQUESTS)]
         self._visited = cluster[_stops(n, self._requests)]
         self._pair = np.arange(count * count, dtype=np.int32).reshape(count, count)
 

@@ -5,12 +5,13 @@ import math
 import numpy as np
 
 from tsppdl.exact.formulation import Formulation
-from tsppdl.instances.instance import Instance
+from tsppdl.instances.instance import Floats, Instance
 from tsppdl.instances.tour import Tour
 
 _EXPONENT = 17  # the first tour is worth just under 2^17, which suits absolute tolerances
 _MAX_SHRINKAGE = 16
 _TOLERANCE = 1e-9 * 2**_EXPONENT
+_DWARFED = 1e-5  # costs below this share of the tour would drown in the tolerance
 _LEAST_MARGIN, _FULL_MARGIN = 1e-5, 1e-2  # by which an engine may overstate a bound
 
 
@@ -45,13 +46,10 @@ class Objective:
         self.affordable = formulation.is_column & (costs <= span)
         self.costs = np.ldexp(np.where(self.affordable, costs, 0.0), self._shift)
 
-        self._step: float = _TOLERANCE
-        if self._integer:
-            # A better tour is better by a whole unit. Where the engines cannot resolve one, the
-            # step is negative: they then list the near ties, whose exact lengths decide.
-            divisor = math.gcd(*map(int, excess[excess <= span].tolist())) or 1
-            unit = math.ldexp(divisor, self._shift)
-            self._step = unit - min(_FULL_MARGIN, max(_LEAST_MARGIN, unit / 2))
+        # A better tour is better by a whole unit. Where the engines cannot resolve one, the step
+        # is negative: they then list the near ties, whose exact lengths decide.
+        unit = self._unit(excess[(excess > 0) & (excess <= span)], span)
+        self._step = unit - min(_FULL_MARGIN, max(_LEAST_MARGIN, unit / 2))
 
     def value_of(self, tour: Tour) -> float:
         return math.ldexp(math.fsum(self._excess[tour[:-1], tour[1:]]), self._shift)
@@ -67,3 +65,9 @@ class Objective:
         """A bound on values as a bound on lengths, rounded up only if the costs are integers."""
         length = self._offset + math.ldexp(max(0.0, value_bound - _TOLERANCE), -self._shift)
         return float(math.ceil(length)) if self._integer else length
+
+    def _unit(self, costs: Floats, span: float) -> float:
+        """The least difference in value between two tours that counts."""
+        if self._integer:
+            return math.ldexp(math.gcd(*map(int, costs.tolist())) or 1, self._shift)
+        return 0.0 if len(costs) and np.quantile(costs, 0.1) < _DWARFED * span else _TOLERANCE

@@ -88,10 +88,12 @@ class Relaxation:
         while True:
             point = self._solve()
             prices, wanted = self._price()
-            # The second choice serves when rounding has made a cycle in the LP look negative.
-            if not (
-                self.add_columns(wanted) or self.add_columns(prices.reduced_costs < -TOLERANCE)
-            ):
+            if self.add_columns(wanted):
+                continue
+            # Rounding can make a cycle within the LP look negative, and so hide the real ones.
+            wanted = prices.reduced_costs < -TOLERANCE
+            wanted[np.flatnonzero(wanted)[len(self._columns) :]] = False
+            if not self.add_columns(wanted):
                 return point, prices
 
     def drop_idle_cuts(self) -> None:

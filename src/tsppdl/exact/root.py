@@ -16,6 +16,7 @@ from tsppdl.exact.separation import Separation
 from tsppdl.instances.instance import Floats
 
 _CUTS_A_FAMILY = 20
+_ROUNDS_BEFORE_METRIC = 2  # the cheaper families often close the gap by then
 _STALL_ROUNDS, _STALL_GAIN = 5, 1e-4  # the gain is relative to the bound
 _NEAR = 2e-3  # columns whose surcharge is below this share of the bound stay in the LP
 
@@ -34,10 +35,12 @@ def solve_root(
 ) -> Root:
     relaxation = Relaxation(search, formulation, objective)
     separation = Separation(formulation, search.clock)
-    metric_cuts = MetricCuts(search, formulation) if method.metric_cuts else None
+    metric_cuts: MetricCuts | None = None
     # The best tour's columns are never fixed or dropped, so the LP is always feasible.
     anchor = (formulation.point_of(search.tour) > 0) & formulation.is_column
-    relaxation.add_columns(anchor if formulation.nesting else formulation.is_column)
+    first = anchor.copy()
+    first[formulation.arc] = True  # from a poor tour alone, pricing takes far longer
+    relaxation.add_columns(first)
     floor = np.zeros(formulation.size)
     bounds: deque[float] = deque(maxlen=_STALL_ROUNDS + 1)
     while True:
@@ -52,17 +55,19 @@ def solve_root(
             break
 
         relaxation.alive &= (floor < cutoff) | anchor
-        far = surcharges > _NEAR * prices.bound if formulation.nesting else ~relaxation.alive
+        far = (surcharges > _NEAR * prices.bound) & formulation.nesting
         relaxation.drop_columns((far | ~relaxation.alive) & ~anchor)
         stalled = len(bounds) > _STALL_ROUNDS and bounds[-1] - bounds[0] <= _STALL_GAIN * bounds[-1]
         if stalled:
             break
         cuts = separation.violated(point, method.root_families, _CUTS_A_FAMILY)
-        if metric_cuts:
+        if method.metric_cuts and (len(bounds) > _ROUNDS_BEFORE_METRIC or not cuts):
+            metric_cuts = metric_cuts or MetricCuts(search, formulation)
             cuts += metric_cuts.violated(point)
         if not cuts:
             break
         search.cuts.update(cut.family for cut in cuts)
         relaxation.drop_idle_cuts()
-        relaxation.add_cuts(cuts)
+        worth_storing = relaxation.alive | ~formulation.is_column
+        relaxation.add_cuts([cut.restricted_to(worth_storing) for cut in cuts])
     return Root(max(bounds), floor, relaxation.cuts)

@@ -85,13 +85,15 @@ class _Tours(pyscipopt.Conshdlr):  # type: ignore[misc]
         self._families, self._root_cuts, self._limit = method.tree_families, root.cuts, limit
         self._columns = np.flatnonzero(root.floor < limit)
         self._separation = Separation(formulation, search.clock)
+        self._variables: list[Any] = []
         self.earlier_nodes = search.nodes
         self.failure: BaseException | None = None
 
     def build(self, model: Any) -> None:
         formulation, columns = self._formulation, self._columns
-        costs = self._objective.costs[columns].tolist()
-        self._variables = [model.addVar(vtype="B", obj=cost) for cost in costs]
+        for cost in self._objective.costs[columns].tolist():
+            self._search.check()
+            self._variables.append(model.addVar(vtype="B", obj=cost))
         for row in formulation.degree_equations():
             self._search.check()
             model.addCons(pyscipopt.quicksum(w * v for v, w in self._terms(row)) == row.bound)
@@ -101,6 +103,7 @@ class _Tours(pyscipopt.Conshdlr):  # type: ignore[misc]
                 if slot >= 0:
                     balances.setdefault(slot, []).append(sign * variable)
         for terms in balances.values():
+            self._search.check()
             model.addCons(pyscipopt.quicksum(terms) == 0)
         model.setObjlimit(self._limit)
         model.includeConshdlr(
