@@ -70,7 +70,7 @@ def _float(caption: str, tabular: Sequence[str]) -> str:
         r"\begin{table}[htbp]",
         r"\centering\footnotesize\setlength{\tabcolsep}{4pt}",
         caption,
-        r"\smallskip",
+        r"\medskip",
         r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%",
         *tabular,
         r"}",
