@@ -16,7 +16,7 @@ strategies:                 # s1 to s5 are the paper's; `NAME: null` switches on
   s3: {exhaust: [], select: most_violated}
   s4: {exhaust: [sec, prec], select: most_violated}
   s5: {exhaust: [], select: most_violated, per: round}
-  # s6: {select: all, pool: with_cuts}
+  # s6: {exhaust: [sec, prec], select: all, pool: with_cuts}    # ours: the quickest that we found
 
 exact:
   time_limit: 60            # seconds of branch and cut to prove each UB; 0 skips it

@@ -34,9 +34,9 @@ def _require_known(settings: Mapping[str, Any], kind: type) -> None:
 
 @dataclass(frozen=True, kw_only=True)
 class TailingOff:
-    """Stop once the last `window` rounds together raised the bound by less than `min_gain` of it."""
+    """Stop once the last `window` rounds have raised the bound by less than `min_gain` of it."""
 
-    window: int = 20
+    window: int = 10
     min_gain: float = 1e-4
 
     def __post_init__(self) -> None:
@@ -129,7 +129,7 @@ PAPER_STRATEGIES = {
 }
 BUILT_IN_STRATEGIES = {
     **PAPER_STRATEGIES,
-    "s6": Strategy.from_dict({"select": "all", "pool": "with_cuts"}),
+    "s6": Strategy.from_dict({"exhaust": ["sec", "prec"], "select": "all", "pool": "with_cuts"}),
 }
 
 

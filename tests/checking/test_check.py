@@ -1,7 +1,7 @@
 import json
 import subprocess
 import sys
-from itertools import combinations
+from itertools import combinations, pairwise
 
 import numpy as np
 import pytest
@@ -99,7 +99,7 @@ ROWS = {family: list(accepted_rows(family, 3)) for family in FAMILIES}
 
 @pytest.mark.parametrize("family", FAMILIES)
 def test_every_row_that_the_checker_accepts_holds_on_every_tour(family):
-    tours = [set(zip(tour, tour[1:], strict=False)) for tour in all_tours(3).tolist()]
+    tours = [set(pairwise(tour)) for tour in all_tours(3).tolist()]
     rows = [paper_row(row, 3) for row in ROWS[family]]
     assert max(len(tour.intersection(arcs)) - rhs for arcs, rhs in rows for tour in tours) == 0
 

@@ -1,5 +1,7 @@
 """Each strategy's run, replayed step by step against the paper's two algorithms."""
 
+import itertools
+
 import pytest
 from support import random_instance
 
@@ -95,7 +97,7 @@ def test_a_strategy_adds_the_papers_cuts_in_the_papers_order(steps, name):
 def test_cuts_are_sought_only_where_the_whole_pool_holds(steps):
     details = bound(INSTANCE, "s1").details
     pool_steps = 0
-    for (_, point), (cuts, _) in zip(steps, steps[1:], strict=False):
+    for (_, point), (cuts, _) in itertools.pairwise(steps):
         if rows := separate_pool(point):
             assert cuts == rows
             pool_steps += 1

@@ -51,7 +51,7 @@ def run(like="s1", lb=900, cpu=1.0, status="converged", *, cuts=(), change=(), *
         pool_rows=30,
         max_flows=400,
         seconds_in={phase: share * cpu for phase, share in shares.items()},
-        trace=[{"cpu_seconds": time, "lower_bound": bound} for time, bound in steps],
+        bound_by_solve=steps,
         **options,
     )
 

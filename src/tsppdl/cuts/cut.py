@@ -95,4 +95,4 @@ class SetCut:
 
 def _columns_between(arcs: Arcs, tails: VertexSet, heads: VertexSet) -> NDArray[np.intp]:
     columns = arcs.column[tails][:, heads].ravel()
-    return columns[columns >= 0]  # type: ignore[no-any-return]
+    return columns[columns >= 0]

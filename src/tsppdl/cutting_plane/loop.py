@@ -68,4 +68,5 @@ class CuttingPlane:
             self._tally.count(fresh.values())
         with self._tally.timing("lp"):
             self.solution = relaxation.solve()
+        self._tally.note_solve(self.solution.bound)
         return self.solution

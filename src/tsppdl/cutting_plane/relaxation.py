@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from pyomo.contrib.appsi.solvers import Gurobi, Highs
+from pyomo.contrib.appsi.solvers.gurobi import gurobipy  # imported on first use
 from pyomo.core import ConcreteModel, ConstraintList, Objective, Var
 from pyomo.core.expr import LinearExpression, MonomialTermExpression
 from pyomo.version import version as pyomo_version
@@ -24,13 +25,40 @@ from tsppdl.instances.instance import Floats, Instance
 LIBRARIES = {"pyomo": pyomo_version}
 
 
-class _StartedGurobi(Gurobi):  # type: ignore[misc]
+class _AppendOnlyGurobi(Gurobi):  # type: ignore[misc]
+    """Pyomo's persistent interface for a model whose flat linear rows are only ever added to.
+
+    The general one walks each row twice, to be able to change or remove it later, and tests the
+    licence by solving a spare model. In a run of this size that costs about as much as the LPs.
+    """
+
     def available(self) -> bool:
-        """`load_solver` has taken the licence; Pyomo would test it by solving a spare model."""
-        return True
+        return True  # `load_solver` has taken the licence
+
+    def add_variables(self, variables: list[Any]) -> None:
+        lower, upper = zip(*(variable.bounds for variable in variables), strict=True)
+        columns = self._solver_model.addMVar(len(variables), lower, upper).tolist()
+        self._pyomo_var_to_solver_var_map.update(zip(map(id, variables), columns, strict=True))
+
+    def set_objective(self, objective: Any) -> None:
+        self._objective = objective
+        self._solver_model.setObjective(self._translated(objective.expr), int(objective.sense))
+
+    def add_constraints(self, constraints: list[Any]) -> None:
+        for constraint in constraints:
+            body, rhs = constraint.expr.args
+            sense = "=" if constraint.equality else "<"
+            self._solver_model.addLConstr(self._translated(body), sense, rhs)
+
+    def _translated(self, body: Any) -> Any:
+        column = self._pyomo_var_to_solver_var_map
+        try:
+            return gurobipy.LinExpr([1.0] * body.nargs(), [column[id(x)] for x in body.args])
+        except KeyError:  # not a plain sum of variables
+            return gurobipy.LinExpr(body.linear_coefs, [column[id(x)] for x in body.linear_vars])
 
 
-_INTERFACES = {"gurobi": _StartedGurobi, "highs": Highs}
+_INTERFACES = {"gurobi": _AppendOnlyGurobi, "highs": Highs}
 
 
 class Solution(NamedTuple):
@@ -58,7 +86,6 @@ class Relaxation:
         self._rows = model.rows = ConstraintList()
         clock.check()
         self._interface = _INTERFACES[solver](only_child_vars=True)  # keeps the columns in order
-        self._interface.use_extensions = True
         self._interface.set_instance(model)
         self._lp = load_solver(solver).wrap(self._interface._solver_model)
         for columns in (*arcs.column[:-1], *arcs.column.T[1:]):

@@ -18,7 +18,8 @@ class Tally:
         self.rounds = self.lp_solves = self.pool_solves = self.pool_rows = 0
         self.cuts = dict.fromkeys(classes, 0)
         self._seconds_in = dict.fromkeys(_PARTS, 0.0)
-        self.trace: list[dict[str, Any]] = []
+        self._trace: list[dict[str, Any]] = []
+        self._bound_by_solve: list[tuple[float, float]] = []
 
     @contextmanager
     def timing(self, part: str) -> Iterator[None]:
@@ -35,8 +36,11 @@ class Tally:
             else:
                 self.cuts[cut.family] += 1
 
+    def note_solve(self, bound: float) -> None:
+        self._bound_by_solve.append((round(self._clock.cpu_seconds, 6), bound))
+
     def close_round(self, bound: float) -> None:
-        self.trace.append(
+        self._trace.append(
             {
                 "round": self.rounds,
                 "lower_bound": bound,
@@ -58,5 +62,6 @@ class Tally:
             "pool_rows": self.pool_rows,
             "max_flows": self._flows.problems_decided,
             "seconds_in": {**self._seconds_in, "other": other},
-            "trace": self.trace,
+            "trace": self._trace,
+            "bound_by_solve": self._bound_by_solve,
         }

@@ -26,15 +26,17 @@ STAND_INS = {name: stand_in for name, (stand_in, _) in _CATALOGUE.items()}
 
 
 def verify_tsplib(name: str, sites: Sites, path: FilePath) -> None:
-    """Other TSPLIB files have no pinned digest; they must carry the name, and the size in it."""
+    """Other TSPLIB files have no pinned digest; they must carry the name, and the size in it.
+
+    The size may be one short, as it is in the names of the ftv files.
+    """
     if sites.name.lower() != name.lower():
         raise InputError(f"holds {sites.name!r}, not TSPLIB's {name}", path)
     if name in _CATALOGUE:
         if _digest(sites) != _CATALOGUE[name][1]:
             raise InputError(f"differs from TSPLIB's {name} in its nodes or weight type", path)
-    elif size := re.search(r"\d+$", name):
-        if len(sites.nodes) - int(size[0]) not in (0, 1):  # the ftv files have one node more
-            raise InputError(f"has {len(sites.nodes)} nodes, unlike TSPLIB's {name}", path)
+    elif (size := re.search(r"\d+$", name)) and len(sites.nodes) - int(size[0]) not in (0, 1):
+        raise InputError(f"has {len(sites.nodes)} nodes, unlike TSPLIB's {name}", path)
 
 
 def _digest(sites: Sites) -> str:

@@ -29,14 +29,14 @@ class WeightMatrix:
         """The costs between just these nodes. The diagonal is arbitrary."""
         rows, columns = positions[:, None], positions[None, :]
         if self.layout == "FULL_MATRIX":
-            return self.weights[rows * self.size + columns]
+            return np.asarray(self.weights[rows * self.size + columns])
         low, high = np.minimum(rows, columns), np.maximum(rows, columns)
         skipped = 0 if "DIAG" in self.layout else 1
         if self.layout.startswith("LOWER"):
             index = high * (high + 1) // 2 + low - skipped * high
         else:
             index = low * self.size - low * (low + 1) // 2 + high - skipped * (low + 1)
-        return self.weights.take(index, mode="clip")
+        return np.asarray(self.weights.take(index, mode="clip"))
 
 
 def parse_weight_matrix(document: Document, size: int) -> WeightMatrix:

@@ -70,9 +70,7 @@ def bound_time(figure: Figure, experiment: Experiment) -> None:
         steps = np.append(np.maximum(times, start), end)  # a coarse clock may read 0
         _step_line(axes, steps, np.append(bounds, bounds[-1]), index)
     axes.set(xlabel="CPU time (s)", ylabel="lower bound (% of UB)")
-    axes.set_title(
-        f"Known only when a round ends; mean of {counted(len(cases), 'instance')} with n = {n}"
-    )
+    axes.set_title(f"Mean of {counted(len(cases), 'instance')} with n = {n}")
     _log_x(axes, start / 1.1, end)
     _legend(figure, axes.lines, names)
 

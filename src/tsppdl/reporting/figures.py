@@ -17,10 +17,8 @@ FIGURES = {
     ),
     "bound_time": (
         charts.bound_time,
-        "The lower bound at the end of each round against CPU time, on the largest instances. A "
-        "line starts when all its runs have a bound, and a run that has ended keeps its last one. "
-        "A strategy that exhausts a class has few, long rounds, and its gains inside one show only "
-        "at the end.",
+        "The lower bound after each LP solve against CPU time, on the largest instances. A "
+        "line starts when all its runs have a bound, and a run that has ended keeps its last one.",
     ),
     "gap_n": (charts.gap_n, "The final gap, 100 (UB - LB) / UB, against the number of requests."),
     "cuts": (charts.cuts, "Cuts added, by class, without the rows of the starting pool."),

@@ -38,7 +38,7 @@ class Log:
 
 @dataclass(frozen=True)
 class Run(Log):
-    """One strategy's cutting-plane run. `trace` holds (CPU seconds, bound) by round."""
+    """One strategy's cutting-plane run. `trace` holds (CPU seconds, bound) by LP solve."""
 
     solver: str
     settings: Mapping[str, Any]
@@ -97,9 +97,7 @@ def read_run(path: str) -> Run:
             cuts=dict.fromkeys(PAPER_CLASSES, 0) | {k: int(v) for k, v in log["cuts"].items()},
             seconds_in={phase: _number(log["seconds_in"][phase]) for phase in PHASES},
             trace=tuple(
-                (_number(step["cpu_seconds"]), _number(step["lower_bound"]))
-                for step in log["trace"]
-                if step["lower_bound"] is not None
+                (_number(seconds), _number(bound)) for seconds, bound in log["bound_by_solve"]
             ),
         )
 

@@ -1,0 +1,39 @@
+"""The instances and the output format that the benchmarks share."""
+
+import argparse
+from pathlib import Path
+
+from tabulate import tabulate
+
+from tsppdl import generate_instance, read_instance
+from tsppdl.instances.catalogue import STAND_INS
+
+
+def make_parser(description, seeds=None):
+    parser = argparse.ArgumentParser(description=description.splitlines()[0])
+    parser.add_argument("data", type=Path, help="a folder with tsplib/ and carrabs/")
+    if seeds is not None:
+        parser.add_argument("--seeds", type=int, nargs="+", default=seeds)
+        parser.add_argument("--requests", type=int, nargs="+", default=[9, 13, 17, 21, 25])
+    return parser
+
+
+def experiment_instances(options):
+    return [
+        generate_instance(options.data / "tsplib" / f"{source}.tsp", n, seed)
+        for seed in options.seeds
+        for n in options.requests
+        for source in STAND_INS
+    ]
+
+
+def carrabs_files(data, source, vertices):
+    return data / "tsplib" / f"{source}.tsp", data / "carrabs" / f"match_{source}_{vertices}.mtc"
+
+
+def carrabs_instance(data, source, vertices):
+    return read_instance(*carrabs_files(data, source, vertices))
+
+
+def print_table(header, rows, formats=".2f"):
+    print(tabulate(rows, header, tablefmt="github", floatfmt=formats), end="\n\n", flush=True)
