@@ -77,15 +77,18 @@ def main() -> None:
             clock = Clock()
             theirs = routing_tour(instance, options.seconds, options.first_solution)
             their_times = f"{clock.cpu_seconds:.1f} / {clock.wall_seconds:.1f}"
-            length = float("inf") if theirs is None else tour_length(instance, theirs)
-            wins.append(ours.upper_bound < length)
+            their_length, margin = "no tour", ""
+            if theirs is not None:
+                length = tour_length(instance, theirs)
+                their_length, margin = f"{length:.0f}", f"{1 - ours.upper_bound / length:.1%}"
+                wins.append(ours.upper_bound < length)
             print(
                 f"| {source} | {vertices} | {ours.upper_bound:.0f} "
                 f"| {ours.cpu_seconds:.1f} / {ours.wall_seconds:.1f} "
-                f"| {length:.0f} | {their_times} | {1 - ours.upper_bound / length:.1%} |",
+                f"| {their_length} | {their_times} | {margin} |",
                 flush=True,
             )
-    print(f"\ntsppdl is shorter on {sum(wins)} of {len(wins)}")
+    print(f"\ntsppdl is shorter on {sum(wins)} of the {len(wins)} where OR-Tools found a tour")
 
 
 if __name__ == "__main__":
