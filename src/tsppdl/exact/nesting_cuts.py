@@ -59,7 +59,7 @@ def separate_descent(
     into, previous = np.nonzero(steps > _CARRIES)
     tails = np.concatenate([contexts, slot[contexts[into], previous], slots])
     heads = np.concatenate([slots, slots[into], blocks])
-    # Staying out of a block never costs more than descending into it, so that is never cut.
+    # No cut need sever a slot from its request's context: severing the slot's inflow is as cheap.
     capacities = np.concatenate([arc[contexts, blocks], steps[into, previous], np.ones(len(slots))])
     backwards = Network(
         n + 1 + len(slots), heads.astype(np.int32), tails.astype(np.int32), capacities

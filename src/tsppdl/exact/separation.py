@@ -1,5 +1,7 @@
 """Which cuts each method looks for, and which of those it keeps."""
 
+from operator import attrgetter
+
 import numpy as np
 
 from tsppdl.clock import Clock
@@ -26,26 +28,23 @@ class Separation:
 
     def violated(self, point: Floats, families: tuple[str, ...], most: int) -> list[Row]:
         """Up to `most` cuts of each family."""
-        on_arcs = Point(self._formulation.split(point)[0])
+        arcs = Point(self._formulation.split(point)[0])
         rows = []
         for family in families:
-            if family in _NESTING_SEPARATORS:
-                found = _NESTING_SEPARATORS[family](
-                    self._formulation, point, self._flows, _VIOLATION
-                )
+            if separate := _NESTING_SEPARATORS.get(family):
+                found = separate(self._formulation, point, self._flows, _VIOLATION)
             else:
-                cuts = (
-                    separate_pool(on_arcs)
-                    if family == "pool"
-                    else SEPARATORS[family](on_arcs, self._flows, None)
-                )
-                cuts = sorted(
-                    (cut for cut in cuts if cut.ratio < 1 - _VIOLATION), key=lambda cut: cut.ratio
-                )
-                found = [self._row(family, cut) for cut in cuts[: 3 * most]]
+                found = [self._row(family, cut) for cut in self._on_arcs(family, arcs)[: 3 * most]]
+            # Sparse rows are preferred, as they keep the LP fast.
             found.sort(key=lambda row: row.slack(point) / np.sqrt(1 + len(row.columns)))
             rows += found[:most]
         return rows
+
+    def _on_arcs(self, family: str, arcs: Point) -> list[Cut]:
+        """Most violated first."""
+        pool = family == "pool"
+        cuts = separate_pool(arcs) if pool else SEPARATORS[family](arcs, self._flows, None)
+        return sorted((cut for cut in cuts if cut.ratio < 1 - _VIOLATION), key=attrgetter("ratio"))
 
     def _row(self, family: str, cut: Cut) -> Row:
         row = cut.row(self._arcs)

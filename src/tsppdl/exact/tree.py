@@ -177,13 +177,8 @@ class _Tours(pyscipopt.Conshdlr):  # type: ignore[misc]
     def _terms(self, row: Row) -> list[tuple[Any, float]]:
         weights = self._formulation.entries([row], self._columns)[0]
         places = np.flatnonzero(weights)
-        return list(
-            zip(
-                [self._variables[place] for place in places.tolist()],
-                weights[places].tolist(),
-                strict=True,
-            )
-        )
+        variables = [self._variables[place] for place in places.tolist()]
+        return list(zip(variables, weights[places].tolist(), strict=True))
 
     def _add(self, cuts: Sequence[Row]) -> Any:
         model, result = self.model, None
