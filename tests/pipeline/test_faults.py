@@ -41,7 +41,8 @@ def test_a_killed_pipeline_resumes_with_nothing_lost(tmp_path):
 
 
 def test_a_failing_job_stops_no_other_and_its_message_comes_last(tmp_path):
-    strategies = {"bad": {"plugin": "bad.py", "select": "pick"}, "s1": {}, "s3": {"max_cuts": 3}}
+    bad = {"plugin": "bad.py", "select": "pick", "pool": False}
+    strategies = {"bad": bad, "s1": {}, "s3": {"max_cuts": 3}}
     project = Project(tmp_path, strategies=strategies)
     (tmp_path / "bad.py").write_text("def pick(cuts, point):\n    raise OSError('my own fault')")
     output = project.run(TABLES, fails=True, cores=1)

@@ -2,10 +2,12 @@ import json
 import math
 import shlex
 import sys
+import time
 from dataclasses import asdict
 from functools import cache
 from pathlib import Path
 
+from tsppdl.atomic import write_atomically
 from tsppdl.exits import plain_errors
 from tsppdl.pipeline.config import load_config
 from tsppdl.pipeline.plan import COMPARISON, EXPERIMENT, STUDY, Plan, logs_of
@@ -25,10 +27,12 @@ shell.prefix(
     f"JOBS={1 if workflow.non_local_exec else workflow.resource_settings.cores or 1}; "
 )
 
-DOWNLOAD_OUTCOME = "results/download.json"
+DOWNLOAD_REQUEST, DOWNLOAD_OUTCOME = ".snakemake/download_request", "results/download.json"
 needs_download = not all(Path(path).exists() for path in plan.tsplib_files.values())
 if needs_download and workflow.is_main_process:
-    Path(DOWNLOAD_OUTCOME).unlink(missing_ok=True)  # so that every run tries the mirrors again
+    # A fresh request makes every run try the mirrors again, even if its tables are up to date.
+    write_atomically(DOWNLOAD_REQUEST, str(time.time()))
+    Path(DOWNLOAD_OUTCOME).unlink(missing_ok=True)
 
 
 wildcard_constraints:

@@ -1,5 +1,3 @@
-import time
-
 from tsppdl.cutting_plane.lp import load_solver
 from tsppdl.pipeline import console
 from tsppdl.pipeline.fetch import stand_in_notice

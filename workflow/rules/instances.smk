@@ -2,6 +2,8 @@
 # after a failed one, and a user with no network could not get them back.
 checkpoint download:
     """Fetch and verify the TSPLIB files, or settle on generated stand-ins."""
+    input:
+        DOWNLOAD_REQUEST if needs_download else [],
     output:
         outcome=DOWNLOAD_OUTCOME,
     log:
