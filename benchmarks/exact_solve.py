@@ -12,6 +12,7 @@ import resource
 import sys
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
+from multiprocessing import get_context
 
 import exact_highs_tree
 from exact_instances import chosen_instances, make_parser
@@ -57,7 +58,7 @@ def main() -> None:
     print("| --- |", "---: | " * 8)
     results = []
     for source, instance in chosen_instances(options):
-        with ProcessPoolExecutor(1) as process:
+        with ProcessPoolExecutor(1, get_context("spawn")) as process:
             result, megabytes = process.submit(measure, instance, options).result()
         vertices, root = 2 * instance.n + 1, result.details["root_bound"]
         if not options.experiment and (source, vertices) in references:
