@@ -33,5 +33,5 @@ study:                      # `snakemake --cores 8 study`
     free_depot_no_tailing_off: {of: [s2], set: {depot_arcs: free, tailing_off: false}, seeds: [0]}
     exhaust_lifo: {of: [s2], set: {exhaust: [sec, prec, lifo]}}
     exhaust_lifo_lp_flows: {of: [s2], set: {exhaust: [sec, prec, lifo], max_flow: lp}, seeds: [0]}
-    no_pool: {of: [s1, s2], set: {pool: false}}
+    no_pool: {of: [s2], set: {pool: false}}
     no_tailing_off: {of: [s2], set: {tailing_off: false}}

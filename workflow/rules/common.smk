@@ -22,10 +22,7 @@ config.update(plan.settings)
 
 # Shell variables and not params, so that moving the environment reruns nothing.
 scripts = Path(workflow.current_basedir.get_path_or_uri(secret_free=True)).parents[1] / "scripts"
-shell.prefix(
-    f"set -eu; PYTHON={shlex.quote(sys.executable)} SCRIPTS={shlex.quote(str(scripts))} "
-    f"JOBS={1 if workflow.non_local_exec else workflow.resource_settings.cores or 1}; "
-)
+shell.prefix(f"set -eu; PYTHON={shlex.quote(sys.executable)} SCRIPTS={shlex.quote(str(scripts))}; ")
 
 DOWNLOAD_REQUEST, DOWNLOAD_OUTCOME = ".snakemake/download_request", "results/download.json"
 needs_download = not all(Path(path).exists() for path in plan.tsplib_files.values())

@@ -1,3 +1,5 @@
+import os
+
 from tsppdl.cutting_plane.lp import load_solver
 from tsppdl.pipeline import console
 from tsppdl.pipeline.fetch import stand_in_notice
@@ -6,10 +8,14 @@ started = time.time()
 
 
 onstart:
-    # One message now, in place of the same failure in every job. A cluster's nodes may have a
-    # licence that this machine lacks.
-    if not workflow.non_local_exec and not needs_download:
-        if any(job.name == "cutting_plane" for job in workflow.dag.needrun_jobs()):
+    if workflow.local_exec:
+        os.environ["TSPPDL_JOBS"] = str(workflow.cores)  # for the report's warning on crowding
+        # The rate limiter adds a recurring timer for every job started, and together they cost a
+        # tenth of the run. No flag turns it off, and only a cluster needs it.
+        workflow.scheduler.job_rate_limiter = None
+        # One message about the licence, in place of the same failure in every job.
+        waiting = {job.name for job in workflow.dag.needrun_jobs()}
+        if "cutting_plane" in waiting or {"download", "manifest"} <= waiting:
             with plain_errors():
                 load_solver(config["solver"])
 

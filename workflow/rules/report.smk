@@ -12,7 +12,7 @@ rule manifest:
         stand_ins=as_json(lambda wildcards: download_outcome()["stand_ins"]),
         code=code_digest("report"),
     shell:
-        '"$PYTHON" "$SCRIPTS/write_manifest.py" {params.settings:q} {params.stand_ins:q} "$JOBS"'
+        '"$PYTHON" "$SCRIPTS/write_manifest.py" {params.settings:q} {params.stand_ins:q}'
         " {output:q} 2> {log:q}"
 
 
