@@ -8,6 +8,8 @@ from tabulate import tabulate
 from tsppdl import generate_instance, read_instance
 from tsppdl.instances.catalogue import STAND_INS
 
+CARRABS_SOURCES = ("brd14051", "d15112", "d18512", "fnl4461", "nrw1379", "pr1002")
+
 
 def make_parser(description, seeds=None):
     parser = argparse.ArgumentParser(description=description.splitlines()[0])
@@ -31,8 +33,17 @@ def carrabs_files(data, source, vertices):
     return data / "tsplib" / f"{source}.tsp", data / "carrabs" / f"match_{source}_{vertices}.mtc"
 
 
-def carrabs_instance(data, source, vertices):
-    return read_instance(*carrabs_files(data, source, vertices))
+def make_carrabs_parser(description, vertices):
+    parser = make_parser(description)
+    parser.add_argument("--vertices", type=int, nargs="+", default=vertices)
+    parser.add_argument("--sources", nargs="+")
+    return parser
+
+
+def carrabs_instances(options):
+    for vertices in options.vertices:
+        for source in options.sources or CARRABS_SOURCES:
+            yield source, vertices, read_instance(*carrabs_files(options.data, source, vertices))
 
 
 def print_table(header, rows, formats=".2f"):

@@ -5,19 +5,15 @@
 DATA holds tsplib/NAME.tsp and carrabs/match_NAME_K.mtc. Needs the `benchmarks` extra.
 """
 
-import argparse
-from pathlib import Path
-
 import ortools
+from common import carrabs_instances, make_carrabs_parser
 from ortools.constraint_solver import pywrapcp, routing_enums_pb2
 
 from tsppdl.clock import Clock
 from tsppdl.instances.instance import Instance
-from tsppdl.instances.read import read_instance
 from tsppdl.instances.tour import Tour, tour_fault, tour_length
 from tsppdl.tours.search import tour
 
-SOURCES = ("brd14051", "d15112", "d18512", "fnl4461", "nrw1379", "pr1002")
 FIRST_SOLUTIONS = ("PARALLEL_CHEAPEST_INSERTION", "LOCAL_CHEAPEST_INSERTION", "PATH_CHEAPEST_ARC")
 
 
@@ -55,10 +51,7 @@ def routing_tour(instance: Instance, seconds: float, first_solution: str) -> Tou
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("data", type=Path)
-    parser.add_argument("--sources", nargs="+", default=SOURCES)
-    parser.add_argument("--vertices", type=int, nargs="+", default=[251, 501])
+    parser = make_carrabs_parser(__doc__, [251, 501])
     parser.add_argument("--seconds", type=float, default=30.0)
     parser.add_argument("--first-solution", choices=FIRST_SOLUTIONS, default=FIRST_SOLUTIONS[0])
     options = parser.parse_args()
@@ -67,27 +60,22 @@ def main() -> None:
     print("| instance | vertices | tsppdl | CPU / wall s | OR-Tools | CPU / wall s | shorter by |")
     print("| --- | ---: | ---: | ---: | ---: | ---: | ---: |")
     wins = []
-    for vertices in options.vertices:
-        for source in options.sources:
-            instance = read_instance(
-                options.data / "tsplib" / f"{source}.tsp",
-                options.data / "carrabs" / f"match_{source}_{vertices}.mtc",
-            )
-            ours = tour(instance, time_limit=options.seconds)
-            clock = Clock()
-            theirs = routing_tour(instance, options.seconds, options.first_solution)
-            their_times = f"{clock.cpu_seconds:.1f} / {clock.wall_seconds:.1f}"
-            their_length, margin = "no tour", ""
-            if theirs is not None:
-                length = tour_length(instance, theirs)
-                their_length, margin = f"{length:.0f}", f"{1 - ours.upper_bound / length:.1%}"
-                wins.append(ours.upper_bound < length)
-            print(
-                f"| {source} | {vertices} | {ours.upper_bound:.0f} "
-                f"| {ours.cpu_seconds:.1f} / {ours.wall_seconds:.1f} "
-                f"| {their_length} | {their_times} | {margin} |",
-                flush=True,
-            )
+    for source, vertices, instance in carrabs_instances(options):
+        ours = tour(instance, time_limit=options.seconds)
+        clock = Clock()
+        theirs = routing_tour(instance, options.seconds, options.first_solution)
+        their_times = f"{clock.cpu_seconds:.1f} / {clock.wall_seconds:.1f}"
+        their_length, margin = "no tour", ""
+        if theirs is not None:
+            length = tour_length(instance, theirs)
+            their_length, margin = f"{length:.0f}", f"{1 - ours.upper_bound / length:.1%}"
+            wins.append(ours.upper_bound < length)
+        print(
+            f"| {source} | {vertices} | {ours.upper_bound:.0f} "
+            f"| {ours.cpu_seconds:.1f} / {ours.wall_seconds:.1f} "
+            f"| {their_length} | {their_times} | {margin} |",
+            flush=True,
+        )
     print(f"\ntsppdl is shorter on {sum(wins)} of the {len(wins)} where OR-Tools found a tour")
 
 

@@ -35,6 +35,7 @@ SAME_TABLE = {
     "title and empty rows": "Orders, week 3\n,,,,\n" + CLEAN.replace("\ns", "\n,,,,\n\ns"),
     "Unicode text": CLEAN.replace(",", "\t").replace("\n", "\r\n").encode("utf-16"),
     "loose header": CLEAN.replace("pickup_x,pickup_y", "Pickup X (km), PICKUP-Y").upper(),
+    "a row of totals": CLEAN + "Total,5.5,5,1207.25,8.5\n",
     "extra columns": CLEAN.replace("\n", ",,\n"),
     "depot repeated as its own end": CLEAN.replace("0,0,,", "0,0,0.0,0"),
     "depot columns": "depot_x,depot_y,pickup_x,pickup_y,delivery_x,delivery_y\n"

@@ -55,6 +55,11 @@ def test_other_ways_of_saving_give_the_same_settings(plan_of, content):
     assert plan_of(content).settings == plan_of(SMALL).settings
 
 
+def test_values_in_another_letter_case(plan_of):
+    text = SMALL + "  b: {exhaust: [SEC], select: All, max_flow: LP}\nsolver: HiGHS\n"
+    assert plan_of(text).settings == plan_of(text.lower()).settings
+
+
 def test_overrides_merge_and_null_switches_off(plan_of):
     plan = plan_of(SMALL, {"strategies": {"a": None, "b": {"max_cuts": "3", "pool": "false"}}})
     assert [(name, s.max_cuts, s.pool) for name, s in plan.strategies.items()] == [("b", 3, False)]

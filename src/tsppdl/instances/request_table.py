@@ -18,6 +18,7 @@ from tsppdl.text import FilePath
 
 _HEADER_WITHIN_ROWS = 30
 _SYNONYMS = {"dropoff": "delivery", "latitude": "lat", "longitude": "lon", "lng|long": "lon"}
+_SUMMARY_ROWS = {"total", "totals", "subtotal", "grand total", "sum", "average"}
 _HEADER = "pickup_x, pickup_y, delivery_x, delivery_y"
 
 _Point = list[Line]
@@ -69,18 +70,21 @@ def _read_points(text: str, header: _Header) -> tuple[list[_Point], list[_Point]
     for line, row in _rows(text, header.line.path, header.delimiter):
         if line.number <= header.line.number or not "".join(row).strip():
             continue
+        if (name := _row_name(header, row)).rstrip(":") in _SUMMARY_ROWS:
+            continue
         if "".join(row[len(header.columns) :]).strip():
             raise line.error("more cells than the header has; is a decimal comma unquoted?")
         pickup, delivery, depot = (
             header.point(place, line, row) for place in ("pickup", "delivery", "depot")
         )
         found = [depot] if depot else []
-        if _is_depot_row(header, row):
+        if name == "depot":
             found = [point for point in (depot or pickup, delivery) if point]
         elif pickup and delivery:
             stops += [pickup, delivery]
         elif pickup or delivery or not depot:
-            raise line.error(f"the request has no {'delivery' if pickup else 'pickup'} coordinates")
+            missing = "delivery" if pickup else "pickup"
+            raise line.error(f"the request has no {missing} coordinates, and is not named `depot`")
         if found and depots and _texts(found) != _texts(depots):
             raise line.error(f"a second depot; the first is on line {depots[0][0].number}")
         depots = depots or found
@@ -92,13 +96,11 @@ def _read_points(text: str, header: _Header) -> tuple[list[_Point], list[_Point]
     return depots, stops
 
 
-def _is_depot_row(header: _Header, row: list[str]) -> bool:
-    """Only the first text column names a row: `Depot` under "customer" is an ordinary request."""
+def _row_name(header: _Header, row: list[str]) -> str:
+    """Only the first text cell names a row: `Depot` under "customer" is an ordinary request."""
     coordinates = {p + axis for p in ("pickup", "delivery", "depot") for axis in header.axes}
     names = (cell for key, cell in zip(header.columns, row, strict=False) if key not in coordinates)
-    return (
-        next((name for name in map(str.strip, names) if not name.isdigit()), "").lower() == "depot"
-    )
+    return next((name for name in map(str.strip, names) if not name.isdigit()), "").lower()
 
 
 def _texts(points: list[_Point]) -> list[str]:

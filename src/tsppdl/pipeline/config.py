@@ -12,9 +12,14 @@ from jsonschema import Draft202012Validator
 from tsppdl.errors import InputError, unknown_name
 from tsppdl.pipeline.project import workflow_home
 from tsppdl.pipeline.yaml_file import KeyPath, read_yaml
+from tsppdl.strategy import PAPER_CLASSES, SELECTIONS, SOLVERS
 from tsppdl.text import FilePath
 
 _TEXT_KEYS = {"sources", "name", "path", "pairs", "plugin", "mirrors", "of"}
+_CHOICES = ("class", "round", "with_cuts", "forbidden", "free", "compiled", "lp")
+_WORDS = {"true": True, "false": False, "null": None} | {
+    word: word for word in (*SOLVERS, *SELECTIONS, *PAPER_CLASSES, *_CHOICES)
+}
 _EXPONENT_FORM = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)[eE][-+]?\d{1,2}")
 
 
@@ -50,7 +55,7 @@ def load_config(paths: Sequence[FilePath], overrides: Mapping[str, Any] | None =
         content, lines = read_yaml(path)
         values = _merged(values, content)
         places |= {keys: (path, line) for keys, line in lines.items()}
-    config = Config(_with_numbers(_merged(values, overrides or {})), places)
+    config = Config(_normalised(_merged(values, overrides or {})), places)
     schema_path = workflow_home() / "workflow" / "schemas" / "config.schema.yaml"
     schema = yaml.safe_load(schema_path.read_bytes())
     faults = Draft202012Validator(schema).iter_errors(config.values)
@@ -70,17 +75,20 @@ def _merged(base: Any, override: Any) -> Any:
     return merged
 
 
-def _with_numbers(value: Any) -> Any:
-    """PyYAML reads 1e-4 as text, and Snakemake's --config does so with all nested values."""
+def _normalised(value: Any) -> Any:
+    """Our own words in any letter case, and numbers that came as text.
+
+    PyYAML reads 1e-4 as text, and Snakemake's --config does so with all nested values.
+    """
     if isinstance(value, dict):
-        return {key: v if key in _TEXT_KEYS else _with_numbers(v) for key, v in value.items()}
+        return {key: v if key in _TEXT_KEYS else _normalised(v) for key, v in value.items()}
     if isinstance(value, list):
-        return [_with_numbers(item) for item in value]
+        return [_normalised(item) for item in value]
     if isinstance(value, str):
         if _EXPONENT_FORM.fullmatch(value) or re.fullmatch(r"-?\d{1,15}(\.\d*)?", value):
             value = float(value)
         else:
-            return {"true": True, "false": False, "null": None}.get(value.lower(), value)
+            return _WORDS.get(value.lower(), value)
     if isinstance(value, float) and not abs(value) < float("inf"):
         return str(value)  # so that the schema refuses it
     return int(value) if isinstance(value, float) and value.is_integer() else value
