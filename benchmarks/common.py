@@ -8,6 +8,7 @@ from tabulate import tabulate
 from tsppdl import generate_instance, read_instance
 from tsppdl.instances.catalogue import STAND_INS
 
+REQUESTS = (9, 13, 17, 21, 25)
 CARRABS_SOURCES = ("brd14051", "d15112", "d18512", "fnl4461", "nrw1379", "pr1002")
 
 
@@ -16,7 +17,7 @@ def make_parser(description, seeds=None):
     parser.add_argument("data", type=Path, help="a folder with tsplib/ and carrabs/")
     if seeds is not None:
         parser.add_argument("--seeds", type=int, nargs="+", default=seeds)
-        parser.add_argument("--requests", type=int, nargs="+", default=[9, 13, 17, 21, 25])
+        parser.add_argument("--requests", type=int, nargs="+", default=REQUESTS)
     return parser
 
 
@@ -25,7 +26,7 @@ def experiment_instances(options):
         generate_instance(options.data / "tsplib" / f"{source}.tsp", n, seed)
         for seed in options.seeds
         for n in options.requests
-        for source in STAND_INS
+        for source in getattr(options, "sources", None) or STAND_INS
     ]
 
 

@@ -12,7 +12,14 @@ cd "$scratch"
 cores=$(getconf _NPROCESSORS_ONLN)
 host=$(hostname -s)
 export SLURM_CONF="$scratch/slurm.conf"
-mkdir state spool
+mkdir state spool bin
+# The executor clears SLURM_* variables, so each command gets this configuration from a wrapper.
+for command in sacct sacctmgr sbatch scancel scontrol sinfo squeue srun; do
+    printf '#!/bin/sh\nSLURM_CONF="%s" exec %s "$@"\n' "$SLURM_CONF" "$(command -v $command)" \
+        >bin/$command
+    chmod +x bin/$command
+done
+PATH="$scratch/bin:$PATH"
 cat >slurm.conf <<CONF
 ClusterName=loopback
 SlurmctldHost=$host(127.0.0.1)
@@ -54,7 +61,7 @@ for place in local cluster; do
     echo 'instances: {sources: [uniform1, clustered1], requests: [7]}' >$place/small.yaml
 done
 (cd local && snakemake results/summary.txt --cores 2 --quiet all --configfile small.yaml)
-(cd cluster && snakemake results/summary.txt --profile profiles/slurm --cores 2 \
+(cd cluster && snakemake results/summary.txt --profile profiles/slurm \
     --slurm-status-command squeue --slurm-init-seconds-before-status-checks 5 \
     --configfile small.yaml "$@")
 

@@ -5,8 +5,9 @@ jobs: 50                  # Slurm jobs in the queue at once
 latency-wait: 60
 local-cores: 2            # instances, checks and tables run on the submitting machine
 
-# One Slurm job takes up to 20 runs. It asks for `cores` CPUs and gives each run one to itself.
-cores: 4
+# One Slurm job takes up to 20 runs, one after another. With more `cores` it would ask for more
+# CPUs and less time, but the executor would still start one run at a time.
+cores: 1
 groups:
   cutting_plane: bounds
   tour: tours
