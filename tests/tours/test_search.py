@@ -8,16 +8,17 @@ from hypothesis import given
 from hypothesis import strategies as st
 from support import CARRABS_SOURCES, COST_KINDS, carrabs, optimum_by_enumeration, random_instance
 
+from tsppdl.checking.check import tour_vertices
 from tsppdl.errors import InputError
 from tsppdl.exact.dynamic_programme import optimal_tour
 from tsppdl.instances.instance import Instance
 from tsppdl.instances.tour import tour_fault, tour_length
 from tsppdl.tours import annealing, generator, recreate, ruin
-from tsppdl.tours.search import MAX_REQUESTS, default_iterations, search_tour, tour
+from tsppdl.tours.search import MAX_REQUESTS, default_iterations, tour
 
 
 def length_found(instance, **options):
-    found = search_tour(instance, **options)
+    found = tour_vertices(instance, tour(instance, **options).tour)
     assert tour_fault(instance, found) is None
     return tour_length(instance, found)
 
@@ -75,13 +76,13 @@ def test_a_seed_gives_the_same_tour_on_every_machine():
 
 def test_seeds_of_any_size_give_different_runs():
     seeds = [0, 1, np.int64(2), 2**64, 2**64 + 1, 10**5000]
-    assert len({search_tour(by_formula(40), seed=s, iterations=20) for s in seeds}) == len(seeds)
+    assert len({tour(by_formula(40), seed=s, iterations=20).tour for s in seeds}) == len(seeds)
 
 
 def test_scaling_and_shifting_the_costs_changes_nothing():
     instance = random_instance(40, 0, "asymmetric")
     shifted = replace(instance, cost=4 * instance.cost - 10**6)
-    assert search_tour(shifted, iterations=1000) == search_tour(instance, iterations=1000)
+    assert tour(shifted, iterations=1000).tour == tour(instance, iterations=1000).tour
 
 
 def test_the_result_describes_the_run():
@@ -91,7 +92,7 @@ def test_the_result_describes_the_run():
     assert (log["kind"], log["status"], log["lower_bound"]) == ("tour", "feasible", None)
     assert (log["iterations"], log["interrupted"]) == (default_iterations(6), False)
     assert log["parameters"] == {"seed": 3, "iterations": default_iterations(6), "time_limit": None}
-    assert log["tour"] == [instance.nodes[v] for v in search_tour(instance, seed=3)]
+    assert log["tour"] == list(tour(instance, seed=3).tour)
     assert reports
     assert all(bound is None and best >= result.upper_bound for _, bound, best in reports)
 
@@ -124,14 +125,11 @@ def test_ctrl_c_returns_the_best_tour_so_far():
 
 def test_ctrl_c_before_the_first_iteration(monkeypatch):
     instance = random_instance(3, 0)
-    search_tour(instance, iterations=1)  # the kernels are loaded from here on
+    tour(instance, iterations=1)  # the kernels are loaded from here on
     monkeypatch.setattr(annealing.Annealer, "__init__", interrupt)
     assert tour(instance).details["interrupted"] is True
-    with pytest.raises(KeyboardInterrupt):
-        search_tour(instance)
 
 
-@pytest.mark.parametrize("search", [search_tour, tour])
 @pytest.mark.parametrize(
     ("name", "words", "values"),
     [
@@ -140,16 +138,16 @@ def test_ctrl_c_before_the_first_iteration(monkeypatch):
         ("time_limit", "time limit", [0, -1, math.nan, "5"]),
     ],
 )
-def test_bad_arguments_are_refused(search, name, words, values):
+def test_bad_arguments_are_refused(name, words, values):
     for value in values:
         with pytest.raises(InputError, match=words):
-            search(random_instance(2, 0), **{name: value})
+            tour(random_instance(2, 0), **{name: value})
 
 
 @pytest.mark.parametrize("n", [0, MAX_REQUESTS + 1])
 def test_sizes_out_of_range_are_refused(n):
     with pytest.raises(InputError, match=f"1 to {MAX_REQUESTS} requests"):
-        search_tour(from_costs(np.broadcast_to(1.0, (2 * n + 2, 2 * n + 2))))
+        tour(from_costs(np.broadcast_to(1.0, (2 * n + 2, 2 * n + 2))))
 
 
 @pytest.mark.parametrize("bad", [math.nan, math.inf, -math.inf])
@@ -157,13 +155,13 @@ def test_a_drivable_cost_must_be_finite(bad):
     cost = np.ones((6, 6))
     cost[1, 2] = bad
     with pytest.raises(InputError, match="finite"):
-        search_tour(from_costs(cost))
+        tour(from_costs(cost))
 
 
 def test_no_kernel_is_compiled_twice_whatever_the_matrix():
     cost = random_instance(4, 0).cost
     for variant in (cost, np.asfortranarray(cost), cost.astype(np.int32)):
-        search_tour(from_costs(variant), iterations=np.int32(5))
+        tour(from_costs(variant), iterations=np.int32(5))
     for module in (annealing, generator, recreate, ruin):
         for name, kernel in vars(module).items():
             assert len(getattr(kernel, "signatures", ())) <= 1, name

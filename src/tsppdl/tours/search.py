@@ -1,4 +1,4 @@
-"""The heuristic's entry points."""
+"""The heuristic's entry point."""
 
 from collections.abc import Callable
 from functools import cache
@@ -10,35 +10,11 @@ import numpy as np
 from tsppdl.clock import Clock
 from tsppdl.errors import InputError
 from tsppdl.instances.instance import MAX_REQUESTS, Instance
-from tsppdl.instances.tour import Tour
 from tsppdl.result import Result, make_result
 from tsppdl.tours.annealing import Annealer, one_by_one
 from tsppdl.tours.schedule import default_iterations, spend
 
-__all__ = ["MAX_REQUESTS", "default_iterations", "search_tour", "tour", "warm_up"]
-
 PROGRESS_SECONDS = 0.25
-
-
-def search_tour(
-    instance: Instance,
-    *,
-    seed: int = 0,
-    iterations: int | None = None,
-    time_limit: float | None = None,
-) -> Tour:
-    """A short LIFO tour, as vertices.
-
-    The search ends after `iterations` or `time_limit` seconds, whichever comes first, and after
-    `default_iterations(n)` if neither is given. With no time limit it repeats exactly.
-    """
-    seed, iterations, time_limit = _settle_arguments(instance, seed, iterations, time_limit)
-    warm_up()
-    clock = Clock(time_limit)
-    annealer = Annealer(instance, seed)
-    for _ in spend(annealer, instance.n, iterations, clock):
-        pass
-    return annealer.best_tour
 
 
 def tour(
@@ -49,8 +25,10 @@ def tour(
     time_limit: float | None = None,
     progress: Callable[[float, float | None, float | None], None] | None = None,
 ) -> Result:
-    """`search_tour` with a checked, timed result. Ctrl-C returns the best tour so far.
+    """A short LIFO tour. Ctrl-C returns the best one so far.
 
+    The search ends after `iterations` or `time_limit` seconds, whichever comes first, and after
+    `default_iterations(n)` if neither is given. With no time limit it repeats exactly.
     `progress(seconds, None, best_length)` is called a few times a second.
     """
     seed, iterations, time_limit = _settle_arguments(instance, seed, iterations, time_limit)
