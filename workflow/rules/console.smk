@@ -9,7 +9,8 @@ started = time.time()
 
 onstart:
     if workflow.local_exec:
-        os.environ.update(TSPPDL_JOBS=str(workflow.cores))  # for the report's warning on crowding
+        # The report warns if more jobs ran at once than there are cores.
+        os.environ.update(TSPPDL_JOBS=str(workflow.cores))
         # The rate limiter adds a recurring timer for every job started, and together they cost a
         # tenth of the run. No flag turns it off, and only a cluster needs it.
         workflow.scheduler.job_rate_limiter = None
