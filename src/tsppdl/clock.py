@@ -2,12 +2,22 @@
 
 import math
 import time
+from numbers import Real
 
 from tsppdl.errors import InputError
 
 
 class TimeLimitReached(Exception):
     """Unwinds a run whose wall-clock limit has passed."""
+
+
+def finite_seconds(limit: object) -> float | None:
+    """A caller's time limit as a plain float; None if there is none, or it is infinite."""
+    if limit is None:
+        return None
+    if isinstance(limit, bool) or not isinstance(limit, Real) or not float(limit) > 0:
+        raise InputError(f"the time limit must be a positive number of seconds, not {limit!r}")
+    return float(limit) if float(limit) < math.inf else None
 
 
 class Clock:

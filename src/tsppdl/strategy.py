@@ -12,7 +12,7 @@ SOLVERS = ("gurobi", "highs")
 MAX_BOUND_REQUESTS = 500
 
 _RESERVED = {"successor", "predecessor", "pair", "iter"}  # pool families, and a column of Table 2
-_CHOICES = {
+CHOICES: dict[str, tuple[str | bool, ...]] = {
     "per": ("class", "round"),
     "pool": (True, False, "with_cuts"),
     "depot_arcs": ("forbidden", "free"),
@@ -71,7 +71,7 @@ class Strategy:
     plugin: str | None = None
 
     def __post_init__(self) -> None:
-        for key, choices in _CHOICES.items():
+        for key, choices in CHOICES.items():
             if getattr(self, key) not in choices:
                 raise InputError(unknown_name(f"value of {key}", getattr(self, key), choices))
         for key in ("max_cuts", "lifo_candidates"):

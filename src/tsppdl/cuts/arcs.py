@@ -6,6 +6,7 @@ import numpy as np
 
 from tsppdl.cuts.flows import Network
 from tsppdl.instances.instance import Floats
+from tsppdl.instances.tour import Tour
 
 
 class Arcs:
@@ -47,3 +48,11 @@ class Point:
     @cached_property
     def network(self) -> Network:
         return Network.support_of(self.x)
+
+
+def heaviest_walk(x: Floats) -> Tour:
+    """From the depot, always along the arc with the greatest value. It need not be a tour."""
+    successor, walk = x.argmax(axis=1).tolist(), [0]
+    while len(walk) < len(x):
+        walk.append(successor[walk[-1]])
+    return tuple(walk)

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from tsppdl.clock import Clock, TimeLimitReached
-from tsppdl.cuts.arcs import Arcs, Point
+from tsppdl.cuts.arcs import Arcs, Point, heaviest_walk
 from tsppdl.cuts.classes import SEPARATORS
 from tsppdl.cuts.flows import CompiledFlows, Flows
 from tsppdl.cuts.machine_code import flow_kernel
@@ -21,7 +21,7 @@ from tsppdl.cutting_plane.relaxation import LIBRARIES, Relaxation
 from tsppdl.cutting_plane.selection import RULES, Selector
 from tsppdl.cutting_plane.tally import Tally
 from tsppdl.instances.instance import Instance, require_size
-from tsppdl.instances.tour import tour_fault
+from tsppdl.instances.tour import Tour, tour_fault
 from tsppdl.result import Result, make_result
 from tsppdl.strategy import MAX_BOUND_REQUESTS, PAPER_CLASSES, Strategy, resolve_strategy
 
@@ -110,13 +110,10 @@ def _selector(
     return Selector(strategy, SEPARATORS | own, rule, flows)
 
 
-def _tour_at(point: Point, instance: Instance) -> list[int] | None:
+def _tour_at(point: Point, instance: Instance) -> Tour | None:
     if point.x[:-1].max(axis=1).min() < 1 - 1e-9:
         return None
-    successor = point.x.argmax(axis=1).tolist()
-    tour = [0]
-    while len(tour) < len(successor):
-        tour.append(successor[tour[-1]])
+    tour = heaviest_walk(point.x)
     return None if tour_fault(instance, tour) else tour
 
 

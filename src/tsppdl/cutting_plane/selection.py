@@ -34,7 +34,7 @@ class Selector:
         flows: Flows,
     ) -> None:
         self._strategy, self._separators, self._rule = strategy, separators, rule
-        self.flows = flows
+        self._flows = flows
 
     def choose(self, classes: Sequence[str], point: Point) -> list[Cut]:
         """The cuts to add at `point`; none only if these classes have no violated cut."""
@@ -55,5 +55,5 @@ class Selector:
                 break
             else:
                 limit = strategy.max_cuts and strategy.max_cuts - len(found)
-            found += self._separators[name](point, self.flows, limit)
+            found += self._separators[name](point, self._flows, limit)
         return found

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from tsppdl.cuts.arcs import Arcs
 from tsppdl.instances.instance import Floats
 from tsppdl.instances.tour import Tour
 
@@ -138,12 +139,8 @@ class Formulation:
     def _usable_columns(self) -> Mask:
         n, usable = self.n, np.zeros(self.size, dtype=bool)
         arc, parent, sibling = self.split(usable)
-        pickups, deliveries = slice(1, n + 1), slice(n + 1, 2 * n + 1)
-        same = np.eye(n, dtype=bool)
-        arc[0, pickups] = arc[deliveries, -1] = True
-        arc[pickups, deliveries] = same
-        arc[pickups, pickups] = arc[deliveries, deliveries] = arc[deliveries, pickups] = ~same
+        arc[:] = Arcs(n).column >= 0
         if self.nesting:
-            parent[0, 1:], parent[1:, 1:] = True, ~same
+            parent[0, 1:], parent[1:, 1:] = True, ~np.eye(n, dtype=bool)
             sibling[:] = parent[:, :, None] & parent[:, None, :] & parent[None, :, :]
         return usable

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Callable
 
 from tsppdl.clock import Clock, TimeLimitReached
+from tsppdl.cuts.arcs import heaviest_walk
 from tsppdl.instances.instance import Floats, Instance
 from tsppdl.instances.tour import Tour, tour_fault, tour_length
 
@@ -62,10 +63,7 @@ class Search:
 
     def offer_point(self, arcs: Floats) -> None:
         """Offer the walk that always follows the arc with the greatest value."""
-        successor, walk = arcs.argmax(axis=1).tolist(), [0]
-        for _ in range(len(arcs) - 1):
-            walk.append(successor[walk[-1]])
-        self.offer(tuple(walk))
+        self.offer(heaviest_walk(arcs))
 
     def raise_bound(self, bound: float) -> None:
         """Take a bound that holds for the tours that beat the best one."""

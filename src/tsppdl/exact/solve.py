@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from functools import cache
 from importlib.metadata import version
-from numbers import Integral, Real
+from numbers import Integral
 
 import numpy as np
 
-from tsppdl.clock import Clock
+from tsppdl.clock import Clock, finite_seconds
 from tsppdl.cuts.flows import CompiledFlows
 from tsppdl.errors import InputError
 from tsppdl.exact.dynamic_programme import optimal_tour
@@ -41,7 +41,7 @@ def solve(
     has moved, at most twenty times a second, and otherwise once a second.
     """
     _check_method(instance, method)
-    time_limit = _seconds(time_limit)
+    time_limit = finite_seconds(time_limit)
     tour = one_by_one(instance.n) if start is None else _vertices(instance, start)
     warm_up()
 
@@ -95,14 +95,6 @@ def _check_method(instance: Instance, method: str) -> None:
             f"the method {method} takes 1 to {MAX_REQUESTS[method]} requests, and {instance.name} "
             f"has {instance.n}: `tour` finds short tours at larger sizes, without a proof"
         )
-
-
-def _seconds(time_limit: object) -> float | None:
-    if time_limit is None:
-        return None
-    if isinstance(time_limit, bool) or not isinstance(time_limit, Real) or time_limit <= 0:
-        raise InputError(f"the time limit must be a positive number of seconds, not {time_limit!r}")
-    return None if time_limit == np.inf else float(time_limit)
 
 
 def _vertices(instance: Instance, start: Sequence[int]) -> Tour:

@@ -59,18 +59,20 @@ class Instance:
 
     @cached_property
     def has_integer_costs(self) -> bool:
-        costs = self._drivable_costs()
+        costs = self.cost[drivable_arcs(len(self.nodes))]
         return bool((costs == np.rint(costs)).all())
 
     @cached_property
     def digest(self) -> str:
         """Identifies the problem and its node numbers, whatever file or name it came under."""
         content = hashlib.sha256(np.array(self.nodes, dtype="<i8").tobytes())
-        content.update((self._drivable_costs() + 0.0).astype("<f8").tobytes())  # -0.0 becomes 0.0
+        costs = self.cost[drivable_arcs(len(self.nodes))]
+        content.update((costs + 0.0).astype("<f8").tobytes())  # -0.0 becomes 0.0
         return content.hexdigest()
 
-    def _drivable_costs(self) -> Floats:
-        """Costs without loops, arcs into the start, arcs out of the end, and start to end."""
-        drivable = ~np.eye(len(self.nodes), dtype=bool)
-        drivable[:, 0] = drivable[-1, :] = drivable[0, -1] = False
-        return self.cost[drivable]
+
+def drivable_arcs(size: int) -> NDArray[np.bool_]:
+    """All arcs but loops, those into the start or out of the end, and start to end."""
+    drivable = ~np.eye(size, dtype=bool)
+    drivable[:, 0] = drivable[-1, :] = drivable[0, -1] = False
+    return drivable

@@ -7,7 +7,6 @@ from pathlib import Path
 
 import numpy as np
 
-from tsppdl.errors import InputError
 from tsppdl.instances.distances import TSPLIB_RULES
 from tsppdl.instances.fields import quoted
 from tsppdl.instances.instance import Floats, Instance, Pairing
@@ -92,10 +91,8 @@ def _coordinates(
             raise line.error(f"node {node} is listed twice")
         points[node] = [line.real(field) for field in fields]
     if len(points) < size:
-        raise InputError(
-            f"the coordinates end after {len(points)} of {size} nodes; is the file truncated?",
-            document.path,
-            section.last_line.number,
+        raise section.last_line.error(
+            f"the coordinates end after {len(points)} of {size} nodes; is the file truncated?"
         )
     nodes = sorted(points)[:size]  # the Carrabs files list more nodes than they declare
     return nodes, np.array([points[node] for node in nodes])

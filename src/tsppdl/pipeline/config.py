@@ -12,13 +12,15 @@ from jsonschema import Draft202012Validator
 from tsppdl.errors import InputError, unknown_name
 from tsppdl.pipeline.project import workflow_home
 from tsppdl.pipeline.yaml_file import KeyPath, read_yaml
-from tsppdl.strategy import PAPER_CLASSES, SELECTIONS, SOLVERS
+from tsppdl.strategy import CHOICES, PAPER_CLASSES, SELECTIONS, SOLVERS
 from tsppdl.text import FilePath
 
 _TEXT_KEYS = {"sources", "name", "path", "pairs", "plugin", "mirrors", "of"}
-_CHOICES = ("class", "round", "with_cuts", "forbidden", "free", "compiled", "lp")
 _WORDS = {"true": True, "false": False, "null": None} | {
-    word: word for word in (*SOLVERS, *SELECTIONS, *PAPER_CLASSES, *_CHOICES)
+    word: word
+    for words in (SOLVERS, SELECTIONS, PAPER_CLASSES, *CHOICES.values())
+    for word in words
+    if isinstance(word, str)
 }
 _EXPONENT_FORM = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)[eE][-+]?\d{1,2}")
 

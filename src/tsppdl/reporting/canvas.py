@@ -12,7 +12,7 @@ from matplotlib.font_manager import FontProperties, findfont, get_font
 
 from tsppdl.atomic import write_atomically
 from tsppdl.errors import InputError
-from tsppdl.reporting.logs import AnyPath
+from tsppdl.text import FilePath
 
 PAGE_WIDTH = 6.5  # inches
 
@@ -54,7 +54,7 @@ _FILLS = (
 
 
 @contextmanager
-def canvas(*paths: AnyPath, height: float = 3.2) -> Iterator[Figure]:
+def canvas(*paths: FilePath, height: float = 3.2) -> Iterator[Figure]:
     """A figure to draw on, then saved to each path in the format that its suffix names."""
     formats = [Path(path).suffix.lower().removeprefix(".") for path in paths]
     for path, file_format in zip(paths, formats, strict=True):

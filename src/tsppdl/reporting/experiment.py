@@ -10,7 +10,6 @@ from typing import Any
 from tsppdl.errors import InputError
 from tsppdl.reporting.case import Case
 from tsppdl.reporting.logs import (
-    AnyPath,
     Log,
     Run,
     Solve,
@@ -19,6 +18,7 @@ from tsppdl.reporting.logs import (
     read_tour,
     well_formed,
 )
+from tsppdl.text import FilePath
 
 
 @dataclass(frozen=True)
@@ -63,7 +63,7 @@ class Experiment:
         return list(dict.fromkeys(cut_class for run in runs for cut_class in run.cuts))
 
 
-def load_experiment(manifest: AnyPath) -> Experiment:
+def load_experiment(manifest: FilePath) -> Experiment:
     with well_formed(manifest):
         content = _read_json(manifest)
         strategies = tuple(map(str, content["strategies"]))
@@ -86,7 +86,7 @@ def load_experiment(manifest: AnyPath) -> Experiment:
         )
 
 
-def load_strategy_experiment(manifest: AnyPath) -> Experiment:
+def load_strategy_experiment(manifest: FilePath) -> Experiment:
     """For outputs that compare strategies; the exact methods can be compared without any."""
     experiment = load_experiment(manifest)
     if not experiment.strategies:
@@ -121,7 +121,7 @@ def _read_check(path: str | None) -> dict[str, Any]:
         }
 
 
-def _read_json(path: AnyPath) -> Any:
+def _read_json(path: FilePath) -> Any:
     try:
         return json.loads(Path(path).read_bytes())
     except OSError as error:

@@ -7,7 +7,7 @@ from tsppdl.reporting import charts
 from tsppdl.reporting.canvas import canvas, printable
 from tsppdl.reporting.caveats import caveats
 from tsppdl.reporting.experiment import load_strategy_experiment
-from tsppdl.reporting.logs import AnyPath
+from tsppdl.text import FilePath
 
 FIGURES = {
     "profiles": (
@@ -27,7 +27,7 @@ FIGURES = {
 """By file name: what draws the figure, and its caption."""
 
 
-def write_figures(manifest: AnyPath, folder: AnyPath) -> None:
+def write_figures(manifest: FilePath, folder: FilePath) -> None:
     experiment = load_strategy_experiment(manifest)
     note = textwrap.wrap(printable(" ".join(caveats(experiment))), 125)
     height = 2.4 + 0.12 * len(experiment.strategies) + 0.11 * len(note)

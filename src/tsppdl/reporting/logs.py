@@ -4,14 +4,12 @@ import math
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
-from os import PathLike
 from typing import Any
 
 from tsppdl.errors import InputError
 from tsppdl.result import read_log
 from tsppdl.strategy import PAPER_CLASSES
-
-AnyPath = str | PathLike[str]
+from tsppdl.text import FilePath
 
 PHASES = ("build", "lp", "rows", "pool", "separation", "other")
 
@@ -65,7 +63,7 @@ class Solve(Log):
 
 
 @contextmanager
-def well_formed(path: AnyPath) -> Iterator[None]:
+def well_formed(path: FilePath) -> Iterator[None]:
     """Turns a missing or mistyped field into a message that names the file."""
     try:
         yield

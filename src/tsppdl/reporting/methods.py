@@ -9,18 +9,19 @@ from tsppdl.reporting.case import percent_gap
 from tsppdl.reporting.caveats import caveats, time_limit
 from tsppdl.reporting.estimates import shifted_geometric_mean
 from tsppdl.reporting.experiment import Experiment, load_experiment
-from tsppdl.reporting.logs import AnyPath, Solve
+from tsppdl.reporting.logs import Solve
 from tsppdl.reporting.prose import listing
 from tsppdl.reporting.spreadsheet import Record, key_fields
 from tsppdl.reporting.table import Column, Table, fixed, key_columns, open_gap, ub_column
 from tsppdl.reporting.table_files import table_files
+from tsppdl.text import FilePath
 
 # The customary shifts in comparisons of MIP solvers.
 _TIME_SHIFT = 1
 _NODE_SHIFT = 100
 
 
-def write_methods(manifest: AnyPath, folder: AnyPath) -> None:
+def write_methods(manifest: FilePath, folder: FilePath) -> None:
     experiment = load_experiment(manifest)
     methods = list(dict.fromkeys(method for case in experiment.cases for method in case.exact))
     if not methods:

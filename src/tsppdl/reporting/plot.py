@@ -16,7 +16,7 @@ from tsppdl.instances.instance import Floats, Instance
 from tsppdl.instances.tour import tour_fault, tour_length
 from tsppdl.reporting.canvas import canvas, printable
 from tsppdl.reporting.layout import positions
-from tsppdl.reporting.logs import AnyPath
+from tsppdl.text import FilePath
 
 _MAX_LABELLED_REQUESTS = 30
 _ZERO = 1e-6
@@ -28,7 +28,7 @@ _LABEL: dict[str, Any] = {
 _PARTIAL: dict[str, Any] = {"color": "#D55E00", "linestyle": (0, (3, 1.5))}
 
 
-def plot_tour(instance: Instance, tour: Sequence[int], path: AnyPath) -> None:
+def plot_tour(instance: Instance, tour: Sequence[int], path: FilePath) -> None:
     """The route, given as vertices, above the stack of loads at each stop."""
     if fault := tour_fault(instance, tour):
         raise InputError(f"cannot draw the tour: {fault}")
@@ -43,7 +43,7 @@ def plot_tour(instance: Instance, tour: Sequence[int], path: AnyPath) -> None:
         figure.legend(loc="outside upper center", ncols=4)
 
 
-def plot_fractional(instance: Instance, x: Floats, path: AnyPath) -> None:
+def plot_fractional(instance: Instance, x: Floats, path: FilePath) -> None:
     """The arcs that `x`, a matrix over the vertices, uses: the fractional ones dashed."""
     if x.shape != instance.cost.shape or not np.isfinite(x).all():
         raise InputError(f"x must be a matrix of finite numbers with shape {instance.cost.shape}")

@@ -13,7 +13,7 @@ from tsppdl.reporting.caveats import caveats, oversubscription
 from tsppdl.reporting.claims import judge_claims
 from tsppdl.reporting.experiment import Experiment, load_strategy_experiment
 from tsppdl.reporting.figures import FIGURES
-from tsppdl.reporting.logs import AnyPath, Log
+from tsppdl.reporting.logs import Log
 from tsppdl.reporting.optimum_table import optimum_table
 from tsppdl.reporting.pairing import Role
 from tsppdl.reporting.prose import counted, listing
@@ -23,9 +23,10 @@ from tsppdl.reporting.table import Column, Table
 from tsppdl.reporting.variant_table import variant_table
 from tsppdl.reporting.verdict_files import RULES, tally, verdicts_csv, verdicts_markdown
 from tsppdl.strategy import PAPER_STRATEGIES
+from tsppdl.text import FilePath
 
 
-def write_report(manifest: AnyPath, folder: AnyPath) -> None:
+def write_report(manifest: FilePath, folder: FilePath) -> None:
     """Embeds the figures that `write_figures` has put in the same folder."""
     experiment, folder = load_strategy_experiment(manifest), Path(folder)
     claims, variants = judge_claims(experiment), variant_table(experiment)

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from tsppdl.errors import InputError
-from tsppdl.instances.instance import Floats, Instance
+from tsppdl.instances.instance import Floats, Instance, drivable_arcs
 from tsppdl.instances.tour import Tour
 from tsppdl.jit import compiled
 from tsppdl.tours.generator import Generator, exponential, seeded, uniform
@@ -94,8 +94,7 @@ def one_by_one(n: int) -> Tour:
 def _drivable_costs(instance: Instance) -> Floats:
     """A copy of the costs, infinite on the arcs that no tour drives."""
     cost = np.array(instance.cost, dtype=np.float64, order="C")
-    undrivable = np.eye(len(cost), dtype=bool)
-    undrivable[:, 0] = undrivable[-1, :] = undrivable[0, -1] = True
+    undrivable = ~drivable_arcs(len(cost))
     if not (np.isfinite(cost) | undrivable).all():
         raise InputError(f"the costs of {instance.name} must all be finite numbers")
     cost[undrivable] = np.inf

@@ -2,12 +2,12 @@
 
 from collections.abc import Callable
 from functools import cache
-from numbers import Integral, Real
+from numbers import Integral
 
 import numba
 import numpy as np
 
-from tsppdl.clock import Clock
+from tsppdl.clock import Clock, finite_seconds
 from tsppdl.errors import InputError
 from tsppdl.instances.instance import MAX_REQUESTS, Instance
 from tsppdl.result import Result, make_result
@@ -73,7 +73,7 @@ def _settle_arguments(
             f"the heuristic takes 1 to {MAX_REQUESTS} requests, "
             f"and {instance.name} has {instance.n}"
         )
-    seconds = None if time_limit is None else _finite_seconds(time_limit)
+    seconds = finite_seconds(time_limit)
     if iterations is None and seconds is None:
         iterations = default_iterations(instance.n)
     return (
@@ -87,10 +87,3 @@ def _whole_number(what: str, value: object, least: int) -> int:
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
         raise InputError(f"{what} must be a whole number of at least {least}, not {value!r}")
     return int(value)
-
-
-def _finite_seconds(value: object) -> float | None:
-    """A time limit as a float; None if it is infinite."""
-    if isinstance(value, bool) or not isinstance(value, Real) or not float(value) > 0:
-        raise InputError(f"the time limit must be a positive number of seconds, not {value!r}")
-    return float(value) if float(value) < np.inf else None
