@@ -1,5 +1,7 @@
 """Files that a release wrote must open in every later one. Never edit them: add a folder."""
 
+import hashlib
+import json
 from pathlib import Path
 
 import pytest
@@ -12,19 +14,39 @@ from tsppdl.result import read_log
 V1 = Path(__file__).parent / "v1"
 
 
-@pytest.mark.parametrize("kind", ["bound", "tour", "solve"])
-def test_a_stored_log_still_holds_for_its_instance(kind):
+@pytest.mark.parametrize(
+    ("kind", "length", "bound"),
+    [("bound", None, 28728.25), ("tour", 30196, None), ("solve", 30196, None)],
+)
+def test_a_stored_log_still_holds_for_its_instance(kind, length, bound):
     verdict = check(read_instance(V1 / "instance.pdtspl"), read_log(V1 / f"{kind}.json"))
-    assert verdict.holds and (verdict.certified_bound or verdict.tour_length)
+    assert (verdict.fault, verdict.tour_length, verdict.certified_bound) == (None, length, bound)
 
 
 def test_a_stored_instance_is_still_what_its_seed_gives():
-    assert (
-        read_instance(V1 / "instance.pdtspl").digest == generate_instance("clustered2", 6, 3).digest
-    )
+    digest = read_log(V1 / "tour.json")["instance"]["digest"]
+    assert read_instance(V1 / "instance.pdtspl").digest == digest
+    assert generate_instance("clustered2", 6, 3).digest == digest
 
 
-def test_a_stored_configuration_still_plans_the_same_runs():
+@pytest.mark.parametrize("target", ["results", "results/study", "results/methods"])
+def test_a_stored_configuration_still_plans_the_same_runs(target):
+    released = json.loads((V1 / "plan.json").read_text())
     plan = Plan(load_config([V1 / "config.yaml"]))
-    assert list(plan.strategies) == ["s1", "s2", "s3", "s4", "s5"]
-    assert "ts225_n25_seed4" in plan.instances
+    manifest = plan.manifest(target, {})
+    files = sorted(
+        path
+        for entry in manifest["instances"]
+        for path in (
+            entry["file"],
+            entry["tour"],
+            *entry["exact"].values(),
+            *entry["runs"].values(),
+        )
+    )
+    assert {
+        "files": len(files),
+        "sha256": hashlib.sha256("\n".join(files).encode()).hexdigest(),
+        "parameters": manifest["parameters"],
+    } == released[target]
+    assert {key: plan.settings[key] for key in released["settings"]} == released["settings"]
