@@ -6,7 +6,7 @@ from pathlib import Path
 from tabulate import tabulate
 
 from tsppdl import generate_instance, read_instance
-from tsppdl.instances.catalogue import STAND_INS
+from tsppdl.sources.catalogue import STAND_INS
 
 REQUESTS = (9, 13, 17, 21, 25)
 CARRABS_SOURCES = ("brd14051", "d15112", "d18512", "fnl4461", "nrw1379", "pr1002")

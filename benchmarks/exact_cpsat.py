@@ -14,7 +14,7 @@ from pathlib import Path
 from exact_instances import chosen_instances, make_parser
 
 from tsppdl.exact.solve import solve
-from tsppdl.instances.tour import tour_fault, tour_length
+from tsppdl.problem.tour import tour_fault, tour_length
 
 MODELS = ("positions", "stack", "nesting")
 

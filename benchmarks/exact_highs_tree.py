@@ -7,11 +7,14 @@ them whenever its optimum is not a tour.
 import highspy
 import numpy as np
 
-from tsppdl.exact.separation import Separation
+from tsppdl.exact.families.separation import Separation
 
 
-def search_tree(search, formulation, objective, method, root, limit):
-    columns, separation = np.flatnonzero(root.floor < limit), Separation(formulation, search.clock)
+def search_tree(standing, formulation, objective, method, root, limit):
+    columns, separation = (
+        np.flatnonzero(root.floor < limit),
+        Separation(formulation, standing.clock),
+    )
     count, highs = len(columns), highspy.Highs()
     highs.silent()
     highs.setOptionValue("threads", 1)
@@ -35,18 +38,18 @@ def search_tree(search, formulation, objective, method, root, limit):
         for cut, weights in zip(cuts, formulation.entries(cuts, columns), strict=True):
             add(weights, cut.bound, np.inf)
         highs.setOptionValue("objective_bound", limit)
-        highs.setOptionValue("time_limit", search.clock.remaining)
+        highs.setOptionValue("time_limit", standing.clock.remaining)
         highs.run()
-        search.nodes += highs.getInfo().mip_node_count
-        search.check()
+        standing.nodes += highs.getInfo().mip_node_count
+        standing.check()
         cuts = []
         for solution in highs.getSavedMipSolutions():
             point = formulation.point_from(columns, np.rint(solution.col_value))
-            search.offer_point(formulation.split(point)[0])
+            standing.offer_point(formulation.split(point)[0])
             cuts += separation.violated(point, (*method.tree_families, "lifo"), 10)
-        limit = min(limit, objective.cutoff(search.tour))
+        limit = min(limit, objective.cutoff(standing.tour))
         if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
             return
         if highs.getObjectiveValue() >= limit:
             return
-        search.raise_bound(objective.length_bound(highs.getObjectiveValue()))
+        standing.raise_bound(objective.length_bound(highs.getObjectiveValue()))

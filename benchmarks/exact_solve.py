@@ -18,8 +18,8 @@ import exact_highs_tree
 from exact_instances import chosen_instances, make_parser
 
 from tsppdl.exact import methods, proof
-from tsppdl.exact.limits import METHODS
 from tsppdl.exact.solve import solve
+from tsppdl.settings import METHODS
 
 
 def measure(instance, options):

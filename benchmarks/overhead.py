@@ -23,7 +23,7 @@ from tsppdl import bound, write_instance
 from tsppdl.pipeline.config import load_config
 from tsppdl.pipeline.plan import EXPERIMENT, Plan
 from tsppdl.pipeline.project import init_project, workflow_home
-from tsppdl.strategy import PAPER_STRATEGIES
+from tsppdl.settings import PAPER_STRATEGIES
 
 CORES = len(os.sched_getaffinity(0))
 
@@ -97,7 +97,7 @@ def scaling(options):
         Path("scaled.json").write_text(json.dumps(manifest | {"instances": copies}))
         scripts, start = workflow_home() / "scripts", time.perf_counter()
         _python(scripts / "check_results.py", "scaled.json")
-        _python(scripts / "write_outputs.py", "tables", "scaled.json", "scaled")
+        _python(scripts / "write_tables.py", "scaled.json", "scaled")
         build.append(time.perf_counter() - start)
     rows = [(step, *s, s[1] / s[0]) for step, s in [("dry run", dry), ("checks and tables", build)]]
     print_table(("step", "1x, s", "10x, s", "ratio"), rows)

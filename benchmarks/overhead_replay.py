@@ -9,8 +9,8 @@ import gurobipy
 
 from tsppdl import bound
 from tsppdl.cuts.arcs import Arcs
-from tsppdl.cutting_plane.gurobi_lp import GurobiLp
 from tsppdl.cutting_plane.relaxation import Relaxation
+from tsppdl.cutting_plane.solvers.gurobi_lp import GurobiLp
 
 
 def replay_seconds(instance, strategy):

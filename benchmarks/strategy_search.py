@@ -14,7 +14,7 @@ from itertools import product
 from common import experiment_instances, make_parser, print_table
 
 from tsppdl import bound
-from tsppdl.strategy import BUILT_IN_STRATEGIES, PAPER_STRATEGIES, SOLVERS
+from tsppdl.settings import BUILT_IN_STRATEGIES, PAPER_STRATEGIES, SOLVERS
 
 SPACE = {
     "classes": [["sec", "prec", "lifo"], ["prec", "sec", "lifo"]],

@@ -8,7 +8,7 @@ Each of the paper's strategies runs to the end once. The rules are then applied 
 from common import experiment_instances, make_parser, print_table
 
 from tsppdl import bound
-from tsppdl.strategy import PAPER_STRATEGIES, TailingOff
+from tsppdl.settings import PAPER_STRATEGIES, TailingOff
 
 
 def stopping_point(trace, rule):

@@ -9,9 +9,9 @@ import ortools
 from common import carrabs_instances, make_carrabs_parser
 from ortools.constraint_solver import pywrapcp, routing_enums_pb2
 
-from tsppdl.clock import Clock
-from tsppdl.instances.instance import Instance
-from tsppdl.instances.tour import Tour, tour_fault, tour_length
+from tsppdl.base.clock import Clock
+from tsppdl.problem.instance import Instance
+from tsppdl.problem.tour import Tour, tour_fault, tour_length
 from tsppdl.tours.search import tour
 
 FIRST_SOLUTIONS = ("PARALLEL_CHEAPEST_INSERTION", "LOCAL_CHEAPEST_INSERTION", "PATH_CHEAPEST_ARC")

@@ -2,7 +2,7 @@ import json
 import sys
 from pathlib import Path
 
-from tsppdl.atomic import write_atomically
+from tsppdl.base.atomic import write_atomically
 from tsppdl.exits import plain_errors
 from tsppdl.pipeline.audit import audit_instance
 

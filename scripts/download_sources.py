@@ -1,7 +1,7 @@
 import json
 import sys
 
-from tsppdl.atomic import write_atomically
+from tsppdl.base.atomic import write_atomically
 from tsppdl.exits import plain_errors
 from tsppdl.pipeline.fetch import fetch_sources, stand_in_notice
 

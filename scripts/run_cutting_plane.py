@@ -3,7 +3,7 @@ import json
 import sys
 
 import tsppdl
-from tsppdl.atomic import write_atomically
+from tsppdl.base.atomic import write_atomically
 from tsppdl.exits import plain_errors
 
 gc.disable()  # most of this job is importing Pyomo, which the collector only slows

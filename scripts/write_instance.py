@@ -2,8 +2,8 @@ import json
 import sys
 
 from tsppdl.exits import plain_errors
-from tsppdl.instances.write import write_instance
-from tsppdl.pipeline.sources import PlannedInstance, Source
+from tsppdl.formats.write import write_instance
+from tsppdl.pipeline.planned_instances import PlannedInstance, Source
 
 planned, output = json.loads(sys.argv[1]), sys.argv[2]
 with plain_errors():

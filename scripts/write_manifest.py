@@ -3,7 +3,7 @@ import os
 import sys
 from pathlib import Path
 
-from tsppdl.atomic import write_atomically
+from tsppdl.base.atomic import write_atomically
 from tsppdl.exits import plain_errors
 from tsppdl.pipeline.config import Config
 from tsppdl.pipeline.plan import Plan

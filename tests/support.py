@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from tsppdl.instances.instance import Instance
+from tsppdl.problem.instance import Instance
 
 COST_KINDS = ("symmetric", "asymmetric", "clustered", "non_metric", "ties", "fractional")
 
@@ -67,7 +67,7 @@ CARRABS_SOURCES = ("brd14051", "d15112", "d18512", "fnl4461", "nrw1379", "pr1002
 
 def carrabs(source, vertices):
     """A benchmark instance and its row of reference.csv."""
-    from tsppdl.instances.read import read_instance
+    from tsppdl.formats.read import read_instance
 
     data = data_folder()
     instance = read_instance(

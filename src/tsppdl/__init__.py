@@ -9,36 +9,36 @@ from typing import TYPE_CHECKING
 __version__ = "0.1.0"
 
 if TYPE_CHECKING:
+    from tsppdl.base.errors import InputError, SolverError, TsppdlError
     from tsppdl.checking.check import Check, check
     from tsppdl.cutting_plane.bound import bound
-    from tsppdl.errors import InputError, SolverError, TsppdlError
     from tsppdl.exact.solve import solve
-    from tsppdl.instances.from_matrix import instance_from_matrix
-    from tsppdl.instances.generate import generate_instance
-    from tsppdl.instances.instance import Instance
-    from tsppdl.instances.read import read_instance
-    from tsppdl.instances.write import write_instance
+    from tsppdl.formats.from_matrix import instance_from_matrix
+    from tsppdl.formats.read import read_instance
+    from tsppdl.formats.write import write_instance
     from tsppdl.pipeline.project import snakefile
+    from tsppdl.problem.instance import Instance
     from tsppdl.result import Result
+    from tsppdl.sources.generate import generate_instance
     from tsppdl.tours.search import tour
 
 # Imported on first use, so that a job pays only for the solver that it runs.
 _MODULE_OF = {
     "Check": "checking.check",
-    "InputError": "errors",
-    "Instance": "instances.instance",
+    "InputError": "base.errors",
+    "Instance": "problem.instance",
     "Result": "result",
-    "SolverError": "errors",
-    "TsppdlError": "errors",
+    "SolverError": "base.errors",
+    "TsppdlError": "base.errors",
     "bound": "cutting_plane.bound",
     "check": "checking.check",
-    "generate_instance": "instances.generate",
-    "instance_from_matrix": "instances.from_matrix",
-    "read_instance": "instances.read",
+    "generate_instance": "sources.generate",
+    "instance_from_matrix": "formats.from_matrix",
+    "read_instance": "formats.read",
     "snakefile": "pipeline.project",
     "solve": "exact.solve",
     "tour": "tours.search",
-    "write_instance": "instances.write",
+    "write_instance": "formats.write",
 }
 
 __all__ = [

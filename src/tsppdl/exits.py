@@ -4,8 +4,8 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from tsppdl.atomic import write_atomically
-from tsppdl.errors import InputError, TsppdlError
+from tsppdl.base.atomic import write_atomically
+from tsppdl.base.errors import InputError, TsppdlError
 from tsppdl.result import Result
 
 ERROR_PREFIX = "tsppdl: error: "

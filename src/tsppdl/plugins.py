@@ -6,7 +6,7 @@ from typing import Protocol
 
 from tsppdl.cuts.arcs import Point
 from tsppdl.cuts.cut import Cut
-from tsppdl.instances.instance import Instance
+from tsppdl.problem.instance import Instance
 
 __all__ = ["Cut", "CutClass", "Inequality", "Instance", "Point", "SelectionRule"]
 

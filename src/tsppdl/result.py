@@ -7,10 +7,10 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from tsppdl.errors import InputError
+from tsppdl.base.errors import InputError
 
 if TYPE_CHECKING:
-    from tsppdl.instances.instance import Instance
+    from tsppdl.problem.instance import Instance
 
 FORMAT_VERSION = 1
 
@@ -64,7 +64,7 @@ def make_result(
     libraries: dict[str, str],
 ) -> Result:
     """Every solver returns through here, so no tour (given as vertices) leaves unchecked."""
-    from tsppdl.instances.tour import tour_fault, tour_length
+    from tsppdl.problem.tour import tour_fault, tour_length
     from tsppdl.provenance import provenance
 
     if tour is not None and (fault := tour_fault(instance, tour)):

@@ -12,7 +12,7 @@ from support import all_tours, optimum_by_enumeration, random_instance
 from tsppdl import InputError, bound, check
 from tsppdl.checking.rows import FAMILIES, Rejected, paper_row
 from tsppdl.checking.safe_bound import safe_bound
-from tsppdl.instances.tour import tour_length
+from tsppdl.problem.tour import tour_length
 from tsppdl.result import FORMAT_VERSION, read_log
 
 INSTANCE = random_instance(8, 3, "clustered")

@@ -11,7 +11,7 @@ from support import CARRABS_SOURCES, COST_KINDS, carrabs, optimum_by_enumeration
 
 from tsppdl import bound, check
 from tsppdl.checking.rows import Rejected, paper_row
-from tsppdl.strategy import BUILT_IN_STRATEGIES, SOLVERS
+from tsppdl.settings import BUILT_IN_STRATEGIES, SOLVERS
 
 
 def to_the_end(name, **changes):

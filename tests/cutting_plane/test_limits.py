@@ -9,12 +9,12 @@ import pytest
 from support import random_instance
 
 from tsppdl import SolverError, bound, check, write_instance
-from tsppdl.clock import Clock, TimeLimitReached
+from tsppdl.base.clock import Clock, TimeLimitReached
 from tsppdl.cuts.arcs import Arcs
-from tsppdl.cuts.flows import CompiledFlows
+from tsppdl.cuts.flows.minimum_cuts import CompiledFlows
 from tsppdl.cuts.lifo import separate_lifo
 from tsppdl.cutting_plane.relaxation import Relaxation
-from tsppdl.strategy import SOLVERS
+from tsppdl.settings import SOLVERS
 
 INSTANCE = random_instance(12, 4, "clustered")
 

@@ -7,10 +7,10 @@ from support import random_instance
 
 from tsppdl import InputError, bound
 from tsppdl.cuts.classes import SEPARATORS
-from tsppdl.cuts.flows import CompiledFlows
+from tsppdl.cuts.flows.minimum_cuts import CompiledFlows
 from tsppdl.cuts.pool import separate_pool
 from tsppdl.cutting_plane.relaxation import Relaxation
-from tsppdl.strategy import PAPER_STRATEGIES, TailingOff
+from tsppdl.settings import PAPER_STRATEGIES, TailingOff
 
 INSTANCE = random_instance(12, 1)
 

@@ -4,9 +4,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from support import COST_KINDS, carrabs, optimum_by_enumeration, random_instance
 
-from tsppdl.errors import InputError
-from tsppdl.exact.dynamic_programme import MAX_REQUESTS, optimal_tour
-from tsppdl.instances.tour import tour_fault, tour_length
+from tsppdl.base.errors import InputError
+from tsppdl.exact.dynamic_programme import MAX_DP_REQUESTS, optimal_tour
+from tsppdl.problem.tour import tour_fault, tour_length
 
 
 @pytest.mark.parametrize("kind", COST_KINDS)
@@ -26,6 +26,6 @@ def test_finds_the_known_optima_of_twelve_requests(source):
 
 
 def test_refuses_a_size_that_would_exhaust_memory():
-    size = 2 * MAX_REQUESTS + 4
+    size = 2 * MAX_DP_REQUESTS + 4
     with pytest.raises(InputError, match="up to"):
         optimal_tour(np.ones((size, size)))

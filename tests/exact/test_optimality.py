@@ -11,10 +11,10 @@ from support import CARRABS_SOURCES, COST_KINDS, carrabs, random_instance
 
 from tsppdl.exact import methods, proof
 from tsppdl.exact.dynamic_programme import optimal_tour
-from tsppdl.exact.limits import METHODS
 from tsppdl.exact.solve import solve
-from tsppdl.instances.instance import Instance
-from tsppdl.instances.tour import tour_length
+from tsppdl.problem.instance import Instance
+from tsppdl.problem.tour import tour_length
+from tsppdl.settings import METHODS
 
 
 def longest_tour(instance):

@@ -7,17 +7,17 @@ import numpy as np
 import pytest
 from support import COST_KINDS, all_tours, carrabs, random_instance
 
-from tsppdl.clock import Clock
-from tsppdl.exact.fixing import least_surcharges
+from tsppdl.base.clock import Clock
+from tsppdl.exact.families.metric_cuts import MetricCuts, metric_row
+from tsppdl.exact.families.separation import Separation
 from tsppdl.exact.formulation import Formulation
+from tsppdl.exact.lp.fixing import least_surcharges
+from tsppdl.exact.lp.master import Master
+from tsppdl.exact.lp.objective import Objective
+from tsppdl.exact.lp.pricing import price_paths
 from tsppdl.exact.methods import BY_NAME
-from tsppdl.exact.metric_cuts import MetricCuts, metric_row
-from tsppdl.exact.objective import Objective
-from tsppdl.exact.pricing import price_paths
-from tsppdl.exact.relaxation import Relaxation
 from tsppdl.exact.root import solve_root
-from tsppdl.exact.search import Search
-from tsppdl.exact.separation import Separation
+from tsppdl.exact.standing import Standing
 from tsppdl.tours.annealing import one_by_one
 
 N = 5
@@ -31,7 +31,7 @@ def model(nesting):
 
 
 def begin(instance, formulation, tour):
-    return Search(instance, tour, -np.inf, Clock()), Objective(instance, formulation, tour)
+    return Standing(instance, tour, -np.inf, Clock()), Objective(instance, formulation, tour)
 
 
 def slacks(row, points):
@@ -80,13 +80,13 @@ def test_every_family_cuts_off_its_point_and_no_tour():
     separation, families = Separation(formulation, Clock()), BY_NAME["nesting"].root_families
     for seed in range(60):
         instance = random_instance(N, seed, "clustered")
-        search, objective = begin(instance, formulation, one_by_one(N))
-        relaxation = Relaxation(search, formulation, objective)
-        relaxation.add_columns(formulation.is_column)
+        standing, objective = begin(instance, formulation, one_by_one(N))
+        master = Master(standing, formulation, objective)
+        master.add_columns(formulation.is_column)
         covers = [random_cover(formulation, rng) for _ in range(1 + seed % 3)]
-        for point in (relaxation.optimise()[0], rng.dirichlet(np.ones(len(covers))) @ covers):
+        for point in (master.optimise()[0], rng.dirichlet(np.ones(len(covers))) @ covers):
             rows = separation.violated(point, families, 20)
-            for row in rows + MetricCuts(search, formulation).violated(point):
+            for row in rows + MetricCuts(standing, formulation).violated(point):
                 assert row.slack(point) < 0
                 assert slacks(row, points).min() > -1e-12
                 found[row.family] += 1
@@ -132,12 +132,12 @@ def test_pricing_leaves_the_value_of_every_tour_unchanged():
 @pytest.mark.parametrize("kind", COST_KINDS)
 def test_pricing_reaches_the_optimum_over_all_columns(kind):
     instance, formulation = random_instance(12, 0, kind), Formulation(12, nesting=True)
-    search, objective = begin(instance, formulation, one_by_one(12))
+    standing, objective = begin(instance, formulation, one_by_one(12))
     values = []
-    for first in (formulation.point_of(search.tour) > 0, formulation.is_column):
-        relaxation = Relaxation(search, formulation, objective)
-        relaxation.add_columns(first)
-        point, prices = relaxation.optimise()
+    for first in (formulation.point_of(standing.tour) > 0, formulation.is_column):
+        master = Master(standing, formulation, objective)
+        master.add_columns(first)
+        point, prices = master.optimise()
         values += [objective.costs @ point, prices.bound]
     assert values == pytest.approx([values[0]] * 4, abs=1e-4)
 
@@ -150,10 +150,10 @@ def test_fixing_spares_every_better_tour(method):
         instance, tours = random_instance(N, seed, kind), all_tours(N)
         lengths = instance.cost[tours[:, :-1], tours[:, 1:]].sum(axis=1)
         start = tuple(tours[np.argsort(lengths)[5 * seed]].tolist())
-        search, objective = begin(instance, formulation, start)
-        search.offer = lambda tour: None  # so that the better tours stay better
-        root = solve_root(search, formulation, objective, BY_NAME[method])
-        for index in np.flatnonzero(lengths < search.upper_bound - 1e-9):
+        standing, objective = begin(instance, formulation, start)
+        standing.offer = lambda tour: None  # so that the better tours stay better
+        root = solve_root(standing, formulation, objective, BY_NAME[method])
+        for index in np.flatnonzero(lengths < standing.upper_bound - 1e-9):
             value = objective.value_of(tuple(tours[index]))
             assert value < objective.cutoff(start)
             assert max(root.bound, root.floor[used[index]].max()) <= value + 1e-6
@@ -166,6 +166,6 @@ def test_fixing_spares_every_better_tour(method):
 def test_the_arc_root_reaches_the_bound_of_the_cutting_plane(source):
     instance, reference = carrabs(source, 25)
     formulation = Formulation(instance.n, nesting=False)
-    search, objective = begin(instance, formulation, one_by_one(instance.n))
-    solve_root(search, formulation, objective, BY_NAME["arc"])
+    standing, objective = begin(instance, formulation, one_by_one(instance.n))
+    solve_root(standing, formulation, objective, BY_NAME["arc"])
     assert search.lower_bound == np.ceil(float(reference["lp_bound_with_pool"]))

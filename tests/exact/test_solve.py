@@ -10,13 +10,13 @@ import numpy as np
 import pytest
 from support import random_instance
 
-from tsppdl.clock import Clock
-from tsppdl.errors import InputError
+from tsppdl.base.clock import Clock
+from tsppdl.base.errors import InputError
 from tsppdl.exact import methods, tree
 from tsppdl.exact.dynamic_programme import optimal_tour
-from tsppdl.exact.limits import MAX_REQUESTS, METHODS
 from tsppdl.exact.solve import solve
-from tsppdl.instances.instance import Instance
+from tsppdl.problem.instance import Instance
+from tsppdl.settings import MAX_SOLVE_REQUESTS, METHODS
 
 HOPELESS = {"instance": random_instance(30, 0, "clustered"), "method": "lazy-lifo"}
 
@@ -134,14 +134,12 @@ def test_bad_arguments_are_refused(arguments, message):
 
 @pytest.mark.parametrize("method", METHODS)
 def test_too_many_requests_are_refused(method):
-    size = 2 * MAX_REQUESTS[method] + 4
-    with pytest.raises(InputError, match=f"1 to {MAX_REQUESTS[method]} requests"):
+    size = 2 * MAX_SOLVE_REQUESTS + 4
+    with pytest.raises(InputError, match=f"1 to {MAX_SOLVE_REQUESTS} requests"):
         solve(Instance("large", np.ones((size, size)), tuple(range(size))), method=method)
 
 
 def test_the_limits_name_every_method_and_import_nothing_heavy():
-    assert tuple(methods.BY_NAME) == tuple(MAX_REQUESTS) == METHODS
-    code = (
-        "import sys, tsppdl.exact.limits; sys.exit(bool({'numba', 'pyscipopt'} & {*sys.modules}))"
-    )
+    assert tuple(methods.BY_NAME) == METHODS
+    code = "import sys, tsppdl.settings; sys.exit(bool({'numba', 'pyscipopt'} & {*sys.modules}))"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0

@@ -6,7 +6,7 @@ from tsppdl import InputError
 from tsppdl.pipeline.config import load_config
 from tsppdl.pipeline.plan import EXPERIMENT, Plan
 from tsppdl.pipeline.project import workflow_home
-from tsppdl.strategy import BUILT_IN_STRATEGIES, PAPER_STRATEGIES
+from tsppdl.settings import BUILT_IN_STRATEGIES, PAPER_STRATEGIES
 
 SMALL = """\
 instances:

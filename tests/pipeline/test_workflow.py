@@ -7,8 +7,8 @@ import sys
 from pathlib import Path
 
 import pytest
-from instances.test_request_table import CLEAN as TABLE
-from instances.test_tsplib import PAIRS, TWO_DEPOTS, UNPAIRED
+from formats.test_request_table import CLEAN as TABLE
+from formats.test_tsplib import PAIRS, TWO_DEPOTS, UNPAIRED
 from mirror import mirror
 from pipeline.project import TABLES, Project
 from support import data_folder, optimum_by_enumeration

@@ -3,7 +3,7 @@
 import csv
 import json
 
-from tsppdl.strategy import PAPER_STRATEGIES
+from tsppdl.settings import PAPER_STRATEGIES
 
 AWKWARD = ["a_b & 50% <i>", "=1+1, $x$ {y}", "[Zürich] 東京 #\\~^|*--"]
 

@@ -6,8 +6,8 @@ import sys
 import pytest
 from reporting.constructed import AWKWARD, case, manifest, read_csv, run
 
-from tsppdl.errors import InputError
-from tsppdl.reporting.figures import FIGURES, write_figures
+from tsppdl.base.errors import InputError
+from tsppdl.reporting.figures.figure_files import FIGURES, write_figures
 from tsppdl.reporting.report import write_report
 
 TWELVE = [*AWKWARD, "$\\frac$", *(f"s{k}" for k in range(8))]
@@ -66,7 +66,7 @@ def test_all_three_files_carry_the_verdict_and_the_warnings(tmp_path):
 
 
 def test_reporting_imports_no_solver():
-    modules = "methods, plot, report, tables"
-    code = f"import sys; from tsppdl.reporting import {modules}; print(*sys.modules)"
+    modules = (f"tsppdl.reporting.{m}" for m in ("figures.plot", "report", "tables.table_files"))
+    code = f"import sys, {', '.join(modules)}; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert not {"gurobipy", "highspy", "numba", "pyomo", "pyscipopt"} & set(loaded)

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from support import COST_KINDS, random_instance
 
-from tsppdl.instances.tour import tour_fault, tour_length
+from tsppdl.problem.tour import tour_fault, tour_length
 from tsppdl.tours.generator import exponential, seeded, uniform
 from tsppdl.tours.recreate import recreate
 from tsppdl.tours.ruin import cut_nest, cut_strings

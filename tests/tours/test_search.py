@@ -8,11 +8,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 from support import CARRABS_SOURCES, COST_KINDS, carrabs, optimum_by_enumeration, random_instance
 
+from tsppdl.base.errors import InputError
 from tsppdl.checking.check import tour_vertices
-from tsppdl.errors import InputError
 from tsppdl.exact.dynamic_programme import optimal_tour
-from tsppdl.instances.instance import Instance
-from tsppdl.instances.tour import tour_fault, tour_length
+from tsppdl.problem.instance import Instance
+from tsppdl.problem.tour import tour_fault, tour_length
 from tsppdl.tours import annealing, generator, recreate, ruin
 from tsppdl.tours.search import MAX_REQUESTS, default_iterations, tour
 

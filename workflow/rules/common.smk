@@ -7,7 +7,7 @@ from dataclasses import asdict
 from functools import cache
 from pathlib import Path
 
-from tsppdl.atomic import write_atomically
+from tsppdl.base.atomic import write_atomically
 from tsppdl.exits import plain_errors
 from tsppdl.pipeline.config import load_config
 from tsppdl.pipeline.plan import COMPARISON, EXPERIMENT, STUDY, Plan, logs_of

@@ -1,6 +1,6 @@
 import os
 
-from tsppdl.cutting_plane.lp import load_solver
+from tsppdl.cutting_plane.solvers.lp import load_solver
 from tsppdl.pipeline import console
 from tsppdl.pipeline.fetch import stand_in_notice
 

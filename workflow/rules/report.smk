@@ -47,7 +47,7 @@ rule tables:
         "{folder}/logs/tables.log",
     localrule: True
     shell:
-        '"$PYTHON" "$SCRIPTS/write_outputs.py" tables {input.manifest:q} {wildcards.folder:q}'
+        '"$PYTHON" "$SCRIPTS/write_tables.py" {input.manifest:q} {wildcards.folder:q}'
         " 2> {log:q}"
 
 
@@ -72,7 +72,7 @@ rule figures:
         "{folder}/logs/figures.log",
     localrule: True
     shell:
-        '"$PYTHON" "$SCRIPTS/write_outputs.py" figures {input.manifest:q} {wildcards.folder:q}'
+        '"$PYTHON" "$SCRIPTS/write_figures.py" {input.manifest:q} {wildcards.folder:q}'
         " 2> {log:q}"
 
 
@@ -88,7 +88,7 @@ rule verdicts:
         "{folder}/logs/verdicts.log",
     localrule: True
     shell:
-        '"$PYTHON" "$SCRIPTS/write_outputs.py" report {input.manifest:q} {wildcards.folder:q}'
+        '"$PYTHON" "$SCRIPTS/write_report.py" {input.manifest:q} {wildcards.folder:q}'
         " 2> {log:q}"
 
 
@@ -102,4 +102,4 @@ rule methods_table:
         f"{COMPARISON}/logs/table.log",
     localrule: True
     shell:
-        '"$PYTHON" "$SCRIPTS/write_outputs.py" methods {input.manifest:q} results 2> {log:q}'
+        '"$PYTHON" "$SCRIPTS/write_methods.py" {input.manifest:q} results 2> {log:q}'

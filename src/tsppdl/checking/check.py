@@ -8,8 +8,8 @@ from typing import Any
 
 from tsppdl.checking.rows import FAMILIES, Rejected
 from tsppdl.checking.safe_bound import safe_bound
-from tsppdl.instances.instance import Instance
-from tsppdl.instances.tour import tour_fault, tour_length
+from tsppdl.problem.instance import Instance
+from tsppdl.problem.tour import tour_fault, tour_length
 from tsppdl.result import Result
 
 RELATIVE_TOLERANCE = 1e-9  # a logged bound is a solver's floating-point objective value

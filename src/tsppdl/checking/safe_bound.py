@@ -13,7 +13,7 @@ from fractions import Fraction
 from typing import Any
 
 from tsppdl.checking.rows import FAMILIES, Arc, Rejected, paper_row
-from tsppdl.instances.instance import Instance
+from tsppdl.problem.instance import Instance
 
 # Every float is a whole multiple of 2**-1074, so Python's integers hold them all exactly.
 _UNIT = 2**1074

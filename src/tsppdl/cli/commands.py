@@ -2,21 +2,21 @@
 
 import json
 from argparse import Namespace
+from collections.abc import Callable
 from dataclasses import asdict
 from pathlib import Path
 
 import numpy as np
 
 import tsppdl
+from tsppdl.base.errors import InputError, unknown_name
 from tsppdl.checking.check import tour_vertices
-from tsppdl.cli.display import Progress, describe
-from tsppdl.errors import InputError, unknown_name
-from tsppdl.exact.limits import MAX_REQUESTS
-from tsppdl.instances.read import read_instance
-from tsppdl.instances.write import write_instance, write_tour
+from tsppdl.cli.display import ProgressLine, describe
+from tsppdl.formats.read import read_instance
+from tsppdl.formats.write import write_instance, write_tour
 from tsppdl.pipeline.project import init_project
 from tsppdl.result import Result, read_log
-from tsppdl.strategy import BUILT_IN_STRATEGIES, MAX_BOUND_REQUESTS
+from tsppdl.settings import BUILT_IN_STRATEGIES, MAX_BOUND_REQUESTS, MAX_SOLVE_REQUESTS
 
 
 def run_bound(options: Namespace) -> None:
@@ -39,7 +39,7 @@ def run_bound(options: Namespace) -> None:
         settings,
         solver=options.solver,
         time_limit=options.time_limit,
-        progress=Progress(),
+        progress=ProgressLine(),
     )
     _show(result, options)
 
@@ -48,14 +48,14 @@ def run_tour(options: Namespace) -> None:
     _require_new_output(options.write_tour, options.file, options.pairs)
     instance = read_instance(options.file, options.pairs)
     effort = {"iterations": options.iterations, "time_limit": options.time_limit}
-    _show(tsppdl.tour(instance, seed=options.seed, progress=Progress(), **effort), options)
+    _show(tsppdl.tour(instance, seed=options.seed, progress=ProgressLine(), **effort), options)
 
 
 def run_solve(options: Namespace) -> None:
     _require_new_output(options.write_tour, options.file, options.pairs)
     method, limit = options.method, options.time_limit
-    instance = read_instance(options.file, options.pairs, max_requests=MAX_REQUESTS[method])
-    _show(tsppdl.solve(instance, method=method, time_limit=limit, progress=Progress()), options)
+    instance = read_instance(options.file, options.pairs, max_requests=MAX_SOLVE_REQUESTS)
+    _show(tsppdl.solve(instance, method=method, time_limit=limit, progress=ProgressLine()), options)
 
 
 def run_check(options: Namespace) -> int:
@@ -82,7 +82,7 @@ def run_check(options: Namespace) -> int:
 
 
 def run_plot(options: Namespace) -> None:
-    from tsppdl.reporting.plot import plot_fractional, plot_tour
+    from tsppdl.reporting.figures.plot import plot_fractional, plot_tour
 
     _require_new_output(options.output, options.file, options.pairs, options.result)
     instance = read_instance(options.file, options.pairs)
@@ -113,6 +113,17 @@ def run_generate(options: Namespace) -> None:
 def run_init(options: Namespace) -> None:
     init_project(Path(options.folder))
     print(f"Wrote the workflow to {options.folder}. In that folder, run: snakemake --cores 8")
+
+
+COMMANDS: dict[str, Callable[[Namespace], int | None]] = {
+    "bound": run_bound,
+    "tour": run_tour,
+    "solve": run_solve,
+    "check": run_check,
+    "plot": run_plot,
+    "generate": run_generate,
+    "init": run_init,
+}
 
 
 def _show(result: Result, options: Namespace) -> None:

@@ -6,7 +6,7 @@ import textwrap
 from tsppdl.result import Result
 
 
-class Progress:
+class ProgressLine:
     """Prints the bound, the incumbent and the gap to standard error, at most once a second."""
 
     def __init__(self) -> None:

@@ -6,9 +6,8 @@ import sys
 from collections.abc import Sequence
 
 from tsppdl import __version__
-from tsppdl.exact.limits import METHODS
 from tsppdl.exits import plain_errors
-from tsppdl.strategy import SOLVERS
+from tsppdl.settings import METHODS, SOLVERS
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -17,9 +16,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if reconfigure := getattr(sys.stdout, "reconfigure", None):
         reconfigure(errors="backslashreplace")
     with plain_errors():
-        from tsppdl.cli import commands
+        from tsppdl.cli.commands import COMMANDS
 
-        return getattr(commands, f"run_{options.command}")(options) or 0
+        return COMMANDS[options.command](options) or 0
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -88,7 +87,7 @@ def _parser() -> argparse.ArgumentParser:
     sub.add_argument("-o", "--output", required=True, metavar="FILE", help="the PDTSPL file")
 
     sub = command(
-        "init", "Set up a folder in which Snakemake runs the study.", reads_instance=False
+        "init", "Set up a folder in which Snakemake runs the experiment.", reads_instance=False
     )
     sub.add_argument("folder", metavar="DIR", help="made if it does not exist")
     return parser

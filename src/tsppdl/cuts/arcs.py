@@ -4,9 +4,9 @@ from functools import cached_property
 
 import numpy as np
 
-from tsppdl.cuts.flows import Network
-from tsppdl.instances.instance import Floats
-from tsppdl.instances.tour import Tour
+from tsppdl.base.arrays import Floats
+from tsppdl.cuts.flows.minimum_cuts import Network
+from tsppdl.problem.tour import Tour
 
 
 class Arcs:

@@ -7,15 +7,15 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
+from tsppdl.base.arrays import Floats
 from tsppdl.cuts.arcs import Arcs, Point
-from tsppdl.cuts.flows import Flows, VertexSet
-from tsppdl.instances.instance import Floats
+from tsppdl.cuts.flows.minimum_cuts import Flows, VertexSet
 
 # Well above the LP solvers' feasibility tolerance, so that no cut is found again once added.
 MIN_VIOLATION = 1e-6
 
 
-class Row(NamedTuple):
+class ArcRow(NamedTuple):
     """sum(coefficients * x[columns]) <= rhs, where no coefficients means all ones.
 
     A row may be its cut less the out-degree equations of `tails` plus the in-degree equations of
@@ -41,7 +41,7 @@ class Cut(Protocol):
     def key(self) -> Hashable:
         """Equal for equal inequalities."""
 
-    def row(self, arcs: Arcs) -> Row: ...
+    def row(self, arcs: Arcs) -> ArcRow: ...
 
     def describe(self) -> dict[str, Any]:
         """The cut as a certificate lists it."""
@@ -65,7 +65,7 @@ class SetCut:
     def key(self) -> Hashable:
         return self.family, self.request, self.members.tobytes()
 
-    def row(self, arcs: Arcs) -> Row:
+    def row(self, arcs: Arcs) -> ArcRow:
         """Over the set or its complement, whichever has fewer arcs."""
         tails, heads = self.members.copy(), self.members.copy()
         rhs = int(np.count_nonzero(self.members)) - self.below_size
@@ -76,7 +76,7 @@ class SetCut:
             shortcut = arcs.column[self.request, arcs.n + self.request]
         if (tail_count := int(np.count_nonzero(tails))) <= arcs.n + 1:
             columns = _columns_between(arcs, tails, heads)
-            return Row(columns if shortcut is None else columns[columns != shortcut], rhs)
+            return ArcRow(columns if shortcut is None else columns[columns != shortcut], rhs)
 
         # By the degree equations, x(A, B) = |A| - |not B| + x(not A, not B).
         other_tails, other_heads = ~tails, ~heads
@@ -84,9 +84,9 @@ class SetCut:
         columns = _columns_between(arcs, other_tails, other_heads)
         rhs += int(np.count_nonzero(other_heads)) - tail_count
         if shortcut is None:
-            return Row(columns, rhs, None, (tails, other_heads))
+            return ArcRow(columns, rhs, None, (tails, other_heads))
         coefficients = np.append(np.ones(len(columns)), -1.0)
-        return Row(np.append(columns, shortcut), rhs, coefficients, (tails, other_heads))
+        return ArcRow(np.append(columns, shortcut), rhs, coefficients, (tails, other_heads))
 
     def describe(self) -> dict[str, Any]:
         request = {} if self.request is None else {"i": self.request}

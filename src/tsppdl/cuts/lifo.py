@@ -4,7 +4,7 @@ from functools import lru_cache
 
 from tsppdl.cuts.arcs import Point
 from tsppdl.cuts.cut import MIN_VIOLATION, Cut, SetCut
-from tsppdl.cuts.flows import Flows, Integers, flow_problems
+from tsppdl.cuts.flows.minimum_cuts import Flows, Integers, flow_problems
 
 _PROBLEMS_A_BATCH = 2000  # the clock is read between batches
 

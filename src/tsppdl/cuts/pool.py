@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from tsppdl.cuts.arcs import Arcs, Point
-from tsppdl.cuts.cut import MIN_VIOLATION, Cut, Row
+from tsppdl.cuts.cut import MIN_VIOLATION, ArcRow, Cut
 
 POOL_FAMILIES = ("successor", "predecessor", "pair")
 
@@ -27,10 +27,10 @@ class PoolCut(NamedTuple):
     def key(self) -> Hashable:
         return self.family, self.i, self.j
 
-    def row(self, arcs: Arcs) -> Row:
+    def row(self, arcs: Arcs) -> ArcRow:
         n, i, j, column = arcs.n, self.i, self.j, arcs.column
         if self.family == "pair":
-            return Row(column[(i, n + i, n + j, n + i), (j, n + j, i, j)], 1)
+            return ArcRow(column[(i, n + i, n + j, n + i), (j, n + j, i, j)], 1)
         # Take a whole run of arcs, and put the two odd ones in the places of k = i and k = j.
         if self.family == "successor":
             columns = column[n + j, n + 1 :].copy()
@@ -38,7 +38,7 @@ class PoolCut(NamedTuple):
         else:
             columns = column[: n + 1, i].copy()
             columns[i], columns[j] = column[n + i, n + j], column[n + j, i]
-        return Row(columns, 1)
+        return ArcRow(columns, 1)
 
     def describe(self) -> dict[str, Any]:
         return {"class": self.family, "i": self.i, "j": self.j}

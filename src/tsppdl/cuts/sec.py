@@ -4,7 +4,7 @@ from functools import cache
 
 from tsppdl.cuts.arcs import Point
 from tsppdl.cuts.cut import MIN_VIOLATION, Cut, SetCut
-from tsppdl.cuts.flows import NO_PIVOT, Flows, Integers, flow_problems
+from tsppdl.cuts.flows.minimum_cuts import NO_PIVOT, Flows, Integers, flow_problems
 
 
 def separate_sec(point: Point, flows: Flows, limit: int | None = None) -> list[Cut]:

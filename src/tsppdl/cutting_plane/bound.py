@@ -7,23 +7,23 @@ from typing import Any
 
 import numpy as np
 
-from tsppdl.clock import Clock, TimeLimitReached
+from tsppdl.base.clock import Clock, TimeLimitReached
 from tsppdl.cuts.arcs import Arcs, Point, heaviest_walk
 from tsppdl.cuts.classes import SEPARATORS
-from tsppdl.cuts.flows import CompiledFlows, Flows
-from tsppdl.cuts.machine_code import flow_kernel
-from tsppdl.cutting_plane.certificate import make_certificate
+from tsppdl.cuts.flows.machine_code import flow_kernel
+from tsppdl.cuts.flows.minimum_cuts import CompiledFlows, Flows
+from tsppdl.cutting_plane.duals import make_certificate
 from tsppdl.cutting_plane.loop import CuttingPlane
-from tsppdl.cutting_plane.lp import load_solver
-from tsppdl.cutting_plane.lp_flows import LpFlows
 from tsppdl.cutting_plane.plugin_file import PluginFile
 from tsppdl.cutting_plane.relaxation import LIBRARIES, Relaxation
-from tsppdl.cutting_plane.selection import RULES, Selector
+from tsppdl.cutting_plane.selection import SELECTION_RULES, Selector
+from tsppdl.cutting_plane.solvers.lp import load_solver
+from tsppdl.cutting_plane.solvers.lp_flows import LpFlows
 from tsppdl.cutting_plane.tally import Tally
-from tsppdl.instances.instance import Instance, require_size
-from tsppdl.instances.tour import Tour, tour_fault
+from tsppdl.problem.instance import Instance, require_size
+from tsppdl.problem.tour import Tour, tour_fault
 from tsppdl.result import Result, make_result
-from tsppdl.strategy import MAX_BOUND_REQUESTS, PAPER_CLASSES, Strategy, resolve_strategy
+from tsppdl.settings import MAX_BOUND_REQUESTS, PAPER_CLASSES, Strategy, resolve_strategy
 
 
 def bound(
@@ -104,9 +104,9 @@ def _selector(
     instance: Instance, strategy: Strategy, plugin: PluginFile | None, flows: Flows, clock: Clock
 ) -> Selector:
     if plugin is None:
-        return Selector(strategy, SEPARATORS, RULES[strategy.select], flows)
+        return Selector(strategy, SEPARATORS, SELECTION_RULES[strategy.select], flows)
     own = {name: plugin.separator(name, instance, clock) for name in strategy.own_classes}
-    rule = RULES.get(strategy.select) or plugin.selection_rule(strategy.select)
+    rule = SELECTION_RULES.get(strategy.select) or plugin.selection_rule(strategy.select)
     return Selector(strategy, SEPARATORS | own, rule, flows)
 
 

@@ -2,13 +2,13 @@
 
 from collections.abc import Callable, Hashable, Sequence
 
+from tsppdl.base.errors import SolverError
 from tsppdl.cuts.cut import Cut
 from tsppdl.cuts.pool import separate_pool
 from tsppdl.cutting_plane.relaxation import Relaxation, Solution
 from tsppdl.cutting_plane.selection import Selector
 from tsppdl.cutting_plane.tally import Tally
-from tsppdl.errors import SolverError
-from tsppdl.strategy import Strategy
+from tsppdl.settings import Strategy
 
 
 class CuttingPlane:

@@ -13,14 +13,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from tsppdl.clock import Clock, TimeLimitReached
+from tsppdl.base.clock import Clock, TimeLimitReached
+from tsppdl.base.errors import InputError, unknown_name
+from tsppdl.base.text import read_text
 from tsppdl.cuts.arcs import Arcs, Point
-from tsppdl.cuts.cut import MIN_VIOLATION, Cut, Row, Separator
-from tsppdl.cuts.flows import Flows
-from tsppdl.errors import InputError, unknown_name
-from tsppdl.instances.instance import Instance
+from tsppdl.cuts.cut import MIN_VIOLATION, ArcRow, Cut, Separator
+from tsppdl.cuts.flows.minimum_cuts import Flows
 from tsppdl.plugins import Inequality, SelectionRule
-from tsppdl.text import read_text
+from tsppdl.problem.instance import Instance
 
 
 class ArcCut(NamedTuple):
@@ -33,12 +33,12 @@ class ArcCut(NamedTuple):
     def key(self) -> Hashable:
         return self.terms, self.rhs
 
-    def row(self, arcs: Arcs) -> Row:
+    def row(self, arcs: Arcs) -> ArcRow:
         tails, heads, coefficients = zip(*self.terms, strict=True)
         columns = arcs.column[tails, heads]
         if not (present := columns >= 0).any():
             raise InputError(f"a cut of class {self.family} excludes every tour")
-        return Row(columns[present], self.rhs, np.array(coefficients)[present])
+        return ArcRow(columns[present], self.rhs, np.array(coefficients)[present])
 
     def describe(self) -> dict[str, Any]:
         return {"class": self.family, "terms": [list(term) for term in self.terms], "rhs": self.rhs}

@@ -16,11 +16,12 @@ from pyomo.core import ConcreteModel, ConstraintList, Objective, Var
 from pyomo.core.expr import LinearExpression, MonomialTermExpression
 from pyomo.version import version as pyomo_version
 
-from tsppdl.clock import Clock
+from tsppdl.base.arrays import Floats
+from tsppdl.base.clock import Clock
 from tsppdl.cuts.arcs import Arcs, Point
-from tsppdl.cuts.cut import Cut, Row
-from tsppdl.cutting_plane.lp import load_solver
-from tsppdl.instances.instance import Floats, Instance
+from tsppdl.cuts.cut import ArcRow, Cut
+from tsppdl.cutting_plane.solvers.lp import load_solver
+from tsppdl.problem.instance import Instance
 
 LIBRARIES = {"pyomo": pyomo_version}
 
@@ -102,7 +103,7 @@ class Relaxation:
         point = self._arcs.point(self._lp.values())
         return Solution(bound, point, np.array(self._lp.duals()) / self._scale, self._nonzeros)
 
-    def _constraint(self, row: Row) -> Any:
+    def _constraint(self, row: ArcRow) -> Any:
         self._clock.check()
         self._nonzeros += len(row.columns)
         return self._rows.add(self._sum(row.columns.tolist(), row.coefficients) <= row.rhs)

@@ -4,9 +4,9 @@ from collections.abc import Mapping, Sequence
 
 from tsppdl.cuts.arcs import Point
 from tsppdl.cuts.cut import Cut, Separator
-from tsppdl.cuts.flows import Flows
+from tsppdl.cuts.flows.minimum_cuts import Flows
 from tsppdl.plugins import SelectionRule
-from tsppdl.strategy import Strategy
+from tsppdl.settings import Strategy
 
 
 def in_order_found(cuts: Sequence[Cut], point: Point) -> Sequence[Cut]:
@@ -18,7 +18,7 @@ def most_violated_first(cuts: Sequence[Cut], point: Point) -> Sequence[Cut]:
     return sorted(cuts, key=lambda cut: round(cut.ratio, 9))
 
 
-RULES: dict[str, SelectionRule] = {
+SELECTION_RULES: dict[str, SelectionRule] = {
     "first": in_order_found,
     "most_violated": most_violated_first,
     "all": in_order_found,

@@ -4,9 +4,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
-from tsppdl.clock import Clock
+from tsppdl.base.clock import Clock
 from tsppdl.cuts.cut import Cut
-from tsppdl.cuts.flows import Flows
+from tsppdl.cuts.flows.minimum_cuts import Flows
 from tsppdl.cuts.pool import POOL_FAMILIES
 
 _PARTS = ("build", "lp", "rows", "pool", "separation")

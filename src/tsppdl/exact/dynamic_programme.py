@@ -7,19 +7,19 @@ delivery, or at the end depot. Request a is bit a-1 of a subset.
 
 import numpy as np
 
-from tsppdl.errors import InputError
-from tsppdl.instances.instance import Floats
-from tsppdl.instances.tour import Tour
-from tsppdl.jit import compiled
+from tsppdl.base.arrays import Floats
+from tsppdl.base.compilation import compiled
+from tsppdl.base.errors import InputError
+from tsppdl.problem.tour import Tour
 
-MAX_REQUESTS = 17  # the tables then take 340 MB
+MAX_DP_REQUESTS = 17  # the tables then take 340 MB
 
 
 def optimal_tour(cost: Floats) -> tuple[float, Tour]:
     """The shortest LIFO tour under a (2n+2) x (2n+2) cost matrix, and its length."""
     n = len(cost) // 2 - 1
-    if n > MAX_REQUESTS:
-        raise InputError(f"the dynamic programme takes up to {MAX_REQUESTS} requests, not {n}")
+    if n > MAX_DP_REQUESTS:
+        raise InputError(f"the dynamic programme takes up to {MAX_DP_REQUESTS} requests, not {n}")
     cost = np.array(cost, dtype=np.float64, order="C")
     block = np.empty((n + 1, 1 << n))
     rest = np.empty((n, n + 1, 1 << n))

@@ -7,12 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from tsppdl.base.arrays import Floats, Indices, Mask
 from tsppdl.cuts.arcs import Arcs
-from tsppdl.instances.instance import Floats
-from tsppdl.instances.tour import Tour
-
-Indices = NDArray[np.intp]
-Mask = NDArray[np.bool_]
+from tsppdl.problem.tour import Tour
 
 
 class Row(NamedTuple):

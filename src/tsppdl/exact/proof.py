@@ -6,12 +6,12 @@ from itertools import count
 
 import numpy as np
 
-from tsppdl.clock import Clock
+from tsppdl.base.clock import Clock
 from tsppdl.exact.formulation import Formulation
+from tsppdl.exact.lp.objective import Objective, OutOfScale
 from tsppdl.exact.methods import Method
-from tsppdl.exact.objective import Objective, OutOfScale
 from tsppdl.exact.root import Root, solve_root
-from tsppdl.exact.search import Search
+from tsppdl.exact.standing import Standing
 from tsppdl.exact.tree import search_tree
 from tsppdl.tours.annealing import Annealer
 from tsppdl.tours.schedule import spend
@@ -22,41 +22,44 @@ _ITERATIONS = 15  # of the heuristic's first run, for each pair of requests
 _HEURISTIC_SHARE = 0.3  # the most that one run may take of the time that is left
 
 
-def prove(search: Search, method: Method, *, use_heuristic: bool) -> None:
-    """Return once `search.tour` is optimal, or raise TimeLimitReached."""
+def prove(standing: Standing, method: Method, *, use_heuristic: bool) -> None:
+    """Return once `standing.tour` is optimal, or raise TimeLimitReached."""
     heuristic_runs = count() if use_heuristic else None
-    _run_heuristic(search, heuristic_runs)
-    formulation = Formulation(search.instance.n, nesting=method.nesting)
-    while not search.proven:
+    _run_heuristic(standing, heuristic_runs)
+    formulation = Formulation(standing.instance.n, nesting=method.nesting)
+    while not standing.proven:
         with suppress(OutOfScale):
-            _branch_and_cut(search, method, formulation, heuristic_runs)
-    if search.root_bound is None:
-        search.root_bound = search.lower_bound
+            _branch_and_cut(standing, method, formulation, heuristic_runs)
+    if standing.root_bound is None:
+        standing.root_bound = standing.lower_bound
 
 
 def _branch_and_cut(
-    search: Search, method: Method, formulation: Formulation, heuristic_runs: Iterator[int] | None
+    standing: Standing,
+    method: Method,
+    formulation: Formulation,
+    heuristic_runs: Iterator[int] | None,
 ) -> None:
-    objective = Objective(search.instance, formulation, search.tour)
-    root = solve_root(search, formulation, objective, method)
+    objective = Objective(standing.instance, formulation, standing.tour)
+    root = solve_root(standing, formulation, objective, method)
     reached, columns = root.bound, _FIRST_COLUMNS * formulation.n
-    _conclude(search, objective, reached)
-    search.root_bound = search.lower_bound
-    while not search.proven:
-        _run_heuristic(search, heuristic_runs)
-        limit = objective.cutoff(search.tour)
+    _conclude(standing, objective, reached)
+    standing.root_bound = standing.lower_bound
+    while not standing.proven:
+        _run_heuristic(standing, heuristic_runs)
+        limit = objective.cutoff(standing.tour)
         if method.nesting:
             limit = _limit_for(columns, root, reached, limit)
         if limit > reached:
-            search_tree(search, formulation, objective, method, root, limit)
+            search_tree(standing, formulation, objective, method, root, limit)
             reached, columns = limit, 2 * columns
-        _conclude(search, objective, reached)
+        _conclude(standing, objective, reached)
 
 
-def _conclude(search: Search, objective: Objective, bound: float) -> None:
+def _conclude(standing: Standing, objective: Objective, bound: float) -> None:
     """No tour that beats the best one is worth less than `bound`."""
-    closed = bound >= objective.cutoff(search.tour)
-    search.raise_bound(search.upper_bound if closed else objective.length_bound(bound))
+    closed = bound >= objective.cutoff(standing.tour)
+    standing.raise_bound(standing.upper_bound if closed else objective.length_bound(bound))
 
 
 def _limit_for(columns: int, root: Root, reached: float, cutoff: float) -> float:
@@ -71,15 +74,15 @@ def _limit_for(columns: int, root: Root, reached: float, cutoff: float) -> float
     return max(float(floors[columns]), least) if least > reached else cutoff
 
 
-def _run_heuristic(search: Search, runs: Iterator[int] | None) -> None:
+def _run_heuristic(standing: Standing, runs: Iterator[int] | None) -> None:
     """Each run has a new seed and twice the effort, to keep pace with the growing trees."""
-    search.check()
+    standing.check()
     if runs is None:
         return
-    n, run = search.instance.n, next(runs)
-    annealer = Annealer(search.instance, run)
-    clock = Clock(max(1e-3, _HEURISTIC_SHARE * search.clock.remaining))
+    n, run = standing.instance.n, next(runs)
+    annealer = Annealer(standing.instance, run)
+    clock = Clock(max(1e-3, _HEURISTIC_SHARE * standing.clock.remaining))
     for _ in spend(annealer, n, _ITERATIONS * n * n << run, clock):
-        if annealer.best_length < search.upper_bound:
-            search.offer(annealer.best_tour)
-        search.check()
+        if annealer.best_length < standing.upper_bound:
+            standing.offer(annealer.best_tour)
+        standing.check()

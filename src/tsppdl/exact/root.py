@@ -5,15 +5,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tsppdl.exact.fixing import least_surcharges
+from tsppdl.base.arrays import Floats
+from tsppdl.exact.families.metric_cuts import MetricCuts
+from tsppdl.exact.families.separation import Separation
 from tsppdl.exact.formulation import Formulation, Row
+from tsppdl.exact.lp.fixing import least_surcharges
+from tsppdl.exact.lp.master import Master
+from tsppdl.exact.lp.objective import Objective
 from tsppdl.exact.methods import Method
-from tsppdl.exact.metric_cuts import MetricCuts
-from tsppdl.exact.objective import Objective
-from tsppdl.exact.relaxation import Relaxation
-from tsppdl.exact.search import Search
-from tsppdl.exact.separation import Separation
-from tsppdl.instances.instance import Floats
+from tsppdl.exact.standing import Standing
 
 _CUTS_A_FAMILY = 20
 _ROUNDS_BEFORE_METRIC = 2  # the cheaper families often close the gap by then
@@ -31,43 +31,43 @@ class Root:
 
 
 def solve_root(
-    search: Search, formulation: Formulation, objective: Objective, method: Method
+    standing: Standing, formulation: Formulation, objective: Objective, method: Method
 ) -> Root:
-    relaxation = Relaxation(search, formulation, objective)
-    separation = Separation(formulation, search.clock)
+    master = Master(standing, formulation, objective)
+    separation = Separation(formulation, standing.clock)
     metric_cuts: MetricCuts | None = None
     # The best tour's columns are never fixed or dropped, so the LP is always feasible.
-    anchor = (formulation.point_of(search.tour) > 0) & formulation.is_column
+    anchor = (formulation.point_of(standing.tour) > 0) & formulation.is_column
     first = anchor.copy()
     first[formulation.arc] = True  # from a poor tour alone, pricing takes far longer
-    relaxation.add_columns(first)
+    master.add_columns(first)
     floor = np.zeros(formulation.size)
     bounds: deque[float] = deque(maxlen=_STALL_ROUNDS + 1)
     while True:
-        point, prices = relaxation.optimise()
-        search.offer_point(formulation.split(point)[0])
-        search.raise_bound(objective.length_bound(prices.bound))
-        cutoff = objective.cutoff(search.tour)
+        point, prices = master.optimise()
+        standing.offer_point(formulation.split(point)[0])
+        standing.raise_bound(objective.length_bound(prices.bound))
+        cutoff = objective.cutoff(standing.tour)
         surcharges = least_surcharges(formulation, prices.reduced_costs)
         floor = np.maximum(floor, prices.bound + surcharges)
         bounds.append(prices.bound)
         if prices.bound >= cutoff:
             break
 
-        relaxation.alive &= (floor < cutoff) | anchor
+        master.alive &= (floor < cutoff) | anchor
         far = (surcharges > _NEAR * prices.bound) & formulation.nesting
-        relaxation.drop_columns((far | ~relaxation.alive) & ~anchor)
+        master.drop_columns((far | ~master.alive) & ~anchor)
         stalled = len(bounds) > _STALL_ROUNDS and bounds[-1] - bounds[0] <= _STALL_GAIN * bounds[-1]
         if stalled:
             break
         cuts = separation.violated(point, method.root_families, _CUTS_A_FAMILY)
         if method.metric_cuts and (len(bounds) > _ROUNDS_BEFORE_METRIC or not cuts):
-            metric_cuts = metric_cuts or MetricCuts(search, formulation)
+            metric_cuts = metric_cuts or MetricCuts(standing, formulation)
             cuts += metric_cuts.violated(point)
         if not cuts:
             break
-        search.cuts.update(cut.family for cut in cuts)
-        relaxation.drop_idle_cuts()
-        worth_storing = relaxation.alive | ~formulation.is_column
-        relaxation.add_cuts([cut.restricted_to(worth_storing) for cut in cuts])
-    return Root(max(bounds), floor, relaxation.cuts)
+        standing.cuts.update(cut.family for cut in cuts)
+        master.drop_idle_cuts()
+        worth_storing = master.alive | ~formulation.is_column
+        master.add_cuts([cut.restricted_to(worth_storing) for cut in cuts])
+    return Root(max(bounds), floor, master.cuts)

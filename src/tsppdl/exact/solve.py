@@ -7,21 +7,21 @@ from numbers import Integral
 
 import numpy as np
 
-from tsppdl.clock import Clock, finite_seconds
-from tsppdl.cuts.flows import CompiledFlows
-from tsppdl.errors import InputError
+from tsppdl.base.clock import Clock, finite_seconds
+from tsppdl.base.errors import InputError
+from tsppdl.cuts.flows.minimum_cuts import CompiledFlows
 from tsppdl.exact.dynamic_programme import optimal_tour
 from tsppdl.exact.formulation import Formulation
-from tsppdl.exact.limits import MAX_REQUESTS, METHODS
+from tsppdl.exact.lp.objective import Objective
+from tsppdl.exact.lp.pricing import price_paths
 from tsppdl.exact.methods import BY_NAME
-from tsppdl.exact.objective import Objective
-from tsppdl.exact.pricing import price_paths
 from tsppdl.exact.proof import prove
-from tsppdl.exact.search import Search
+from tsppdl.exact.standing import Standing
 from tsppdl.exact.supervision import Progress, supervise
-from tsppdl.instances.instance import Instance
-from tsppdl.instances.tour import Tour, tour_fault
+from tsppdl.problem.instance import Instance
+from tsppdl.problem.tour import Tour, tour_fault
 from tsppdl.result import Result, make_result
+from tsppdl.settings import MAX_SOLVE_REQUESTS, METHODS
 from tsppdl.tours.annealing import one_by_one
 from tsppdl.tours.search import warm_up as warm_up_heuristic
 
@@ -47,25 +47,25 @@ def solve(
 
     clock = Clock(time_limit)
     trivial = Objective(instance, Formulation(instance.n, nesting=False), tour).length_bound(0.0)
-    search = Search(instance, tour, trivial, clock)
+    standing = Standing(instance, tour, trivial, clock)
     interrupted = supervise(
-        search, lambda: prove(search, BY_NAME[method], use_heuristic=start is None), progress
+        standing, lambda: prove(standing, BY_NAME[method], use_heuristic=start is None), progress
     )
-    search.record()
+    standing.record()
     return make_result(
         "solve",
         instance,
-        status="optimal" if search.proven else "time_limit",
+        status="optimal" if standing.proven else "time_limit",
         cpu_seconds=clock.cpu_seconds,
         wall_seconds=clock.wall_seconds,
-        lower_bound=search.lower_bound,
-        tour=search.tour,
+        lower_bound=standing.lower_bound,
+        tour=standing.tour,
         details={
             "interrupted": interrupted,
-            "nodes": search.nodes,
-            "root_bound": search.root_bound,
-            "cuts": {family: search.cuts[family] for family in BY_NAME[method].families},
-            "trace": search.trace,
+            "nodes": standing.nodes,
+            "root_bound": standing.root_bound,
+            "cuts": {family: standing.cuts[family] for family in BY_NAME[method].families},
+            "trace": standing.trace,
         },
         parameters={"method": method, "time_limit": time_limit},
         libraries=_libraries(),
@@ -90,9 +90,9 @@ def _libraries() -> dict[str, str]:
 def _check_method(instance: Instance, method: str) -> None:
     if method not in METHODS:
         raise InputError(f"the method must be one of {', '.join(METHODS)}, not {method!r}")
-    if not 1 <= instance.n <= MAX_REQUESTS[method]:
+    if not 1 <= instance.n <= MAX_SOLVE_REQUESTS:
         raise InputError(
-            f"the method {method} takes 1 to {MAX_REQUESTS[method]} requests, and {instance.name} "
+            f"the method {method} takes 1 to {MAX_SOLVE_REQUESTS} requests, and {instance.name} "
             f"has {instance.n}: `tour` finds short tours at larger sizes, without a proof"
         )
 

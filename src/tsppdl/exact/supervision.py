@@ -3,8 +3,8 @@
 import threading
 from collections.abc import Callable
 
-from tsppdl.clock import TimeLimitReached
-from tsppdl.exact.search import Search
+from tsppdl.base.clock import TimeLimitReached
+from tsppdl.exact.standing import Standing
 
 Progress = Callable[[float, float, float], None]
 
@@ -12,7 +12,7 @@ _POLL_SECONDS = 0.05
 _QUIET_SECONDS = 1.0  # the longest time between two reports
 
 
-def supervise(search: Search, work: Callable[[], None], progress: Progress | None) -> bool:
+def supervise(standing: Standing, work: Callable[[], None], progress: Progress | None) -> bool:
     """Wait for `work` to end or to be stopped, and return whether Ctrl-C stopped it."""
     failures: list[BaseException] = []
     done = threading.Event()
@@ -31,31 +31,31 @@ def supervise(search: Search, work: Callable[[], None], progress: Progress | Non
     interrupted = False
     try:
         worker.start()
-        _watch(search, done, progress)
+        _watch(standing, done, progress)
     except KeyboardInterrupt:
         interrupted = True
     finally:
         while worker.is_alive():
             try:
-                search.cancel()
+                standing.cancel()
                 worker.join(_POLL_SECONDS)
             except KeyboardInterrupt:
                 interrupted = True
-        search.cancel()  # for a worker that Ctrl-C caught while it was starting
+        standing.cancel()  # for a worker that Ctrl-C caught while it was starting
     if failures:
         raise failures[0]
     return interrupted
 
 
-def _watch(search: Search, done: threading.Event, progress: Progress | None) -> None:
+def _watch(standing: Standing, done: threading.Event, progress: Progress | None) -> None:
     reported, due, finished = None, 0.0, False
     while True:
-        seconds, bounds = search.clock.wall_seconds, (search.lower_bound, search.upper_bound)
+        seconds, bounds = standing.clock.wall_seconds, (standing.lower_bound, standing.upper_bound)
         if progress and (bounds != reported or seconds >= due):
             progress(seconds, min(bounds), bounds[1])
             reported, due = bounds, seconds + _QUIET_SECONDS
         if finished:
             return
-        if search.must_stop:
-            search.cancel()
+        if standing.must_stop:
+            standing.cancel()
         finished = done.wait(_POLL_SECONDS)

@@ -13,14 +13,14 @@ import numpy as np
 import pyscipopt
 from pyscipopt import SCIP_EVENTTYPE, SCIP_PARAMSETTING, SCIP_RESULT
 
-from tsppdl.errors import SolverError
+from tsppdl.base.arrays import Floats
+from tsppdl.base.errors import SolverError
+from tsppdl.exact.families.separation import Separation
 from tsppdl.exact.formulation import Formulation, Row
+from tsppdl.exact.lp.objective import Objective
 from tsppdl.exact.methods import Method
-from tsppdl.exact.objective import Objective
 from tsppdl.exact.root import Root
-from tsppdl.exact.search import Search
-from tsppdl.exact.separation import Separation
-from tsppdl.instances.instance import Floats
+from tsppdl.exact.standing import Standing
 
 _CUTS_A_FAMILY = 10
 _SETTINGS = {
@@ -39,7 +39,7 @@ _SETTINGS = {
 
 
 def search_tree(
-    search: Search,
+    standing: Standing,
     formulation: Formulation,
     objective: Objective,
     method: Method,
@@ -54,18 +54,18 @@ def search_tree(
         model.setSeparating(SCIP_PARAMSETTING.OFF)
         model.setPresolve(SCIP_PARAMSETTING.OFF)
         model.setParams(_SETTINGS)
-        handler = _Tours(search, formulation, objective, method, root, limit)
+        handler = _Tours(standing, formulation, objective, method, root, limit)
         handler.build(model)
-        search.check()
+        standing.check()
         model.optimizeNogil()
-        search.nodes = handler.earlier_nodes + model.getNTotalNodes()
+        standing.nodes = handler.earlier_nodes + model.getNTotalNodes()
         if handler.failure:
             raise handler.failure
-        search.check()
+        standing.check()
         if model.getStatus() != "infeasible":
             raise SolverError(f"SCIP ended its search as {model.getStatus()}")
     finally:
-        search.on_cancel(None)
+        standing.on_cancel(None)
         model.free()
 
 
@@ -74,28 +74,28 @@ class _Tours(pyscipopt.Conshdlr):  # type: ignore[misc]
 
     def __init__(
         self,
-        search: Search,
+        standing: Standing,
         formulation: Formulation,
         objective: Objective,
         method: Method,
         root: Root,
         limit: float,
     ) -> None:
-        self._search, self._formulation, self._objective = search, formulation, objective
+        self._standing, self._formulation, self._objective = standing, formulation, objective
         self._families, self._root_cuts, self._limit = method.tree_families, root.cuts, limit
         self._columns = np.flatnonzero(root.floor < limit)
-        self._separation = Separation(formulation, search.clock)
+        self._separation = Separation(formulation, standing.clock)
         self._variables: list[Any] = []
-        self.earlier_nodes = search.nodes
+        self.earlier_nodes = standing.nodes
         self.failure: BaseException | None = None
 
     def build(self, model: Any) -> None:
         formulation, columns = self._formulation, self._columns
         for cost in self._objective.costs[columns].tolist():
-            self._search.check()
+            self._standing.check()
             self._variables.append(model.addVar(vtype="B", obj=cost))
         for row in formulation.degree_equations():
-            self._search.check()
+            self._standing.check()
             model.addCons(pyscipopt.quicksum(w * v for v, w in self._terms(row)) == row.bound)
         balances: dict[int, Any] = {}
         for slots, sign in ((formulation.enters, 1), (formulation.leaves, -1)):
@@ -103,7 +103,7 @@ class _Tours(pyscipopt.Conshdlr):  # type: ignore[misc]
                 if slot >= 0:
                     balances.setdefault(slot, []).append(sign * variable)
         for terms in balances.values():
-            self._search.check()
+            self._standing.check()
             model.addCons(pyscipopt.quicksum(terms) == 0)
         model.setObjlimit(self._limit)
         model.includeConshdlr(
@@ -125,7 +125,7 @@ class _Tours(pyscipopt.Conshdlr):  # type: ignore[misc]
         return {"result": SCIP_RESULT.INFEASIBLE}
 
     def consinitlp(self, *_: Any) -> dict[str, Any]:
-        self._search.on_cancel(_interrupter(self.model))  # only now is there an LP to interrupt
+        self._standing.on_cancel(_interrupter(self.model))  # only now is there an LP to interrupt
         self._guarded(lambda: self._add(self._root_cuts))
         return {}
 
@@ -145,7 +145,7 @@ class _Tours(pyscipopt.Conshdlr):  # type: ignore[misc]
     def _separate(self) -> Any:
         self._report()
         cuts = self._separation.violated(self._point(), self._families, _CUTS_A_FAMILY)
-        self._search.cuts.update(cut.family for cut in cuts)
+        self._standing.cuts.update(cut.family for cut in cuts)
         return self._add(cuts)
 
     def _enforce(self) -> Any:
@@ -153,21 +153,21 @@ class _Tours(pyscipopt.Conshdlr):  # type: ignore[misc]
         self._offer(point)
         cuts = self._separation.violated(point, ("sec",), _CUTS_A_FAMILY)
         cuts = cuts or self._separation.violated(point, ("prec", "lifo"), _CUTS_A_FAMILY)
-        self._search.cuts.update(cut.family for cut in cuts)
+        self._standing.cuts.update(cut.family for cut in cuts)
         used = self._columns[point[self._columns] > 0]
         return self._add(cuts or [Row("seen", used, -np.ones(len(used)), 1.0 - len(used))])
 
     def _offer(self, point: Floats) -> None:
-        self._search.offer_point(self._formulation.split(point)[0])
-        if (cutoff := self._objective.cutoff(self._search.tour)) < self._limit:
+        self._standing.offer_point(self._formulation.split(point)[0])
+        if (cutoff := self._objective.cutoff(self._standing.tour)) < self._limit:
             self._limit = cutoff
             self.model.setObjlimit(cutoff)
 
     def _report(self) -> None:
-        self._search.check()
-        self._search.nodes = self.earlier_nodes + self.model.getNTotalNodes()
+        self._standing.check()
+        self._standing.nodes = self.earlier_nodes + self.model.getNTotalNodes()
         bound = min(self.model.getDualbound(), self._limit)
-        self._search.raise_bound(self._objective.length_bound(bound))
+        self._standing.raise_bound(self._objective.length_bound(bound))
 
     def _point(self) -> Floats:
         values = np.array([self.model.getSolVal(None, variable) for variable in self._variables])
@@ -183,7 +183,7 @@ class _Tours(pyscipopt.Conshdlr):  # type: ignore[misc]
     def _add(self, cuts: Sequence[Row]) -> Any:
         model, result = self.model, None
         for cut in cuts:
-            self._search.check()
+            self._standing.check()
             row = model.createEmptyRowUnspec(cut.family, lhs=cut.bound, local=False)
             model.cacheRowExtensions(row)
             for variable, weight in self._terms(cut):

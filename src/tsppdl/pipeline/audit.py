@@ -3,12 +3,12 @@
 from collections.abc import Mapping
 from typing import Any
 
+from tsppdl.base.errors import InputError
 from tsppdl.checking.check import check, exceeds
-from tsppdl.errors import InputError
-from tsppdl.instances.read import read_instance
+from tsppdl.formats.read import read_instance
 from tsppdl.pipeline.plan import logs_of
 from tsppdl.result import read_log
-from tsppdl.strategy import Strategy
+from tsppdl.settings import Strategy
 
 _REMEDY = "delete it, and the next run will compute it again"
 

@@ -9,11 +9,11 @@ from typing import Any
 import yaml
 from jsonschema import Draft202012Validator
 
-from tsppdl.errors import InputError, unknown_name
+from tsppdl.base.errors import InputError, unknown_name
+from tsppdl.base.text import FilePath
 from tsppdl.pipeline.project import workflow_home
 from tsppdl.pipeline.yaml_file import KeyPath, read_yaml
-from tsppdl.strategy import CHOICES, PAPER_CLASSES, SELECTIONS, SOLVERS
-from tsppdl.text import FilePath
+from tsppdl.settings import CHOICES, PAPER_CLASSES, SELECTIONS, SOLVERS
 
 _TEXT_KEYS = {"sources", "name", "path", "pairs", "plugin", "mirrors", "of"}
 _WORDS = {"true": True, "false": False, "null": None} | {

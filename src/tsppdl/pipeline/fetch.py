@@ -7,15 +7,15 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from tsppdl.errors import InputError, unknown_name
-from tsppdl.instances.catalogue import STAND_INS, verify_tsplib
-from tsppdl.instances.download import Downloader
-from tsppdl.instances.generate import generate_instance
-from tsppdl.instances.instance import MAX_REQUESTS, Instance, require_size
-from tsppdl.instances.read import read_sites
+from tsppdl.base.errors import InputError, unknown_name
+from tsppdl.formats.read import read_sites
 from tsppdl.pipeline.config import load_config
+from tsppdl.pipeline.planned_instances import PlannedInstance, named_source
 from tsppdl.pipeline.project import workflow_home
-from tsppdl.pipeline.sources import PlannedInstance, named_source
+from tsppdl.problem.instance import MAX_REQUESTS, Instance, require_size
+from tsppdl.sources.catalogue import STAND_INS, verify_tsplib
+from tsppdl.sources.download import Downloader
+from tsppdl.sources.generate import generate_instance
 
 HOW_TO_GET_THE_FILES = (
     "To get the real files, run again with a network, set TSPPDL_MIRROR to a folder or URL "

@@ -3,11 +3,16 @@
 from collections.abc import Mapping
 from typing import Any
 
-from tsppdl.exact.limits import MAX_REQUESTS, METHODS
-from tsppdl.instances.catalogue import STAND_INS
 from tsppdl.pipeline.config import Config
-from tsppdl.pipeline.sources import PlannedInstance, generated, require_distinct, resolve_source
+from tsppdl.pipeline.planned_instances import (
+    PlannedInstance,
+    generated,
+    require_distinct,
+    resolve_source,
+)
 from tsppdl.pipeline.strategies import configured_strategies, study_variants
+from tsppdl.settings import MAX_SOLVE_REQUESTS, METHODS
+from tsppdl.sources.catalogue import STAND_INS
 
 EXPERIMENT, STUDY, COMPARISON = "results", "results/study", "results/methods"
 
@@ -95,7 +100,7 @@ class Plan:
             "exact": {
                 method: f"results/exact/{key}/{method}.json"
                 for method in methods
-                if self.exact_time_limit(instance) and instance.n <= MAX_REQUESTS[method]
+                if self.exact_time_limit(instance) and instance.n <= MAX_SOLVE_REQUESTS
             },
             "runs": {name: f"results/runs/{key}/{name}.json" for name in runs},
             "check": f"{folder}/checks/{key}.json",

@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from tsppdl.atomic import write_atomically
-from tsppdl.errors import InputError
+from tsppdl.base.atomic import write_atomically
+from tsppdl.base.errors import InputError
 
 # The rules stay in the package, so that a project keeps working when tsppdl is upgraded.
 _PROJECT_SNAKEFILE = """\

@@ -2,9 +2,9 @@
 
 from typing import NamedTuple
 
-from tsppdl.errors import InputError
+from tsppdl.base.errors import InputError
 from tsppdl.pipeline.config import Config
-from tsppdl.strategy import SELECTIONS, Strategy
+from tsppdl.settings import SELECTIONS, Strategy
 
 
 class Variant(NamedTuple):

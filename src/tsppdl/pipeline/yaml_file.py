@@ -4,8 +4,8 @@ from typing import Any
 
 import yaml
 
-from tsppdl.errors import InputError
-from tsppdl.text import FilePath, read_text
+from tsppdl.base.errors import InputError
+from tsppdl.base.text import FilePath, read_text
 
 KeyPath = tuple[str | int, ...]
 

@@ -7,23 +7,28 @@ from pathlib import Path
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from tsppdl.atomic import write_atomically
-from tsppdl.errors import InputError
-from tsppdl.reporting.caveats import caveats, oversubscription
-from tsppdl.reporting.claims import judge_claims
-from tsppdl.reporting.experiment import Experiment, load_strategy_experiment
-from tsppdl.reporting.figures import FIGURES
-from tsppdl.reporting.logs import Log
-from tsppdl.reporting.optimum_table import optimum_table
-from tsppdl.reporting.pairing import Role
-from tsppdl.reporting.prose import counted, listing
-from tsppdl.reporting.strategy_tables import cut_table, gap_table
-from tsppdl.reporting.summary import assurance, summary_table
-from tsppdl.reporting.table import Column, Table
-from tsppdl.reporting.variant_table import variant_table
-from tsppdl.reporting.verdict_files import RULES, tally, verdicts_csv, verdicts_markdown
-from tsppdl.strategy import PAPER_STRATEGIES
-from tsppdl.text import FilePath
+from tsppdl.base.atomic import write_atomically
+from tsppdl.base.errors import InputError
+from tsppdl.base.text import FilePath
+from tsppdl.reporting.claims.comparisons import Role
+from tsppdl.reporting.claims.paper_claims import judge_claims
+from tsppdl.reporting.claims.variant_table import variant_table
+from tsppdl.reporting.claims.verdict_files import (
+    VERDICT_RULES,
+    count_verdicts,
+    verdicts_csv,
+    verdicts_markdown,
+)
+from tsppdl.reporting.data.caveats import caveats, oversubscription
+from tsppdl.reporting.data.experiment import Experiment, load_strategy_experiment
+from tsppdl.reporting.data.logs import Log
+from tsppdl.reporting.data.prose import counted, listing
+from tsppdl.reporting.figures.figure_files import FIGURES
+from tsppdl.reporting.rendering.table import Column, Table
+from tsppdl.reporting.tables.optimum_table import optimum_table
+from tsppdl.reporting.tables.strategy_tables import cut_table, gap_table
+from tsppdl.reporting.tables.summary import assurance, summary_table
+from tsppdl.settings import PAPER_STRATEGIES
 
 
 def write_report(manifest: FilePath, folder: FilePath) -> None:
@@ -42,9 +47,9 @@ def write_report(manifest: FilePath, folder: FilePath) -> None:
         experiment=experiment,
         warnings=warnings,
         claims=claims,
-        tally=tally,
+        count_verdicts=count_verdicts,
         counted=counted,
-        rules=RULES,
+        rules=VERDICT_RULES,
         variants=variants,
         summary=summary_table(experiment),
         assurance=assurance(experiment),

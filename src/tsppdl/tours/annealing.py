@@ -4,10 +4,11 @@ import math
 
 import numpy as np
 
-from tsppdl.errors import InputError
-from tsppdl.instances.instance import Floats, Instance, drivable_arcs
-from tsppdl.instances.tour import Tour
-from tsppdl.jit import compiled
+from tsppdl.base.arrays import Floats
+from tsppdl.base.compilation import compiled
+from tsppdl.base.errors import InputError
+from tsppdl.problem.instance import Instance, drivable_arcs
+from tsppdl.problem.tour import Tour
 from tsppdl.tours.generator import Generator, exponential, seeded, uniform
 from tsppdl.tours.pieces import Positions, Vertices
 from tsppdl.tours.recreate import recreate

@@ -5,7 +5,7 @@ import hashlib
 import numpy as np
 from numpy.typing import NDArray
 
-from tsppdl.jit import compiled
+from tsppdl.base.compilation import compiled
 
 Generator = NDArray[np.uint64]
 """The state: one word, advanced in place."""

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from tsppdl.instances.instance import Floats
-from tsppdl.jit import compiled
+from tsppdl.base.arrays import Floats
+from tsppdl.base.compilation import compiled
 from tsppdl.tours.generator import Generator, uniform
 from tsppdl.tours.pieces import Positions, Vertices
 

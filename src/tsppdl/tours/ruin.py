@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tsppdl.jit import compiled
+from tsppdl.base.compilation import compiled
 from tsppdl.tours.generator import Generator, uniform
 from tsppdl.tours.pieces import Positions, Vertices
 

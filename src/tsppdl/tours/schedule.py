@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from tsppdl.clock import Clock
+from tsppdl.base.clock import Clock
 from tsppdl.tours.annealing import Annealer
 
 GRACE = 0.1

@@ -7,9 +7,9 @@ from numbers import Integral
 import numba
 import numpy as np
 
-from tsppdl.clock import Clock, finite_seconds
-from tsppdl.errors import InputError
-from tsppdl.instances.instance import MAX_REQUESTS, Instance
+from tsppdl.base.clock import Clock, finite_seconds
+from tsppdl.base.errors import InputError
+from tsppdl.problem.instance import MAX_REQUESTS, Instance
 from tsppdl.result import Result, make_result
 from tsppdl.tours.annealing import Annealer, one_by_one
 from tsppdl.tours.schedule import default_iterations, spend

@@ -1,0 +1,1 @@
+"""What every layer needs: errors, files, the clock, array types, digests and compilation."""

@@ -1,0 +1,1 @@
+"""Minimum cuts, compiled once and loaded as machine code."""

@@ -1,0 +1,75 @@
+"""HiGHS as the LP solver."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import highspy
+import numpy as np
+
+from tsppdl.base.arrays import Floats
+from tsppdl.base.clock import TimeLimitReached
+from tsppdl.base.errors import SolverError
+from tsppdl.cutting_plane.solvers.lp import FEASIBILITY_TOLERANCE, OPTIMALITY_TOLERANCE
+
+LIBRARIES = {"highspy": highspy.Highs().version()}
+
+_Status = highspy.HighsModelStatus
+
+
+def start() -> None:
+    """HiGHS has no licence to take."""
+
+
+class HighsLp:
+    def __init__(self, model: Any) -> None:
+        self._model = model
+        model.setOptionValue("output_flag", False)
+        model.setOptionValue("threads", 1)
+        model.setOptionValue("solver", "simplex")
+        model.setOptionValue("presolve", "off")  # it finds nothing here, and ignores the clock
+        model.setOptionValue("primal_feasibility_tolerance", FEASIBILITY_TOLERANCE)
+        model.setOptionValue("dual_feasibility_tolerance", OPTIMALITY_TOLERANCE)
+        self._solution: Any = None
+
+    def solve(self, seconds: float) -> float:
+        model = self._model
+        model.setOptionValue("time_limit", model.getRunTime() + seconds)  # its clock never resets
+        self._solution = None
+        if model.run() == highspy.HighsStatus.kError:
+            # Another model in this process may have fixed the thread pool at a different size.
+            model.resetGlobalScheduler(True)
+            model.run()
+        if (status := model.getModelStatus()) == _Status.kOptimal:
+            return float(model.getObjectiveValue())
+        if status == _Status.kTimeLimit:
+            raise TimeLimitReached
+        if status == _Status.kInfeasible:
+            raise SolverError("the LP is infeasible, so some cut is not valid")
+        raise SolverError(f"HiGHS ended an LP with: {model.modelStatusToString(status)}")
+
+    def values(self) -> Floats:
+        return np.array(self._latest_solution().col_value)
+
+    def duals(self) -> Sequence[float]:
+        return list(self._latest_solution().row_dual)
+
+    def add_column(self, cost: float, rows: list[int], coefficients: list[float]) -> None:
+        self._model.addCol(cost, 0, 0, len(rows), rows, coefficients)
+
+    def set_upper_bounds(self, columns: list[int], bounds: list[float]) -> None:
+        self._model.changeColsBounds(len(columns), columns, [0.0] * len(columns), bounds)
+
+    def _latest_solution(self) -> Any:
+        self._solution = self._solution or self._model.getSolution()
+        return self._solution
+
+
+wrap = HighsLp
+
+
+def with_zero_equations(count: int) -> HighsLp:
+    model = highspy.Highs()
+    lp = HighsLp(model)
+    for _ in range(count):
+        model.addRow(0, 0, 0, [], [])
+    return lp

@@ -1,0 +1,1 @@
+"""The cut families of branch and cut, and their separation."""

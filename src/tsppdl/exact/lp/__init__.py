@@ -1,0 +1,1 @@
+"""The LP of branch and cut: its costs, its pricing and the fixing of columns."""

@@ -1,0 +1,1 @@
+"""TSPLIB and the formats built on it: PDTSPL, Carrabs and Grubhub."""

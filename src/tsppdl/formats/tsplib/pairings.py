@@ -1,0 +1,140 @@
+"""Which node is delivered where: LKH-3's PDTSPL, Carrabs' .mtc, and Grubhub's precedences."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from tsppdl.base.text import FilePath, read_text
+from tsppdl.formats.fields import Line, content_lines, quoted
+from tsppdl.formats.tsplib.sites import Sites
+from tsppdl.formats.tsplib.syntax import Document, Section
+from tsppdl.problem.instance import Pairing
+
+_CARRABS_ROLES = {3: "depot", 1: "pickup", 0: "delivery"}
+
+
+class _Entry(NamedTuple):
+    line: Line
+    role: str
+    partner: int
+
+
+def pairing_in(document: Document, sites: Sites) -> Pairing | None:
+    """The pairing that the file itself holds, if any."""
+    stated = document.keywords.get("TYPE")
+    kind = stated.text.upper() if stated else ""
+    if "PICKUP_AND_DELIVERY_SECTION" in document.sections or kind == "PDTSPL":
+        if stated and kind not in ("PDTSPL", "PDTSP", "TSP", "ATSP"):
+            raise stated.error(f"TYPE {quoted(stated.text)} is another problem than PDTSPL")
+        return _lkh_pairing(document, sites)
+    if "PRECEDENCE_SECTION" in document.sections:
+        return _precedence_pairing(document, sites)
+    return None
+
+
+def read_carrabs_pairing(path: FilePath, sites: Sites) -> Pairing:
+    entries: dict[int, _Entry] = {}
+    line = Line(path, 1, "")
+    for line in content_lines(read_text(path), path):
+        vertex, role, partner = map(line.integer, line.fields(3, "vertex role partner"))
+        if role not in _CARRABS_ROLES:
+            raise line.error(f"role {role} is none of 3 (depot), 1 (pickup) and 0 (delivery)")
+        if not 0 <= vertex < len(sites.nodes):
+            raise line.error(f"vertex {vertex} is beyond the {len(sites.nodes)} of {sites.name}")
+        _record(entries, vertex, _Entry(line, _CARRABS_ROLES[role], partner))
+    depots = [vertex for vertex, entry in entries.items() if entry.role == "depot"]
+    if len(depots) != 1:
+        place = entries[depots[1]].line if depots else line
+        raise place.error(f"there must be one depot (role 3), not {len(depots)}")
+    return _matched(entries, depots, range(max(entries) + 1), line)
+
+
+def _lkh_pairing(document: Document, sites: Sites) -> Pairing:
+    section = document.section("PICKUP_AND_DELIVERY_SECTION")
+    known = set(sites.nodes)
+    entries: dict[int, _Entry] = {}
+    for line in section.rows:
+        fields = line.fields(7, "node demand earliest latest service its_pickup its_delivery")
+        node, pickup, delivery = (line.integer(fields[k]) for k in (0, 5, 6))
+        if node not in known:
+            raise line.error(f"node {node} is not among the file's {len(known)} nodes")
+        if pickup and delivery:
+            raise line.error(f"node {node} is paired twice, with {pickup} and {delivery}")
+        role = "delivery" if pickup else "pickup" if delivery else "depot"
+        _record(entries, node, _Entry(line, role, pickup or delivery))
+    depots = _lkh_depots(document.sections.get("DEPOT_SECTION"), known) or [sites.nodes[0]]
+    return _matched(entries, depots, sites.nodes, section.last_line)
+
+
+def _lkh_depots(section: Section | None, known: set[int]) -> list[int]:
+    depots: list[int] = []
+    for line in section.rows if section else ():
+        for node in map(line.integer, line.text.split()):
+            if node == -1:
+                return depots
+            if node not in known:
+                raise line.error(f"depot {node} is not among the file's nodes")
+            if len(depots) == 2:
+                raise line.error("more than two depots; give one, or a start and an end")
+            depots.append(node)
+    return depots
+
+
+def _precedence_pairing(document: Document, sites: Sites) -> Pairing:
+    """Nodes go by their labels, and the pair +0 -0 (or else the first) is start and end."""
+    position: dict[str, int] = {}
+    for line in document.section("NODE_COORD_SECTION").rows[: len(sites.nodes)]:
+        if (label := line.text.split()[0]) in position:
+            raise line.error(f"node {label} is listed twice")
+        position[label] = len(position)
+    section = document.section("PRECEDENCE_SECTION")
+    unpaired = dict(position)
+    pairs = []
+    for line in section.rows:
+        first, second = line.fields(2, "pickup delivery")
+        for label in (first, second):
+            if unpaired.pop(label, None) is None:
+                fault = "paired twice" if label in position else "not in NODE_COORD_SECTION"
+                raise line.error(f"node {quoted(label)} is {fault}")
+        pairs.append((position[first], position[second]))
+    if unpaired or len(position) < len(sites.nodes):
+        raise section.last_line.error(f"node {next(iter(unpaired), 'without a label')} is unpaired")
+    start, end = next((pair for pair in pairs if pair[0] == position.get("+0")), pairs[0])
+    return Pairing(start, end, [pair for pair in pairs if pair[0] != start])
+
+
+def _record(entries: dict[int, _Entry], node: int, entry: _Entry) -> None:
+    if node in entries:
+        raise entry.line.error(f"node {node} is already on line {entries[node].line.number}")
+    entries[node] = entry
+
+
+def _matched(
+    entries: dict[int, _Entry], depots: list[int], nodes: Sequence[int], last_line: Line
+) -> Pairing:
+    """Confirm that every node but the depots has one partner, which names it in return."""
+    for node in nodes:
+        if node not in entries and node not in depots:
+            raise last_line.error(
+                f"node {node} has no row, so it is unpaired; is the file cut off?"
+            )
+    for node, (line, role, partner) in entries.items():
+        if node in depots or role == "depot":
+            if node not in depots:
+                raise line.error(f"node {node} is unpaired")
+            if role != "depot":
+                raise line.error(f"node {node} is the depot, and cannot also be a {role}")
+            continue
+        wanted = "delivery" if role == "pickup" else "pickup"
+        other = entries.get(partner)
+        if other is None or other.role != wanted:
+            fault = "is unpaired or the depot" if other and other.role == "depot" else "is not one"
+            raise line.error(f"node {node} names {partner} as its {wanted}, but {partner} {fault}")
+        if other.partner != node:
+            raise line.error(f"node {partner} is paired twice, with {node} and {other.partner}")
+    position = {node: index for index, node in enumerate(nodes)}
+    requests = [
+        (position[node], position[entry.partner])
+        for node, entry in entries.items()
+        if entry.role == "pickup"
+    ]
+    return Pairing(position[depots[0]], position[depots[-1]], requests)

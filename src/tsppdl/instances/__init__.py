@@ -1,1 +1,0 @@
-"""Instances and tours: their types, file formats, generation and download."""

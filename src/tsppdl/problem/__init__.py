@@ -1,0 +1,1 @@
+"""The problem itself: instances, tours and distances."""

@@ -1,0 +1,71 @@
+"""Distances from coordinates: TSPLIB's rules, and unrounded ones for tables of requests."""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from tsppdl.base.arrays import Floats
+
+_TSPLIB_PI = 3.141592  # the specification's value; the true one changes some distances
+_TSPLIB_EARTH_RADIUS_KM = 6378.388
+_MEAN_EARTH_RADIUS_KM = 6371.0088
+
+
+def euclidean(points: Floats) -> Floats:
+    return np.sqrt(_squared(points))
+
+
+def great_circle_km(points: Floats) -> Floats:
+    """Between rows of (longitude, latitude) in decimal degrees."""
+    longitude, latitude = np.radians(points).T
+    along, across = (np.sin(np.subtract.outer(a, a) / 2) ** 2 for a in (latitude, longitude))
+    haversine = along + np.outer(np.cos(latitude), np.cos(latitude)) * across
+    return np.asarray(2 * _MEAN_EARTH_RADIUS_KM * np.arcsin(np.sqrt(haversine.clip(0, 1))))
+
+
+def _offsets(points: Floats) -> Iterator[Floats]:
+    return (np.abs(np.subtract.outer(axis, axis)) for axis in points.T)
+
+
+def _squared(points: Floats) -> Floats:
+    return np.asarray(sum(offset * offset for offset in _offsets(points)))
+
+
+def _nearest_integer(values: Floats) -> Floats:
+    return np.floor(values + 0.5)  # halves round up, unlike numpy.rint
+
+
+def _rounded_euclidean(points: Floats) -> Floats:
+    return _nearest_integer(euclidean(points))
+
+
+def _manhattan(points: Floats) -> Floats:
+    return _nearest_integer(np.asarray(sum(_offsets(points))))
+
+
+def _maximum(points: Floats) -> Floats:
+    return _nearest_integer(np.maximum.reduce(list(_offsets(points))))
+
+
+def _geographical(points: Floats) -> Floats:
+    degrees = np.trunc(points)
+    latitude, longitude = (_TSPLIB_PI * (degrees + 5 * (points - degrees) / 3) / 180).T
+    q1 = np.cos(np.subtract.outer(longitude, longitude))
+    q2 = np.cos(np.subtract.outer(latitude, latitude))
+    q3 = np.cos(np.add.outer(latitude, latitude))
+    angle = np.arccos((0.5 * ((1 + q1) * q2 - (1 - q1) * q3)).clip(-1, 1))
+    return np.asarray(np.floor(_TSPLIB_EARTH_RADIUS_KM * angle + 1))
+
+
+# weight type: (coordinates a node, rule)
+TSPLIB_RULES: dict[str, tuple[int, Callable[[Floats], Floats]]] = {
+    "EUC_2D": (2, _rounded_euclidean),
+    "EUC_3D": (3, _rounded_euclidean),
+    "CEIL_2D": (2, lambda points: np.ceil(euclidean(points))),
+    "MAN_2D": (2, _manhattan),
+    "MAN_3D": (3, _manhattan),
+    "MAX_2D": (2, _maximum),
+    "MAX_3D": (3, _maximum),
+    "ATT": (2, lambda points: np.ceil(np.sqrt(_squared(points) / 10))),
+    "GEO": (2, _geographical),
+}

@@ -1,0 +1,101 @@
+"""The verdicts as Markdown and CSV, with the rules behind them in words."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from string import ascii_lowercase
+
+from tsppdl.reporting.claims.effects import TIME_SHIFT
+from tsppdl.reporting.claims.judging import TIME_OUT_PENALTY
+from tsppdl.reporting.claims.paper_claims import Claim
+from tsppdl.reporting.claims.verdicts import MIN_PAIRS, Finding, Verdict
+from tsppdl.reporting.data.estimates import CONFIDENCE, RESAMPLES
+from tsppdl.reporting.rendering.markdown import escape, to_markdown
+from tsppdl.reporting.rendering.spreadsheet import Record, to_csv
+from tsppdl.reporting.rendering.table import Column, Table
+
+VERDICT_RULES = (
+    f"Runs are paired by instance. Brackets hold {CONFIDENCE:.0%} confidence intervals, from "
+    f"{RESAMPLES:,} seeded resamples of the instances (Wilson's interval for a share), with no "
+    "correction for the number of comparisons.",
+    "A claim is reproduced if the whole interval meets its target, not reproduced if the whole "
+    "interval misses it, and otherwise inconclusive. A claim about all five strategies takes the "
+    "verdict and the effect of the comparison least in its favour.",
+    f"It is also inconclusive on fewer than {MIN_PAIRS} instances, if time-outs take more than "
+    "half of them, or if paired runs differ in solver or code.",
+    f"Times are shifted geometric means of CPU time (shift {TIME_SHIFT} s), so they are not the "
+    "arithmetic means of the tables and the paper. A time-out counts at the time it spent, and the "
+    f"verdict must stay the same at {TIME_OUT_PENALTY} times that. Two time-outs on one instance "
+    "are counted but give no ratio. Gaps and counts are means where both runs finished.",
+    "s1 to s5 mean the paper's settings, under whatever name they ran. The paper's own pairings "
+    "are not available, so its figures come from other instances.",
+)
+
+
+def count_verdicts(claims: Sequence[Claim]) -> dict[Verdict, int]:
+    counts = Counter(finding.verdict for claim in claims for finding in claim.parts.values())
+    return {verdict: counts[verdict] for verdict in Verdict if counts[verdict]}
+
+
+def verdicts_csv(claims: Sequence[Claim], warnings: Sequence[str]) -> str:
+    records: list[Record] = [
+        [
+            ("id", label),
+            ("claim", claim.text),
+            ("part", part),
+            ("verdict", str(finding.verdict)),
+            ("paper", claim.paper),
+            ("ours", finding.ours),
+            ("effect", finding.effect),
+            *zip(("estimate", "low", "high"), finding.estimate or [None] * 3, strict=True),
+            ("instances", finding.instances),
+            ("time_outs", finding.time_outs),
+            ("counts", finding.counts),
+            ("reason", finding.reason),
+            ("warnings", " ".join(warnings)),
+        ]
+        for number, claim in enumerate(claims, 1)
+        for label, part, finding in _labelled(number, claim)
+    ]
+    return to_csv(records)
+
+
+def verdicts_markdown(
+    claims: Sequence[Claim], warnings: Sequence[str], variants: Table | None
+) -> str:
+    overview = Table(
+        f"The parts of the paper's {len(claims)} claims: {_tally_text(claims)}.",
+        [
+            Column(
+                "claim", [f"{k}. {claim.text}" for k, claim in enumerate(claims, 1)], is_text=True
+            )
+        ],
+        [Column("its parts", [_tally_text([claim]) for claim in claims], is_text=True)],
+        caveats=warnings,
+    )
+    blocks = ["# Verdicts", to_markdown(overview).rstrip()]
+    titles = ("part", "verdict", "ours", "effect", "instances", "counts", "why")
+    for number, claim in enumerate(claims, 1):
+        rows = [
+            (f"{label}. {part}", f.verdict, f.ours, f.effect, str(f.instances), f.counts, f.reason)
+            for label, part, f in _labelled(number, claim)
+        ]
+        key, *columns = (
+            Column(title, cells, is_text=True)
+            for title, cells in zip(titles, zip(*rows, strict=True), strict=True)
+            if any(cells)
+        )
+        table = Table(f"The paper: {claim.paper}.", [key], columns)
+        blocks += [f"## {number}. {escape(claim.text)}", to_markdown(table).rstrip()]
+    if variants:
+        blocks += ["## Variants", to_markdown(variants).rstrip()]
+    blocks += ["## Rules", "\n".join(f"- {escape(rule)}" for rule in VERDICT_RULES)]
+    return "\n\n".join(blocks) + "\n"
+
+
+def _tally_text(claims: Sequence[Claim]) -> str:
+    return ", ".join(f"{count} {verdict}" for verdict, count in count_verdicts(claims).items())
+
+
+def _labelled(number: int, claim: Claim) -> Iterator[tuple[str, str, Finding]]:
+    for letter, (part, finding) in zip(ascii_lowercase, claim.parts.items(), strict=False):
+        yield f"{number}{letter}", part, finding

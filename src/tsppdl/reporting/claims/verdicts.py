@@ -1,0 +1,80 @@
+"""The four verdicts, and the rule that turns a confidence interval into one."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from enum import StrEnum
+from typing import NamedTuple
+
+from tsppdl.reporting.data.estimates import Estimate
+
+MIN_PAIRS = 10
+
+
+class Verdict(StrEnum):
+    REPRODUCED = "reproduced"
+    NOT_REPRODUCED = "not reproduced"
+    INCONCLUSIVE = "inconclusive"
+    NOT_TESTED = "not tested in this run"
+
+
+class Target(NamedTuple):
+    """The effects under which a claim is true."""
+
+    words: str
+    low: float = -math.inf
+    high: float = math.inf
+
+    def margin(self, estimate: Estimate) -> float:
+        """How far inside the target the whole interval lies; negative if part is outside."""
+        above = math.inf if self.low == -math.inf else estimate.low - self.low
+        below = math.inf if self.high == math.inf else self.high - estimate.high
+        return min(above, below)
+
+    def verdict(self, estimate: Estimate) -> Verdict:
+        if self.margin(estimate) >= 0:
+            return Verdict.REPRODUCED
+        if estimate.high < self.low or estimate.low > self.high:
+            return Verdict.NOT_REPRODUCED
+        return Verdict.INCONCLUSIVE
+
+
+# What the paper's words are taken to mean. These were fixed before any run was looked at.
+SIMILAR = Target("gaps within 0.5 points", -0.5, 0.5)  # twice the spread that the paper reports
+LESS = Target("a ratio of at most 0.9", high=0.9)
+FAR_LESS = Target("a ratio of at most 0.5", high=0.5)
+LITTLE_MORE = Target("a ratio of at most 1.25", high=1.25)
+FAR_MORE = Target("a ratio of at least 2", low=2)
+MOST = Target("a share of at least 0.5", low=0.5)
+
+
+@dataclass(frozen=True)
+class Finding:
+    """A verdict with its evidence: `ours` in words, and `effect` the interval that decided it."""
+
+    verdict: Verdict
+    reason: str
+    ours: str = ""
+    effect: str = ""
+    counts: str = ""
+    estimate: Estimate | None = None
+    instances: int = 0
+    time_outs: int = 0
+
+    def in_doubt(self, reason: str) -> "Finding":
+        return replace(self, verdict=Verdict.INCONCLUSIVE, reason=reason)
+
+
+def all_of(findings: Sequence[Finding], target: Target) -> Finding:
+    """For a claim that needs several comparisons to hold: the one least in its favour."""
+    tested = [finding for finding in findings if finding.verdict != Verdict.NOT_TESTED]
+    if not tested:
+        return findings[0]
+    order = [Verdict.NOT_REPRODUCED, Verdict.INCONCLUSIVE, Verdict.REPRODUCED]
+    weakest = min(
+        tested,
+        key=lambda f: (order.index(f.verdict), target.margin(f.estimate) if f.estimate else 0),
+    )
+    if weakest.verdict == Verdict.REPRODUCED and len(tested) < len(findings):
+        return weakest.in_doubt("It holds for the strategies that ran, but not all five did.")
+    return weakest

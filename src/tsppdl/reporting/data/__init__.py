@@ -1,0 +1,1 @@
+"""Stored logs as an experiment, with its statistics and its caveats."""

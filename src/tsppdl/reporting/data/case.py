@@ -1,0 +1,97 @@
+"""One instance with all its results: the best tour, what is proven, and the gaps."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+from tsppdl.base.errors import InputError
+from tsppdl.reporting.data.logs import Log, Run, Solve
+
+# Both are relative. Solver noise must not raise an alarm, and far less must it pass as a proof.
+SOLVER_TOLERANCE = 1e-6
+PROOF_TOLERANCE = 1e-9
+
+
+@dataclass(frozen=True)
+class Case:
+    """`uncertified` names, by run, the user's cut classes that its bound rests on."""
+
+    id: str
+    name: str
+    n: int
+    seed: int | None
+    generated: bool
+    tour: Log
+    runs: Mapping[str, Run]
+    exact: Mapping[str, Solve]
+    uncertified: Mapping[str, tuple[str, ...]]
+    bounds_checked: int
+    tours_checked: int
+
+    def __post_init__(self) -> None:
+        for log in self.logs:
+            if log.instance_digest != self.tour.instance_digest:
+                raise InputError(
+                    f"was computed on another instance than {self.tour.path}: delete the older "
+                    "of the two to compute it again",
+                    log.path,
+                )
+        if self.tour.upper_bound is None:
+            raise InputError("holds no tour", self.tour.path)
+        for log in self.logs:
+            claimed = log.upper_bound if _claims_optimum(log) else None
+            for bound in (log.lower_bound, claimed):
+                if bound is not None and bound > self.ub + self.slack(SOLVER_TOLERANCE):
+                    raise InputError(
+                        f"claims that no tour is shorter than {bound:.10g}, but one of length "
+                        f"{self.ub:.10g} is known",
+                        log.path,
+                    )
+
+    @property
+    def logs(self) -> list[Log]:
+        return [self.tour, *self.runs.values(), *self.exact.values()]
+
+    @cached_property
+    def ub(self) -> float:
+        """The length of the best tour in any log."""
+        return min(log.upper_bound for log in self.logs if log.upper_bound is not None)
+
+    @cached_property
+    def proven(self) -> bool:
+        return any(map(_claims_optimum, self._trusted)) or any(
+            bound >= self.ub - self.slack(PROOF_TOLERANCE) for bound in self._trusted_bounds
+        )
+
+    @property
+    def best_bound(self) -> float | None:
+        return self.ub if self.proven else max(self._trusted_bounds, default=None)
+
+    def gap(self, bound: float | None) -> float | None:
+        return percent_gap(self.ub, bound)
+
+    def slack(self, tolerance: float) -> float:
+        return tolerance * (abs(self.ub) or 1.0)
+
+    @property
+    def _trusted(self) -> list[Log]:
+        """A user's cut may be invalid, so a run that added one proves nothing."""
+        runs = [run for name, run in self.runs.items() if name not in self.uncertified]
+        return [*runs, *self.exact.values()]
+
+    @property
+    def _trusted_bounds(self) -> list[float]:
+        return [log.lower_bound for log in self._trusted if log.lower_bound is not None]
+
+
+def percent_gap(upper: float | None, lower: float | None) -> float | None:
+    """100 (UB - LB) / UB; None where a bound is missing, or UB is 0 and LB is below it."""
+    if upper is None or lower is None:
+        return None
+    if upper == 0:
+        return 0.0 if lower >= -SOLVER_TOLERANCE else None
+    return max(0.0, 100 * (upper - lower) / abs(upper))
+
+
+def _claims_optimum(log: Log) -> bool:
+    return isinstance(log, Run | Solve) and log.status in ("integral", "optimal")

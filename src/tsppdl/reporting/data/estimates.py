@@ -1,0 +1,47 @@
+"""Averages and confidence intervals."""
+
+from collections.abc import Callable, Sequence
+from math import sqrt
+from statistics import NormalDist
+from typing import NamedTuple
+
+import numpy as np
+
+from tsppdl.base.arrays import Floats
+
+CONFIDENCE = 0.95
+RESAMPLES = 4000
+
+
+class Estimate(NamedTuple):
+    value: float
+    low: float
+    high: float
+
+
+def shifted_geometric_mean(values: Sequence[float] | Floats, shift: float) -> Floats:
+    """Along the last axis. The shift keeps noise in the shortest times from ruling the mean."""
+    means: Floats = shift * np.expm1(np.log1p(np.asarray(values) / shift).mean(axis=-1))
+    return means
+
+
+def ratio(top: Floats, bottom: Floats) -> Floats:
+    """Two zeros are alike, so their ratio is 1."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return np.where(top == bottom, 1.0, top / bottom)
+
+
+def paired_bootstrap(a: Floats, b: Floats, effect: Callable[[Floats, Floats], Floats]) -> Estimate:
+    """A percentile interval for `effect`, which reduces the last axis. Seeded, so it repeats."""
+    picks = np.random.default_rng(0).integers(len(a), size=(RESAMPLES, len(a)))
+    effects = np.sort(effect(a[picks], b[picks]))
+    tail = round(RESAMPLES * (1 - CONFIDENCE) / 2)
+    return Estimate(float(effect(a, b)), float(effects[tail - 1]), float(effects[-tail]))
+
+
+def share(hits: int, total: int) -> Estimate:
+    """Wilson's interval, which unlike a bootstrap keeps its width at none and at all."""
+    z = NormalDist().inv_cdf((1 + CONFIDENCE) / 2)
+    centre = (hits + z * z / 2) / (total + z * z)
+    radius = z * sqrt(hits * (total - hits) / total + z * z / 4) / (total + z * z)
+    return Estimate(hits / total, max(0.0, centre - radius), min(1.0, centre + radius))

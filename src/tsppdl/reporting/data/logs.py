@@ -1,0 +1,146 @@
+"""The parts of a result file that reports use."""
+
+import math
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+from tsppdl.base.errors import InputError
+from tsppdl.base.text import FilePath
+from tsppdl.result import read_log
+from tsppdl.settings import PAPER_CLASSES
+
+PHASES = ("build", "lp", "rows", "pool", "separation", "other")
+
+
+@dataclass(frozen=True)
+class Log:
+    """What results of every kind have."""
+
+    path: str
+    status: str
+    lower_bound: float | None
+    upper_bound: float | None
+    cpu_seconds: float
+    wall_seconds: float
+    time_limit: float | None
+    instance_digest: str
+    code_digest: str
+    provenance: Mapping[str, Any]
+
+    @property
+    def finished(self) -> bool:
+        return self.status != "time_limit"
+
+
+@dataclass(frozen=True)
+class Run(Log):
+    """One strategy's cutting-plane run. `trace` holds (CPU seconds, bound) by LP solve."""
+
+    solver: str
+    settings: Mapping[str, Any]
+    iterations: int
+    cuts: Mapping[str, int]
+    lp_solves: int
+    pool_solves: int
+    pool_rows: int
+    max_flows: int
+    seconds_in: Mapping[str, float]
+    trace: tuple[tuple[float, float], ...]
+
+    @property
+    def total_cuts(self) -> int:
+        return sum(self.cuts.values())
+
+
+@dataclass(frozen=True)
+class Solve(Log):
+    """One exact method's branch and cut."""
+
+    root_bound: float | None
+    nodes: int
+
+
+@contextmanager
+def well_formed(path: FilePath) -> Iterator[None]:
+    """Turns a missing or mistyped field into a message that names the file."""
+    try:
+        yield
+    except InputError:
+        raise
+    except KeyError as error:
+        raise InputError(f"has no field {error}", path) from error
+    except (AttributeError, OverflowError, TypeError, ValueError) as error:
+        raise InputError(f"has a malformed field: {error}", path) from error
+
+
+def read_tour(path: str) -> Log:
+    with well_formed(path):
+        return Log(**_shared_fields(_read(path, "tour"), path))
+
+
+def read_run(path: str) -> Run:
+    with well_formed(path):
+        log = _read(path, "bound", "integral", "converged", "tailing_off", "time_limit")
+        return Run(
+            **_shared_fields(log, path),
+            iterations=int(log["iterations"]),
+            lp_solves=int(log["lp_solves"]),
+            pool_solves=int(log["pool_solves"]),
+            pool_rows=int(log["pool_rows"]),
+            max_flows=int(log["max_flows"]),
+            solver=str(log["parameters"]["solver"]),
+            settings=dict(log["parameters"]["strategy"]),
+            cuts=dict.fromkeys(PAPER_CLASSES, 0) | {k: int(v) for k, v in log["cuts"].items()},
+            seconds_in={phase: _number(log["seconds_in"][phase]) for phase in PHASES},
+            trace=tuple(
+                (_number(seconds), _number(bound)) for seconds, bound in log["bound_by_solve"]
+            ),
+        )
+
+
+def read_solve(path: str) -> Solve:
+    with well_formed(path):
+        log = _read(path, "solve", "optimal", "time_limit")
+        return Solve(
+            **_shared_fields(log, path),
+            root_bound=_optional_number(log["root_bound"]),
+            nodes=int(log["nodes"]),
+        )
+
+
+def _read(path: str, kind: str, *statuses: str) -> dict[str, Any]:
+    log = read_log(path)
+    if log["kind"] != kind:
+        raise InputError(f"is a result of `{log['kind']}`, where one of `{kind}` belongs", path)
+    if statuses and log["status"] not in statuses:
+        raise InputError(f"has the unknown status {log['status']!r}", path)
+    if statuses and log["status"] != "time_limit" and log["lower_bound"] is None:
+        raise InputError(f"ended as {log['status']} but has no lower bound", path)
+    return log
+
+
+def _shared_fields(log: Mapping[str, Any], path: str) -> dict[str, Any]:
+    return {
+        "path": path,
+        "status": str(log["status"]),
+        "lower_bound": _optional_number(log["lower_bound"]),
+        "upper_bound": _optional_number(log["upper_bound"]),
+        "cpu_seconds": _number(log["cpu_seconds"]),
+        "wall_seconds": _number(log["wall_seconds"]),
+        "time_limit": _optional_number(log["parameters"].get("time_limit")),
+        "instance_digest": str(log["instance"]["digest"]),
+        "code_digest": str(log["provenance"]["code_digest"]),
+        "provenance": dict(log["provenance"]),
+    }
+
+
+def _number(value: Any) -> float:
+    if not math.isfinite(value):
+        raise ValueError(f"{value} is not a finite number")
+    return float(value)
+
+
+def _optional_number(value: Any) -> float | None:
+    return None if value is None else _number(value)

@@ -1,0 +1,89 @@
+"""The look that all figures share, and saving them."""
+
+import io
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import matplotlib.style
+from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties, findfont, get_font
+
+from tsppdl.base.atomic import write_atomically
+from tsppdl.base.errors import InputError
+from tsppdl.base.text import FilePath
+
+PAGE_WIDTH = 6.5  # inches
+
+_STYLE = {
+    "font.size": 8.5,
+    "axes.titlesize": 9,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.axisbelow": True,
+    "grid.color": "0.9",
+    "hatch.linewidth": 0.5,
+    "legend.frameon": False,
+    "lines.linewidth": 1.1,
+    "lines.markersize": 4.5,
+    "savefig.dpi": 200,
+    "text.parse_math": False,  # a $ in a user's name is a dollar sign
+    "pdf.fonttype": 42,  # publishers refuse Type 3 fonts
+    "svg.hashsalt": "tsppdl",
+}
+# With no date in it, a figure repeats byte for byte.
+_METADATA: dict[str, dict[str, Any]] = {
+    "pdf": {"CreationDate": None},
+    "png": {},
+    "svg": {"Date": None},
+}
+# Okabe and Ito's colours. Markers and dashes carry the same information in greyscale.
+_COLOURS = ("#000000", "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
+_MARKERS = "os^Dv<>pPXh*"
+_DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)))
+_FILLS = (
+    ("#253B57", ""),
+    ("#FFFFFF", "/////"),
+    ("#6F9CC4", ""),
+    ("#F6E3B4", "...."),
+    ("#C8651B", "xxxx"),
+    ("#E6E6E6", ""),
+    ("#9FD3B8", "\\\\\\\\"),
+)
+
+
+@contextmanager
+def canvas(*paths: FilePath, height: float = 3.2) -> Iterator[Figure]:
+    """A figure to draw on, then saved to each path in the format that its suffix names."""
+    formats = [Path(path).suffix.lower().removeprefix(".") for path in paths]
+    for path, file_format in zip(paths, formats, strict=True):
+        if file_format not in _METADATA:
+            raise InputError("a figure's name must end in .pdf, .png or .svg", path)
+    with matplotlib.style.context(["default", _STYLE]):
+        figure = Figure(figsize=(PAGE_WIDTH, height), layout="constrained")
+        yield figure
+        for path, file_format in zip(paths, formats, strict=True):
+            content = io.BytesIO()
+            figure.savefig(content, format=file_format, metadata=_METADATA[file_format])
+            write_atomically(path, content.getvalue())
+
+
+def line_style(index: int) -> dict[str, Any]:
+    return {
+        "color": _COLOURS[index % len(_COLOURS)],
+        "marker": _MARKERS[index % len(_MARKERS)],
+        "linestyle": _DASHES[index % len(_DASHES)],
+        "markerfacecolor": "white",
+    }
+
+
+def fill_style(index: int) -> dict[str, Any]:
+    colour, hatch = _FILLS[index % len(_FILLS)]
+    return {"color": colour, "hatch": hatch, "edgecolor": "black", "linewidth": 0.5}
+
+
+def printable(text: str) -> str:
+    """Spells out characters that the font lacks, which would all print as the same box."""
+    font = get_font(findfont(FontProperties()))
+    return "".join(c if font.get_char_index(ord(c)) else f"[U+{ord(c):04X}]" for c in text)

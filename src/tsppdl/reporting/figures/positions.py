@@ -1,0 +1,34 @@
+"""Where to draw an instance's vertices."""
+
+import numpy as np
+
+from tsppdl.base.arrays import Floats
+from tsppdl.problem.instance import Instance
+
+
+def positions(instance: Instance) -> Floats:
+    """A point in the plane for each vertex."""
+    if instance.coordinates is None:
+        return _classical_scaling(_distances(instance))
+    # TSPLIB's GEO gives the latitude first.
+    return instance.coordinates[:, [1, 0] if instance.weight_type == "GEO" else [0, 1]]
+
+
+def _distances(instance: Instance) -> Floats:
+    """The cheaper drivable direction of each pair, since files bar an arc by a huge cost."""
+    cost = np.maximum(instance.cost, 0)
+    cost[:, 0] = cost[-1, :] = np.inf
+    distance: Floats = np.minimum(cost, cost.T)
+    detour = (distance[0, 1:-1] + distance[1:-1, -1]).min()
+    distance[0, -1] = distance[-1, 0] = 0 if instance.nodes[0] == instance.nodes[-1] else detour
+    np.fill_diagonal(distance, 0)
+    return distance
+
+
+def _classical_scaling(distance: Floats) -> Floats:
+    """The plane that best keeps the distances (Torgerson's method)."""
+    squares = distance**2
+    gram = (squares.mean(axis=0) + squares.mean(axis=1)[:, None] - squares - squares.mean()) / 2
+    values, vectors = np.linalg.eigh(gram)
+    points: Floats = vectors[:, [-1, -2]] * np.sqrt(np.maximum(values[[-1, -2]], 0))
+    return points

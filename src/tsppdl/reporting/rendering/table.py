@@ -1,0 +1,94 @@
+"""A table as people read it, apart from any file format, and the way numbers are printed."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from itertools import groupby
+from statistics import fmean
+
+from tsppdl.reporting.data.case import Case
+
+
+@dataclass(frozen=True)
+class Column:
+    """Neighbours with the same `group` share a header. All text is plain, not yet escaped."""
+
+    title: str
+    cells: Sequence[str]
+    footer: Sequence[str] = ()
+    group: str = ""
+    is_text: bool = False
+
+
+@dataclass(frozen=True)
+class Table:
+    """`keys` identify a row. The footer's rows are labelled in the first of them."""
+
+    caption: str
+    keys: Sequence[Column]
+    values: Sequence[Column]
+    footer_labels: Sequence[str] = ()
+    caveats: Sequence[str] = ()
+
+    @property
+    def columns(self) -> list[Column]:
+        return [*self.keys, *self.values]
+
+    @property
+    def groups(self) -> list[tuple[str, list[Column]]]:
+        return [(name, list(run)) for name, run in groupby(self.columns, lambda c: c.group)]
+
+    @property
+    def rows(self) -> list[tuple[str, ...]]:
+        return list(zip(*(column.cells for column in self.columns), strict=True))
+
+    @property
+    def footer(self) -> list[tuple[str, ...]]:
+        return [
+            (label, *(c.footer[k] if k < len(c.footer) else "" for c in self.columns[1:]))
+            for k, label in enumerate(self.footer_labels)
+        ]
+
+
+def key_columns(cases: Sequence[Case]) -> list[Column]:
+    """Name and n, as in the paper, and the seed where it tells rows apart."""
+    keys = [
+        Column("name", [case.name for case in cases], is_text=True),
+        Column("n", [str(case.n) for case in cases]),
+    ]
+    if len({case.seed for case in cases}) > 1:
+        keys.append(Column("seed", [fixed(case.seed, 0) for case in cases]))
+    return keys
+
+
+def ub_column(cases: Sequence[Case]) -> Column:
+    """The star goes in front, which keeps the digits aligned."""
+    cells = [("*" if case.proven else "") + length(case.ub, case.ub) for case in cases]
+    return Column("UB", cells)
+
+
+def fixed(value: float | None, decimals: int = 2) -> str:
+    return "" if value is None else f"{value:z.{decimals}f}"
+
+
+def length(value: float | None, ub: float, min_decimals: int = 0) -> str:
+    """A length on the scale of `ub`: six significant digits, unless that is a whole number."""
+    decimals = 0 if ub.is_integer() else max(1, 5 - math.floor(math.log10(abs(ub))))
+    return fixed(value, max(decimals, min_decimals))
+
+
+def open_gap(gap: float | None, proven: bool) -> str:
+    """A gap that is still open must not be rounded into looking closed."""
+    return "<0.01" if not proven and fixed(gap) == "0.00" else fixed(gap)
+
+
+def time_decimals(seconds: Iterable[float]) -> int:
+    """Enough for two significant digits in runs as short as 10 ms."""
+    return 3 if min(seconds, default=1) < 0.1 else 2
+
+
+def mean(values: Iterable[float | None]) -> float | None:
+    """None if there are no values or one is missing: a mean over the rest would mislead."""
+    listed = list(values)
+    known = [value for value in listed if value is not None]
+    return fmean(known) if known and len(known) == len(listed) else None

@@ -1,0 +1,119 @@
+"""Table 3: how far the arc model, the nesting root and branch and cut each close the gap."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from tsppdl.reporting.data.case import Case
+from tsppdl.reporting.data.caveats import caveats, solvers, time_limit
+from tsppdl.reporting.data.experiment import Experiment
+from tsppdl.reporting.rendering.spreadsheet import Record, key_fields
+from tsppdl.reporting.rendering.table import (
+    Column,
+    Table,
+    fixed,
+    key_columns,
+    length,
+    mean,
+    open_gap,
+    time_decimals,
+    ub_column,
+)
+
+
+class _Closing(NamedTuple):
+    """Its fields are the CSV's columns."""
+
+    ub: float
+    arc_bound: float | None
+    arc_gap: float | None
+    root_bound: float | None
+    root_gap: float | None
+    final_bound: float | None
+    final_gap: float | None
+    nodes: int | None
+    time: float | None
+    status: str | None
+    proven: bool
+    generated: bool
+
+
+def optimum_records(experiment: Experiment) -> list[Record]:
+    return [
+        [*key_fields(case), *_row(case, experiment.strategies)._asdict().items()]
+        for case in experiment.cases
+    ]
+
+
+def optimum_table(experiment: Experiment) -> Table:
+    cases = experiment.cases
+    rows = [_row(case, experiment.strategies) for case in cases]
+    # The means must compare like with like, so an instance counts in all of them or in none.
+    averaged = ("arc_gap", "root_gap", "final_gap", "nodes", "time")
+    present = [field for field in averaged if any(getattr(r, field) is not None for r in rows)]
+    complete = [r for r in rows if present and all(getattr(r, f) is not None for f in present)]
+
+    def footer(field: str, decimals: int = 2) -> list[str]:
+        return [fixed(mean(getattr(row, field) for row in complete), decimals)]
+
+    decimals = time_decimals(row.time for row in rows if row.time is not None)
+    arc, root, final = "arc model", "nesting root", "branch and cut"
+    final_gaps = [open_gap(row.final_gap, row.proven) for row in rows]
+    proven = str(sum(row.proven for row in rows))
+    values = [
+        Column("bound", [length(row.arc_bound, row.ub, 1) for row in rows], (), arc),
+        Column("gap", [fixed(row.arc_gap) for row in rows], footer("arc_gap"), arc),
+        Column("bound", [length(row.root_bound, row.ub, 1) for row in rows], (), root),
+        Column("gap", [fixed(row.root_gap) for row in rows], footer("root_gap"), root),
+        Column("final gap", final_gaps, [*footer("final_gap"), proven]),
+        Column("nodes", [fixed(row.nodes, 0) for row in rows], footer("nodes", 1), final),
+        Column("t(s)", [fixed(r.time, decimals) for r in rows], footer("time", decimals), final),
+    ]
+    return Table(
+        _caption(experiment, len(complete)),
+        [*key_columns(cases), ub_column(cases)],
+        values,
+        [f"mean of {len(complete)}", "proven"],
+        caveats(experiment),
+    )
+
+
+def _row(case: Case, strategies: Sequence[str]) -> _Closing:
+    runs = [case.runs[name] for name in strategies if name not in case.uncertified]
+    arc = max(
+        (r.lower_bound for r in runs if r.finished and r.lower_bound is not None), default=None
+    )
+    solve = case.exact.get("nesting")
+    # A root that has cut off all tours but the best may report more than that tour's length.
+    root = None if solve is None or solve.root_bound is None else min(solve.root_bound, case.ub)
+    return _Closing(
+        ub=case.ub,
+        arc_bound=arc,
+        arc_gap=case.gap(arc),
+        root_bound=root,
+        root_gap=case.gap(root),
+        final_bound=case.best_bound,
+        final_gap=case.gap(case.best_bound),
+        nodes=solve.nodes if solve else None,
+        time=solve.cpu_seconds if solve else None,
+        status=solve.status if solve else None,
+        proven=case.proven,
+        generated=case.generated,
+    )
+
+
+def _caption(experiment: Experiment, complete: int) -> str:
+    solves = [case.exact["nesting"] for case in experiment.cases if "nesting" in case.exact]
+    stopped = sum(not solve.finished for solve in solves)
+    search = (
+        f"Branch and cut on the nesting formulation reached {time_limit(solves)} on {stopped} of "
+        f"{len(solves)} instances; t(s) is its CPU time in seconds."
+        if solves
+        else "Branch and cut was not run."
+    )
+    return (
+        "Bounds and optima. UB is the best known tour, starred if it is the proven optimum; each "
+        "gap is 100 (UB - LB) / UB, the final one from the best bound of any method. The arc "
+        f"model's bound is the best certified one of the finished strategies (LP solver: "
+        f"{solvers(experiment)}). {search} Means are over the instances with no value missing: "
+        f"{complete} of {len(experiment.cases)}."
+    )

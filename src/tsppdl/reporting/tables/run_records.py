@@ -1,0 +1,36 @@
+"""The tidy table behind all others: one row a run, time-outs and variants included."""
+
+from tsppdl.reporting.data.experiment import Experiment
+from tsppdl.reporting.rendering.spreadsheet import Record, key_fields
+
+
+def run_records(experiment: Experiment) -> list[Record]:
+    classes = experiment.classes_of(*experiment.strategies, *experiment.variants)
+    return [
+        [
+            *key_fields(case),
+            ("strategy", name),
+            ("status", run.status),
+            ("lower_bound", run.lower_bound),
+            ("ub", case.ub),
+            ("gap", case.gap(run.lower_bound)),
+            ("cpu_seconds", run.cpu_seconds),
+            ("wall_seconds", run.wall_seconds),
+            ("iterations", run.iterations),
+            *((f"cuts_{cut_class}", run.cuts.get(cut_class, 0)) for cut_class in classes),
+            ("lp_solves", run.lp_solves),
+            ("pool_solves", run.pool_solves),
+            ("pool_rows", run.pool_rows),
+            ("max_flows", run.max_flows),
+            *((f"seconds_{phase}", seconds) for phase, seconds in run.seconds_in.items()),
+            ("proven", case.proven),
+            ("certified", case.bounds_checked > 0 and name not in case.uncertified),
+            ("variant", name in experiment.variants),
+            ("generated", case.generated),
+            ("solver", run.solver),
+            ("code_digest", run.code_digest),
+            ("instance", case.id),
+        ]
+        for case in experiment.cases
+        for name, run in case.runs.items()
+    ]

@@ -1,0 +1,140 @@
+"""The paper's two tables: gaps and times, and rounds and cuts, for each strategy."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+
+from tsppdl.reporting.data.case import Case
+from tsppdl.reporting.data.caveats import caveats, solvers, time_limit
+from tsppdl.reporting.data.experiment import Experiment
+from tsppdl.reporting.data.logs import Run
+from tsppdl.reporting.rendering.spreadsheet import Record, key_fields
+from tsppdl.reporting.rendering.table import (
+    Column,
+    Table,
+    fixed,
+    key_columns,
+    mean,
+    time_decimals,
+    ub_column,
+)
+from tsppdl.settings import PAPER_CLASSES
+
+Measure = Callable[[Case, Run], float | None]
+
+
+def gap_of(case: Case, run: Run) -> float | None:
+    return case.gap(run.lower_bound)
+
+
+def time_of(case: Case, run: Run) -> float:
+    return run.cpu_seconds
+
+
+def rounds_of(case: Case, run: Run) -> int:
+    return run.iterations
+
+
+def cuts_of(cut_class: str, case: Case, run: Run) -> int:
+    return run.cuts.get(cut_class, 0)
+
+
+def gap_table(experiment: Experiment) -> Table:
+    decimals = time_decimals(run.cpu_seconds for run in experiment.runs)
+    columns = []
+    for name in experiment.strategies:
+        columns.append(_column(experiment, name, "gap", gap_of, 2, counts_finished=True))
+        columns.append(_column(experiment, name, "t(s)", time_of, decimals))
+    caption = (
+        "Gap and time of each strategy. UB is the best known tour, starred if proven optimal; gap "
+        "is 100 (UB - LB) / UB; t(s) is CPU time in seconds."
+    )
+    return _table(experiment, caption, [ub_column(experiment.cases)], columns)
+
+
+def cut_table(experiment: Experiment) -> Table:
+    columns = []
+    for name in experiment.strategies:
+        columns.append(_column(experiment, name, "iter", rounds_of, 0, counts_finished=True))
+        for cut_class in experiment.classes_of(name):
+            columns.append(_column(experiment, name, cut_class, partial(cuts_of, cut_class), 0))
+    caption = (
+        "Rounds and cuts of each strategy. iter counts rounds, and the other columns the cuts "
+        "added by class, without the rows of the starting pool."
+    )
+    return _table(experiment, caption, [], columns)
+
+
+def gap_records(experiment: Experiment) -> list[Record]:
+    names = experiment.strategies
+    measures: dict[str, Measure] = {"gap": gap_of, "time": time_of}
+    return [
+        [
+            *key_fields(case),
+            ("ub", case.ub),
+            *(
+                (f"{name}_{title}", _if_finished(measure, case, name))
+                for name in names
+                for title, measure in measures.items()
+            ),
+            ("proven", case.proven),
+            ("generated", case.generated),
+        ]
+        for case in experiment.cases
+    ]
+
+
+def cut_records(experiment: Experiment) -> list[Record]:
+    usual: list[tuple[str, str, Measure]] = []
+    added: list[tuple[str, str, Measure]] = []
+    for name in experiment.strategies:
+        usual.append((name, "iter", rounds_of))
+        for cut_class in experiment.classes_of(name):
+            place = usual if cut_class in PAPER_CLASSES else added
+            place.append((name, cut_class, partial(cuts_of, cut_class)))
+    return [
+        [
+            *key_fields(case),
+            *(
+                (f"{name}_{title}", _if_finished(measure, case, name))
+                for name, title, measure in usual + added
+            ),
+            ("generated", case.generated),
+        ]
+        for case in experiment.cases
+    ]
+
+
+def _if_finished(measure: Measure, case: Case, name: str) -> float | None:
+    run = case.runs[name]
+    return measure(case, run) if run.finished else None
+
+
+def _column(
+    experiment: Experiment,
+    name: str,
+    title: str,
+    measure: Measure,
+    decimals: int,
+    counts_finished: bool = False,
+) -> Column:
+    cells = [fixed(_if_finished(measure, case, name), decimals) for case in experiment.cases]
+    average = mean(measure(case, case.runs[name]) for case in experiment.finished_by_all)
+    footer = [fixed(average, max(1, decimals))]
+    if counts_finished:
+        footer.append(str(sum(run.finished for run in experiment.runs_of(name))))
+    return Column(title, cells, footer, group=name)
+
+
+def _table(
+    experiment: Experiment, caption: str, keys: Sequence[Column], values: Sequence[Column]
+) -> Table:
+    shared, total = len(experiment.finished_by_all), len(experiment.cases)
+    return Table(
+        f"{caption} LP solver: {solvers(experiment)}. A blank is a run that reached "
+        f"{time_limit(experiment.runs)}. Means are over the instances that every strategy "
+        f"finished: {shared} of {total}.",
+        [*key_columns(experiment.cases), *keys],
+        values,
+        [f"mean of {shared}", "finished"],
+        caveats(experiment),
+    )

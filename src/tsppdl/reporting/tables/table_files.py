@@ -1,0 +1,53 @@
+"""Writes the result tables, the tidy table of runs, and the console summary."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from tsppdl.base.atomic import write_atomically
+from tsppdl.base.text import FilePath
+from tsppdl.reporting.data.experiment import load_experiment, load_strategy_experiment
+from tsppdl.reporting.rendering.latex import latex_document, to_latex
+from tsppdl.reporting.rendering.markdown import to_markdown
+from tsppdl.reporting.rendering.spreadsheet import Record, to_csv
+from tsppdl.reporting.rendering.table import Table
+from tsppdl.reporting.tables.method_table import method_records, method_table, methods_of
+from tsppdl.reporting.tables.optimum_table import optimum_records, optimum_table
+from tsppdl.reporting.tables.run_records import run_records
+from tsppdl.reporting.tables.strategy_tables import cut_records, cut_table, gap_records, gap_table
+from tsppdl.reporting.tables.summary import console_summary
+
+
+def write_tables(manifest: FilePath, folder: FilePath) -> None:
+    experiment, folder = load_strategy_experiment(manifest), Path(folder)
+    # Everything is built first, so that a fault leaves no mixture of old and new tables.
+    files = {
+        **_in_three_formats(folder, "table1", gap_table(experiment), gap_records(experiment)),
+        **_in_three_formats(folder, "table2", cut_table(experiment), cut_records(experiment)),
+        **_in_three_formats(
+            folder, "table3", optimum_table(experiment), optimum_records(experiment)
+        ),
+        folder / "tables" / "tables.tex": latex_document(["table1", "table2", "table3"]),
+        folder / "runs.csv": to_csv(run_records(experiment)),
+        folder / "summary.txt": console_summary(experiment),
+    }
+    for path, content in files.items():
+        write_atomically(path, content)
+
+
+def write_methods(manifest: FilePath, folder: FilePath) -> None:
+    experiment = load_experiment(manifest)
+    methods = methods_of(experiment, manifest)
+    table, records = method_table(experiment, methods), method_records(experiment, methods)
+    for path, content in _in_three_formats(Path(folder), "methods", table, records).items():
+        write_atomically(path, content)
+
+
+def _in_three_formats(
+    folder: Path, name: str, table: Table, records: Sequence[Record]
+) -> dict[Path, str]:
+    """The content of each file, by path."""
+    return {
+        folder / "tables" / f"{name}.csv": to_csv(records),
+        folder / "tables" / f"{name}.tex": to_latex(table, name),
+        folder / "tables" / f"{name}.md": to_markdown(table),
+    }

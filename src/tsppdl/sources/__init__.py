@@ -1,0 +1,1 @@
+"""Points to draw instances from: the built-in sets, and TSPLIB with its download."""

@@ -1,0 +1,33 @@
+"""Drawing an instance from the first nodes of a TSPLIB file or a built-in point set."""
+
+from tsppdl.base.errors import InputError
+from tsppdl.base.text import FilePath
+from tsppdl.formats.read import read_sites
+from tsppdl.formats.tsplib.sites import Sites
+from tsppdl.problem.instance import MAX_REQUESTS, Instance, Pairing, require_size
+from tsppdl.sources.draws import draw
+from tsppdl.sources.point_sets import POINT_SETS, point_set
+
+
+def generate_instance(source: FilePath, requests: int, seed: int = 0) -> Instance:
+    """Make the first node the depot, and pair the next 2 x `requests` uniformly at random."""
+    require_size(requests, MAX_REQUESTS)
+    if isinstance(source, str) and source.lower() in POINT_SETS:
+        return pair_at_random(point_set(source.lower(), 2 * requests + 1), requests, seed, source)
+    return pair_at_random(read_sites(source), requests, seed, source)
+
+
+def pair_at_random(sites: Sites, requests: int, seed: int, path: FilePath) -> Instance:
+    require_nodes(sites, requests, path)
+    # Some TSPLIB files begin with the same points, so the name is part of the key.
+    key = (sites.name.lower(), requests, seed)
+    shuffled = sorted(range(1, 2 * requests + 1), key=lambda position: draw(*key, position))
+    pairs = list(zip(shuffled[::2], shuffled[1::2], strict=True))
+    return sites.instance(Pairing(0, 0, pairs), f"{sites.name}_n{requests}_seed{seed}")
+
+
+def require_nodes(sites: Sites, requests: int, path: FilePath) -> None:
+    if 2 * requests + 1 > (size := len(sites.nodes)):
+        raise InputError(
+            f"has {size} nodes, enough for {(size - 1) // 2} requests but not {requests}", path
+        )

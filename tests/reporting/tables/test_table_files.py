@@ -1,0 +1,194 @@
+import json
+from pathlib import Path
+
+import pytest
+from reporting.constructed import AWKWARD, case, manifest, markdown_rows, read_csv, run, solve
+
+from tsppdl.base.errors import InputError
+from tsppdl.reporting.tables.table_files import write_tables
+
+
+@pytest.fixture
+def tables(tmp_path):
+    def write(cases, **fields):
+        write_tables(manifest(tmp_path, cases, **fields), tmp_path)
+        return tmp_path / "tables"
+
+    return write
+
+
+def three_cases():
+    return [
+        case({"s1": run(lb=900, cpu=1), "s2": run(lb=950, cpu=2)}, "a"),
+        case({"s1": run(lb=1600, cpu=3), "s2": run(lb=1500, cpu=5)}, "b", ub=2000),
+        case({"s1": run(lb=100, cpu=60, status="time_limit"), "s2": run(lb=500, cpu=40)}, "c"),
+    ]
+
+
+def test_csv_has_the_agreed_columns_first_and_blanks_at_the_time_limit(tables):
+    folder = tables(three_cases())
+    assert (folder / "table1.csv").read_text().splitlines() == [
+        "name,n,seed,ub,s1_gap,s1_time,s2_gap,s2_time,proven,generated",
+        "a,9,0,1000,10,1,5,2,False,False",
+        "b,9,0,2000,20,3,25,5,False,False",
+        "c,9,0,1000,,,50,40,False,False",
+    ]
+    header, *_, last = (folder / "table2.csv").read_text().splitlines()
+    assert header.startswith("name,n,seed,s1_iter,s1_sec,s1_prec,s1_lifo,s2_iter,s2_sec,")
+    assert last == "c,9,0,,,,,7,10,6,4,False"
+
+
+def test_means_cover_only_the_instances_that_every_strategy_finished(tables):
+    folder = tables(three_cases())
+    rows = markdown_rows(folder / "table1.md")
+    assert rows["mean of 2"] == ["", "", "15.00", "2.00", "15.00", "3.50"]
+    assert rows["finished"] == ["", "", "2", "", "3", ""]
+    assert r"{mean of 2} & 15.00 & 2.00 & 15.00 & 3.50 \\" in (folder / "table1.tex").read_text()
+    summary = (folder.parent / "summary.txt").read_text().splitlines()
+    assert summary[3].split() == ["s2", "3/3", "15.00", "3.500", "21.0", "5.0", "400.0", "20.0"]
+
+
+def test_runs_csv_keeps_time_outs_and_variants_that_the_tables_leave_out(tables):
+    cases = three_cases()
+    cases[0]["runs"]["twin"] = run(lb=990)
+    folder = tables(cases, variants=["twin"])
+    runs = {(row["name"], row["strategy"]): row for row in read_csv(folder.parent / "runs.csv")}
+    assert len(runs) == 7
+    assert (runs["c", "s1"]["status"], runs["c", "s1"]["gap"]) == ("time_limit", "90")
+    assert (runs["a", "twin"]["gap"], runs["a", "twin"]["variant"]) == ("1", "True")
+    assert "twin" not in (folder / "table1.csv").read_text()
+    assert read_csv(folder / "table3.csv")[0]["arc_bound"] == "950"
+
+
+@pytest.mark.parametrize(
+    ("entry", "ub", "proven"),
+    [
+        (case({"s": run()}, exact={"nesting": solve(960, 960, root=950)}), "960", True),
+        (case({"s": run()}, exact={"nesting": solve(950, 960, root=950)}), "960", False),
+        (case({"s": run(lb=940, status="integral")}), "940", True),
+        (case({"s": run(lb=1000 + 1e-7)}), "1000", True),
+        (case({"s": run(lb=9999999)}, ub=10**7), "10000000", False),
+        (case({"s": run(lb=940, status="integral")}, unverified={"s": ["mine"]}), "940", False),
+        (case({"s": run(lb=0)}, ub=0), "0", True),
+        (case({"s": run(lb=0.01)}, ub=0.0123456789), "0.0123457", False),
+    ],
+)
+def test_ub_is_the_best_tour_and_is_starred_only_when_proven(tables, entry, ub, proven):
+    folder = tables([entry])
+    assert markdown_rows(folder / "table1.md")["a280"][1] == "\\*" * proven + ub
+    assert float(read_csv(folder / "table1.csv")[0]["s_gap"]) >= 0
+    assert (markdown_rows(folder / "table3.md")["a280"][6] == "0.00") == proven
+
+
+def test_table_3_takes_the_best_finished_arc_bound(tables):
+    runs = {"s1": run(lb=900), "s2": run(lb=920), "s3": run(lb=930, status="time_limit")}
+    open_case = case(runs, "open", exact={"nesting": solve(990, cpu=60, root=970, nodes=41)})
+    no_root = case(runs, "no root", exact={"nesting": solve(None, root=None)})
+    rows = markdown_rows(tables([open_case, no_root]) / "table3.md")
+    assert rows["open"] == ["9", "1000", "920.0", "8.00", "970.0", "3.00", "1.00", "41", "60.00"]
+    assert rows["no root"][4:7] == ["", "", "7.00"]
+    assert rows["mean of 1"][3:] == ["8.00", "", "3.00", "1.00", "41.0", "60.00"]
+
+
+def test_every_run_timed_out(tables):
+    folder = tables([case({"s1": run(lb=None, status="time_limit")})])
+    assert markdown_rows(folder / "table1.md")["mean of 0"] == ["", "", "", ""]
+    assert read_csv(folder / "table3.csv")[0]["final_gap"] == ""
+
+
+def test_a_users_class_gets_a_column_after_the_agreed_ones(tables):
+    runs = {"mine": run(cuts={"comb": 3}), "s2": run()}
+    folder = tables([case(runs, unverified={"mine": ["comb"]})])
+    (row,) = read_csv(folder / "table2.csv")
+    assert list(row)[-3:] == ["s2_lifo", "mine_comb", "generated"]
+    assert markdown_rows(folder / "table2.md")["a280"][1:7] == ["7", "10", "6", "4", "3", "7"]
+    assert [r["certified"] for r in read_csv(folder.parent / "runs.csv")] == ["False", "True"]
+
+
+def test_the_seed_is_shown_where_it_tells_rows_apart(tables):
+    folder = tables([case({"s": run()}, seed=seed) for seed in (0, 1, None)])
+    assert markdown_rows(folder / "table1.md")["name"][:2] == ["n", "seed"]
+    assert [row["seed"] for row in read_csv(folder / "table1.csv")] == ["0", "1", ""]
+
+
+@pytest.mark.parametrize(
+    ("other", "fields", "words"),
+    [
+        (case({"s": run(solver="highs")}), {}, "Mixed solvers"),
+        (case({"s": run(code="newer")}), {}, "Mixed code"),
+        (case({"s": run("s2")}), {}, "Mixed settings"),
+        (case({"s": run()}, unverified={"s": ["comb"]}), {}, "Not certified"),
+        (case({"s": run()}, "grid1", generated=True), {}, "not TSPLIB: grid1"),
+        (case({"s": run()}), {"stand_ins": {"a280": "grid1"}}, "put them in data/raw"),
+    ],
+)
+def test_caveats_reach_every_caption_and_the_summary(tables, other, fields, words):
+    def mentions(folder):
+        files = [
+            *folder.glob("table[123].tex"),
+            *folder.glob("*.md"),
+            folder.parent / "summary.txt",
+        ]
+        return [words in " ".join(file.read_text().split()) for file in files]
+
+    plain = case({"s": run()})
+    assert mentions(tables([plain, plain])) == [False] * 7
+    assert mentions(tables([plain, other], **fields)) == [True] * 7
+
+
+@pytest.mark.parametrize(("wall", "jobs", "warned"), [(1.1, 4, False), (2, 4, True), (1, 8, True)])
+def test_oversubscription(tables, wall, jobs, warned):
+    folder = tables([case({"s": run(cpu=1, wall=wall)})], jobs=jobs)
+    assert ("oversubscribed" in (folder.parent / "summary.txt").read_text()) == warned
+
+
+def test_users_text_stays_text(tables):
+    folder = tables([case({name: run() for name in AWKWARD}, name) for name in AWKWARD])
+    rows = read_csv(folder / "table1.csv")
+    assert [row["name"] for row in rows] == [AWKWARD[0], "'" + AWKWARD[1], AWKWARD[2]]
+    assert f"'{AWKWARD[1]}_gap" in rows[0]
+    assert list(markdown_rows(folder / "table1.md"))[1:4] == [
+        r"a_b \& 50% \<i>",
+        r"=1+1, \$x\$ {y}",
+        r"\[Zürich] 東京 #\\\~^\|\*--",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("runs", "message"),
+    [
+        ({"s": run(digest="other")}, "another instance"),
+        ({"s": run(lb=1001)}, "no tour is shorter than 1001"),
+        ({"s": run(lb=990, status="integral"), "t": run(lb=980, status="integral")}, "than 990"),
+        ({"s": run(lb=None)}, "no lower bound"),
+        ({"s": run(lb=float("nan"))}, "malformed"),
+        ({"s": run(status="crashed")}, "unknown status"),
+        ({"s": run() | {"format_version": 99}}, "format version 99"),
+        ({"s": {"format_version": 1}}, "no field 'kind'"),
+        ({"s": solve()}, "one of `bound` belongs"),
+        ({"s": run(cuts={"iter": 1})}, "two columns would be called s_iter"),
+        ({}, "no strategies"),
+    ],
+)
+def test_bad_logs_are_refused_before_anything_is_written(tables, tmp_path, runs, message):
+    with pytest.raises(InputError, match=message):
+        tables([case(runs)])
+    assert not (tmp_path / "tables").exists()
+
+
+@pytest.mark.parametrize(
+    ("damage", "message"),
+    [
+        (lambda m: "{", "is not JSON"),
+        (lambda m: "[]", "malformed"),
+        (lambda m: json.dumps(m | {"instances": []}), "no instances"),
+        (lambda m: json.dumps(m | {"instances": m["instances"] * 2}), "an instance twice"),
+        (lambda m: json.dumps(m | {"strategies": ["s", "t"]}), "no run of t on case0"),
+        (lambda m: json.dumps(m | {"strategies": ["s", "s"]}), "a strategy twice"),
+    ],
+)
+def test_bad_manifests_are_refused(tmp_path, damage, message):
+    path = Path(manifest(tmp_path, [case({"s": run()})]))
+    path.write_text(damage(json.loads(path.read_text())))
+    with pytest.raises(InputError, match=message):
+        write_tables(path, tmp_path)
