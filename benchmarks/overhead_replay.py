@@ -26,9 +26,10 @@ def replay_seconds(instance, strategy):
     costs = instance.cost[arcs.tails, arcs.heads].tolist()
     degrees = [line[line >= 0].tolist() for line in (*arcs.column[:-1], *arcs.column.T[1:])]
 
+    environment = gurobipy.Env(params={"OutputFlag": 0})
     gc.disable()  # as in the real run
     start = time.process_time()
-    model = gurobipy.Model()
+    model = gurobipy.Model(env=environment)
     GurobiLp(model)  # sets the same parameters
     x = model.addMVar(len(costs), ub=1, obj=costs).tolist()
     for columns in degrees:

@@ -1,5 +1,6 @@
 import pytest
 from hypothesis import settings
+from installation import Installation
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=40)
 settings.load_profile("seeded")
@@ -9,3 +10,8 @@ settings.load_profile("seeded")
 def loopback_only(monkeypatch):
     monkeypatch.delenv("TSPPDL_MIRROR", raising=False)
     monkeypatch.setenv("no_proxy", "*")
+
+
+@pytest.fixture
+def installation(tmp_path):
+    return Installation(tmp_path)

@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from tsppdl.formats.read import read_instance
 from tsppdl.problem.instance import Instance
 
 COST_KINDS = ("symmetric", "asymmetric", "clustered", "non_metric", "ties", "fractional")
@@ -62,13 +63,22 @@ def data_folder():
     return Path(folder).resolve()
 
 
+REFERENCES = Path(__file__).parent / "references"
+GENERATED = sorted(path.stem for path in REFERENCES.glob("*.pdtspl"))
+
+
+def generated(name):
+    """A committed instance, and its values from benchmarks/confirm_references.py."""
+    with (REFERENCES / "values.csv").open() as file:
+        rows = {row["name"]: row for row in csv.DictReader(file)}
+    return read_instance(REFERENCES / f"{name}.pdtspl"), rows[name]
+
+
 CARRABS_SOURCES = ("brd14051", "d15112", "d18512", "fnl4461", "nrw1379", "pr1002")
 
 
 def carrabs(source, vertices):
     """A benchmark instance and its row of reference.csv."""
-    from tsppdl.formats.read import read_instance
-
     data = data_folder()
     instance = read_instance(
         data / "tsplib" / f"{source}.tsp", data / "carrabs" / f"match_{source}_{vertices}.mtc"

@@ -1,7 +1,7 @@
 """The result of `bound`, `tour` or `solve`, and its JSON form."""
 
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from os import PathLike
 from pathlib import Path
@@ -13,6 +13,9 @@ if TYPE_CHECKING:
     from tsppdl.problem.instance import Instance
 
 FORMAT_VERSION = 1
+
+Progress = Callable[[float, float | None, float | None], None]
+"""Gets the seconds so far, the lower bound and the upper bound, None where there is none."""
 
 
 @dataclass(frozen=True)
@@ -61,11 +64,10 @@ def make_result(
     tour: Sequence[int] | None = None,
     details: Mapping[str, Any],
     parameters: Mapping[str, Any],
-    libraries: dict[str, str],
+    provenance: Mapping[str, Any],
 ) -> Result:
     """Every solver returns through here, so no tour (given as vertices) leaves unchecked."""
     from tsppdl.problem.tour import tour_fault, tour_length
-    from tsppdl.provenance import provenance
 
     if tour is not None and (fault := tour_fault(instance, tour)):
         raise AssertionError(f"{kind} produced an infeasible tour: {fault}")
@@ -81,7 +83,7 @@ def make_result(
             **details,
             "instance": {"name": instance.name, "requests": instance.n, "digest": instance.digest},
             "parameters": dict(parameters),
-            "provenance": provenance(kind, libraries),
+            "provenance": dict(provenance),
         },
     )
 

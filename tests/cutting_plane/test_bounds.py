@@ -7,7 +7,15 @@ import highspy
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support import CARRABS_SOURCES, COST_KINDS, carrabs, optimum_by_enumeration, random_instance
+from support import (
+    CARRABS_SOURCES,
+    COST_KINDS,
+    GENERATED,
+    carrabs,
+    generated,
+    optimum_by_enumeration,
+    random_instance,
+)
 
 from tsppdl import bound, check
 from tsppdl.checking.rows import Rejected, paper_row
@@ -75,7 +83,16 @@ def test_the_loop_reaches_the_whole_relaxation(n, seed, kind, name, solver, pool
 @pytest.mark.parametrize("vertices", [25, 51])
 @pytest.mark.parametrize("source", CARRABS_SOURCES)
 def test_every_strategy_reaches_the_reference_bounds(source, vertices, solver):
-    instance, reference = carrabs(source, vertices)
+    assert_reference_bounds(*carrabs(source, vertices), solver)
+
+
+@pytest.mark.parametrize("solver", SOLVERS)
+@pytest.mark.parametrize("name", GENERATED)
+def test_every_strategy_reaches_the_confirmed_bounds(name, solver):
+    assert_reference_bounds(*generated(name), solver)
+
+
+def assert_reference_bounds(instance, reference, solver):
     for name in BUILT_IN_STRATEGIES:
         for column, changes in [("with_pool", {}), ("without_pool", {"pool": False})]:
             result = bound(instance, to_the_end(name, **changes), solver=solver)

@@ -1,19 +1,16 @@
-"""The time limit and the licence."""
+"""The time limit."""
 
-import os
-import subprocess
-import sys
-
-import gurobipy
 import pytest
 from support import random_instance
 
-from tsppdl import SolverError, bound, check, write_instance
+from tsppdl import bound, check
 from tsppdl.base.clock import Clock, TimeLimitReached
 from tsppdl.cuts.arcs import Arcs
 from tsppdl.cuts.flows.minimum_cuts import CompiledFlows
 from tsppdl.cuts.lifo import separate_lifo
 from tsppdl.cutting_plane.relaxation import Relaxation
+from tsppdl.cutting_plane.solvers.highs_lp import HighsSolver
+from tsppdl.cutting_plane.solvers.loading import open_solver
 from tsppdl.settings import SOLVERS
 
 INSTANCE = random_instance(12, 4, "clustered")
@@ -50,47 +47,17 @@ def test_stopping_anywhere_leaves_the_last_valid_bound(monkeypatch, solver, max_
 @pytest.mark.parametrize("solver", SOLVERS)
 def test_the_limit_holds_inside_an_lp_solve(solver):
     clock = CountingClock(10**6)
-    relaxation = Relaxation(random_instance(25, 0), Arcs(25), solver, clock)
-    clock.readings = 1  # passes the check before the solve, and leaves the solver no time
-    with pytest.raises(TimeLimitReached):
-        relaxation.solve()
+    with open_solver(solver) as opened:
+        relaxation = Relaxation(random_instance(25, 0), Arcs(25), opened, clock)
+        clock.readings = 1  # passes the check before the solve, and leaves the solver no time
+        with pytest.raises(TimeLimitReached):
+            relaxation.solve()
 
 
 def test_the_limit_holds_inside_one_separation():
     arcs = Arcs(60)
-    point = Relaxation(random_instance(60, 0), arcs, "highs", Clock()).solve().point
+    point = Relaxation(random_instance(60, 0), arcs, HighsSolver(), Clock()).solve().point
     flows = CompiledFlows(CountingClock(1))
     with pytest.raises(TimeLimitReached):
         separate_lifo(point, flows)
     assert 0 < flows.problems_decided < 60 * 59
-
-
-def test_an_outgrown_licence_names_the_way_out():
-    instance = random_instance(26, 0)
-    try:
-        bound(instance, "s6")
-    except SolverError as error:
-        assert "2028 columns" in str(error) and "`solver: highs`" in str(error)
-    else:
-        pytest.skip("this Gurobi licence has no size limit")
-    assert bound(instance, "s6", solver="highs").lower_bound > 0
-
-
-def test_an_unusable_licence_names_the_way_out(tmp_path):
-    write_instance(INSTANCE, tmp_path / "a.pdtspl")
-    (tmp_path / "gurobi.lic").write_text("not a licence\n")
-    command = [sys.executable, "-m", "tsppdl", "bound", tmp_path / "a.pdtspl"]
-    environment = os.environ | {"GRB_LICENSE_FILE": str(tmp_path / "gurobi.lic")}
-    failed = subprocess.run(command, env=environment, capture_output=True, text=True)
-    assert failed.returncode == 3 and "Traceback" not in failed.stderr
-    assert "licence is missing or unusable" in failed.stderr and "`solver: highs`" in failed.stderr
-    subprocess.run([*command, "--solver", "highs"], env=environment, check=True)
-
-
-def test_an_expired_licence_is_called_that(monkeypatch):
-    def refuse(*arguments):
-        raise gurobipy.GurobiError(10009, "License expired 2020-01-01")
-
-    monkeypatch.setattr(gurobipy, "setParam", refuse)
-    with pytest.raises(SolverError, match=r"licence has expired.*solver: highs"):
-        bound(INSTANCE)

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import CARRABS_SOURCES, COST_KINDS, carrabs, random_instance
+from support import CARRABS_SOURCES, COST_KINDS, GENERATED, carrabs, generated, random_instance
 
 from tsppdl.exact import methods, proof
 from tsppdl.exact.dynamic_programme import optimal_tour
@@ -111,7 +111,15 @@ def test_separate_depots_and_meaningless_entries(method, junk):
 
 @pytest.mark.parametrize("source", CARRABS_SOURCES)
 def test_proves_the_known_optima_of_51_vertices_from_a_poor_tour(source):
-    instance, reference = carrabs(source, 51)
+    assert_proven_from_a_poor_tour(*carrabs(source, 51))
+
+
+@pytest.mark.parametrize("name", GENERATED)
+def test_proves_the_confirmed_optima_from_a_poor_tour(name):
+    assert_proven_from_a_poor_tour(*generated(name))
+
+
+def assert_proven_from_a_poor_tour(instance, reference):
     n, nodes = instance.n, instance.nodes
     start = [nodes[0], *nodes[1 : n + 1], *nodes[2 * n : n : -1], nodes[-1]]
     result = solve(instance, start=start)

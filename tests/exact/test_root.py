@@ -168,4 +168,4 @@ def test_the_arc_root_reaches_the_bound_of_the_cutting_plane(source):
     formulation = Formulation(instance.n, nesting=False)
     standing, objective = begin(instance, formulation, one_by_one(instance.n))
     solve_root(standing, formulation, objective, BY_NAME["arc"])
-    assert search.lower_bound == np.ceil(float(reference["lp_bound_with_pool"]))
+    assert standing.lower_bound == np.ceil(float(reference["lp_bound_with_pool"]))

@@ -6,7 +6,16 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support import CARRABS_SOURCES, COST_KINDS, carrabs, optimum_by_enumeration, random_instance
+from numba.extending import is_jitted
+from support import (
+    CARRABS_SOURCES,
+    COST_KINDS,
+    GENERATED,
+    carrabs,
+    generated,
+    optimum_by_enumeration,
+    random_instance,
+)
 
 from tsppdl.base.errors import InputError
 from tsppdl.checking.check import tour_vertices
@@ -66,6 +75,12 @@ def test_signed_costs_with_two_depots_and_junk_in_undrivable_entries(n, seed, sc
 @pytest.mark.parametrize("source", CARRABS_SOURCES)
 def test_default_effort_reaches_the_carrabs_optima(source, vertices):
     instance, reference = carrabs(source, vertices)
+    assert length_found(instance) == float(reference["best_tour"])
+
+
+@pytest.mark.parametrize("name", GENERATED)
+def test_default_effort_reaches_the_confirmed_optima(name):
+    instance, reference = generated(name)
     assert length_found(instance) == float(reference["best_tour"])
 
 
@@ -162,6 +177,11 @@ def test_no_kernel_is_compiled_twice_whatever_the_matrix():
     cost = random_instance(4, 0).cost
     for variant in (cost, np.asfortranarray(cost), cost.astype(np.int32)):
         tour(from_costs(variant), iterations=np.int32(5))
-    for module in (annealing, generator, recreate, ruin):
-        for name, kernel in vars(module).items():
-            assert len(getattr(kernel, "signatures", ())) <= 1, name
+    kernels = {
+        name: len(kernel.signatures)
+        for module in (annealing, generator, recreate, ruin)
+        for name, kernel in vars(module).items()
+        if is_jitted(kernel)
+    }
+    # A kernel that only others call has no signature of its own when those come from the cache.
+    assert kernels["_anneal"] == kernels["recreate"] == max(kernels.values()) == 1

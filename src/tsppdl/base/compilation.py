@@ -1,16 +1,84 @@
-"""Numba compilation with a disk cache, wherever one can be written."""
+"""Numba compilation with a disk cache. No other module knows how Numba stores code.
 
+Numba's own cache watches only the file that defines a kernel, and would go on running old code
+after an edit to a kernel that it calls. It also trusts its files, and numbers them in an index
+that two machines can write at once. So its storage is replaced here. If a new Numba breaks the
+replacement, kernels are compiled in each process, by the public `njit` alone.
+"""
+
+import hashlib
+import inspect
+import pickle
+import sys
 from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 
+from tsppdl.base.cache_files import load_cached, store_cached
+from tsppdl.base.source_digest import source_digest
+
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+_LATEST_TRIED = (0, 68)
 
 
 def compiled(function: Function) -> Function:
-    """Compile on first call. Call a kernel with one signature only: jobs share the cache."""
-    try:
-        return cast(Function, numba.njit(cache=True, error_model="numpy")(function))
-    except RuntimeError:  # neither the installation nor the home folder is writable
-        return cast(Function, numba.njit(error_model="numpy")(function))
+    """Compile on first call. A kernel is called with one signature only, and frees the GIL."""
+    kernel = numba.njit(error_model="numpy", nogil=True)(function)
+    with suppress(Exception):  # there is no folder to write to, or Numba has changed
+        kernel._cache = _KernelCache(function)
+    return cast(Function, kernel)
+
+
+class _KernelCache:
+    """A file for each kernel, named by all of its source, its signature and the processor."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        from numba.core.caching import CompileResultCacheImpl
+
+        self._codec = CompileResultCacheImpl(function)
+        self.cache_path = self._codec.locator.get_cache_path()
+        self._name = f"{function.__module__}.{function.__name__}"
+        self._source = source_digest(Path(inspect.getfile(function)).resolve())
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        with suppress(Exception):
+            _prepare(context)
+            if payload := load_cached(self._path(signature, context.codegen())):
+                return self._codec.rebuild(context, pickle.loads(payload))
+        return None
+
+    def save_overload(self, signature: Any, result: Any) -> None:
+        with suppress(Exception):
+            from numba.core.serialize import dumps
+
+            if self._codec.check_cachable(result):
+                payload = dumps(self._codec.reduce(result))
+                store_cached(self._path(signature, result.codegen), payload)
+            for path in Path(self.cache_path).glob(f"{self._name}-*.kernel"):
+                if self._source not in path.name:
+                    path.unlink()
+
+    def flush(self) -> None:
+        """Nothing here can be stale."""
+
+    def _path(self, signature: Any, codegen: Any) -> Path:
+        target = (str(signature), codegen.magic_tuple(), numba.__version__, sys.version)
+        variant = hashlib.sha256(repr(target).encode()).hexdigest()[:16]
+        return Path(self.cache_path, f"{self._name}-{self._source}-{variant}.kernel")
+
+
+def _prepare(context: Any) -> None:
+    """Cached code needs only Numba's runtime, which loads half a second sooner than its compiler.
+
+    A missing symbol would crash, and not raise, so an untried Numba gets the whole of it.
+    """
+    if numba.version_info.short > _LATEST_TRIED:
+        context.refresh()
+    else:
+        from numba.core.runtime import rtsys
+
+        rtsys.initialize(context)

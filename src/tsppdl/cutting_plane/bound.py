@@ -1,7 +1,7 @@
 """One run of one strategy on one instance."""
 
 import gc
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
@@ -17,12 +17,15 @@ from tsppdl.cutting_plane.loop import CuttingPlane
 from tsppdl.cutting_plane.plugin_file import PluginFile
 from tsppdl.cutting_plane.relaxation import LIBRARIES, Relaxation
 from tsppdl.cutting_plane.selection import SELECTION_RULES, Selector
-from tsppdl.cutting_plane.solvers.lp import load_solver
+from tsppdl.cutting_plane.solvers.loading import open_solver
+from tsppdl.cutting_plane.solvers.lp import LpSolver
 from tsppdl.cutting_plane.solvers.lp_flows import LpFlows
+from tsppdl.cutting_plane.solvers.pyomo_link import direct_link_works
 from tsppdl.cutting_plane.tally import Tally
 from tsppdl.problem.instance import Instance, require_size
 from tsppdl.problem.tour import Tour, tour_fault
-from tsppdl.result import Result, make_result
+from tsppdl.provenance import provenance
+from tsppdl.result import Progress, Result, make_result
 from tsppdl.settings import MAX_BOUND_REQUESTS, PAPER_CLASSES, Strategy, resolve_strategy
 
 
@@ -32,7 +35,7 @@ def bound(
     *,
     solver: str = "gurobi",
     time_limit: float | None = None,
-    progress: Callable[[float, float | None, float | None], None] | None = None,
+    progress: Progress | None = None,
 ) -> Result:
     """A lower bound by cutting planes, for a built-in strategy's name or a config entry.
 
@@ -41,13 +44,26 @@ def bound(
     require_size(instance.n, MAX_BOUND_REQUESTS)
     settings = resolve_strategy(strategy)
     plugin = None if settings.plugin is None else PluginFile(settings.plugin)
-    lp_solver = load_solver(solver)
-    flow_kernel()  # all loading and compiling comes before the clock starts
+    with open_solver(solver) as lp_solver:
+        return _run(instance, settings, plugin, lp_solver, time_limit, progress)
+
+
+def _run(
+    instance: Instance,
+    settings: Strategy,
+    plugin: PluginFile | None,
+    solver: LpSolver,
+    time_limit: float | None,
+    progress: Progress | None,
+) -> Result:
+    # All loading and compiling comes before the clock starts.
+    direct = direct_link_works(solver)
+    if not (by_lp := settings.max_flow == "lp"):
+        flow_kernel()
 
     clock = Clock(time_limit)
     arcs = Arcs(instance.n, free_depot_arcs=settings.depot_arcs == "free")
-    by_lp = settings.max_flow == "lp"
-    flows = LpFlows(lp_solver, arcs.size, clock) if by_lp else CompiledFlows(clock)
+    flows = LpFlows(solver, arcs.size, clock) if by_lp else CompiledFlows(clock)
     tally = Tally([*PAPER_CLASSES, *settings.own_classes], flows, clock)
     loop = CuttingPlane(settings, _selector(instance, settings, plugin, flows, clock), tally)
 
@@ -66,6 +82,8 @@ def bound(
     cpu_seconds, wall_seconds = clock.cpu_seconds, clock.wall_seconds
 
     details = tally.details(cpu_seconds)
+    details["simplex_iterations"] = loop.solution.simplex_iterations if loop.solution else 0
+    details["flow_simplex_iterations"] = flows.iterations if isinstance(flows, LpFlows) else 0
     tour = None
     if solution := loop.solution:
         tour = _tour_at(solution.point, instance)
@@ -73,7 +91,9 @@ def bound(
         details["lp_size"] = size
         details["solution"] = _support(solution.point)
         details["certificate"] = make_certificate(arcs, loop.added.values(), solution.duals)
-    parameters = {"solver": solver, "time_limit": time_limit, "strategy": settings.to_dict()}
+    parameters = {"solver": solver.name, "time_limit": time_limit, "strategy": settings.to_dict()}
+    libraries = {**LIBRARIES, **solver.libraries, "numpy": np.__version__}
+    libraries["pyomo"] += "" if direct else " (public solve)"
     return make_result(
         "bound",
         instance,
@@ -84,7 +104,7 @@ def bound(
         tour=tour,
         details=details,
         parameters=parameters | ({"plugin_digest": plugin.digest} if plugin else {}),
-        libraries={**LIBRARIES, **lp_solver.LIBRARIES, "numpy": np.__version__},
+        provenance=provenance(__name__, libraries),
     )
 
 

@@ -17,10 +17,11 @@ from tsppdl.exact.lp.pricing import price_paths
 from tsppdl.exact.methods import BY_NAME
 from tsppdl.exact.proof import prove
 from tsppdl.exact.standing import Standing
-from tsppdl.exact.supervision import Progress, supervise
+from tsppdl.exact.supervision import supervise
 from tsppdl.problem.instance import Instance
 from tsppdl.problem.tour import Tour, tour_fault
-from tsppdl.result import Result, make_result
+from tsppdl.provenance import provenance
+from tsppdl.result import Progress, Result, make_result
 from tsppdl.settings import MAX_SOLVE_REQUESTS, METHODS
 from tsppdl.tours.annealing import one_by_one
 from tsppdl.tours.search import warm_up as warm_up_heuristic
@@ -68,7 +69,7 @@ def solve(
             "trace": standing.trace,
         },
         parameters={"method": method, "time_limit": time_limit},
-        libraries=_libraries(),
+        provenance=provenance(__name__, _libraries()),
     )
 
 

@@ -5,8 +5,7 @@ from collections.abc import Callable
 
 from tsppdl.base.clock import TimeLimitReached
 from tsppdl.exact.standing import Standing
-
-Progress = Callable[[float, float, float], None]
+from tsppdl.result import Progress
 
 _POLL_SECONDS = 0.05
 _QUIET_SECONDS = 1.0  # the longest time between two reports

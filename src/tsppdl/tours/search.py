@@ -1,6 +1,5 @@
 """The heuristic's entry point."""
 
-from collections.abc import Callable
 from functools import cache
 from numbers import Integral
 
@@ -10,7 +9,8 @@ import numpy as np
 from tsppdl.base.clock import Clock, finite_seconds
 from tsppdl.base.errors import InputError
 from tsppdl.problem.instance import MAX_REQUESTS, Instance
-from tsppdl.result import Result, make_result
+from tsppdl.provenance import provenance
+from tsppdl.result import Progress, Result, make_result
 from tsppdl.tours.annealing import Annealer, one_by_one
 from tsppdl.tours.schedule import default_iterations, spend
 
@@ -23,7 +23,7 @@ def tour(
     seed: int = 0,
     iterations: int | None = None,
     time_limit: float | None = None,
-    progress: Callable[[float, float | None, float | None], None] | None = None,
+    progress: Progress | None = None,
 ) -> Result:
     """A short LIFO tour. Ctrl-C returns the best one so far.
 
@@ -52,7 +52,7 @@ def tour(
         tour=one_by_one(instance.n) if annealer is None else annealer.best_tour,
         details={"iterations": done, "interrupted": interrupted},
         parameters={"seed": seed, "iterations": iterations, "time_limit": time_limit},
-        libraries={"numba": numba.__version__, "numpy": np.__version__},
+        provenance=provenance(__name__, {"numba": numba.__version__, "numpy": np.__version__}),
     )
 
 

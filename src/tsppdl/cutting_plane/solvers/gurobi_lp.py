@@ -1,8 +1,8 @@
 """Gurobi as the LP solver."""
 
-import io
+import re
+import time
 from collections.abc import Sequence
-from contextlib import redirect_stdout
 from typing import Any
 
 import gurobipy
@@ -14,23 +14,67 @@ from tsppdl.base.clock import TimeLimitReached
 from tsppdl.base.errors import SolverError
 from tsppdl.cutting_plane.solvers.lp import FEASIBILITY_TOLERANCE, OPTIMALITY_TOLERANCE
 
-LIBRARIES = {"gurobipy": ".".join(map(str, gurobipy.gurobi.version()))}
-
 _WAY_OUT = "Set `solver: highs` in config.yaml, or pass --solver highs: HiGHS needs no licence."
+# Gurobi gives a busy licence the same error code as a missing one, so only its words tell.
+_BUSY = re.compile(r"use limit|too many sessions|another gurobi process|ac?quire a token", re.I)
+_WAITS = (1, 2, 4, 8, 15, 30)  # seconds; all of them fit into a cluster job's spare time
 
 
-def start() -> None:
-    try:
-        with redirect_stdout(io.StringIO()):  # the licence banner
-            gurobipy.setParam("OutputFlag", 0)
-    except gurobipy.GurobiError as error:
-        state = "has expired" if "expired" in str(error).lower() else "is missing or unusable"
-        raise SolverError(f"the Gurobi licence {state} ({error}). {_WAY_OUT}") from error
+class GurobiSolver:
+    """Has an environment of its own, so that a caller's default one is left as it was."""
+
+    name = "gurobi"
+
+    def __init__(self) -> None:
+        self.libraries = {"gurobipy": ".".join(map(str, gurobipy.gurobi.version()))}
+        self._environment = _licensed_environment()
+        self._models: list[Any] = []
+
+    def new_model(self) -> Any:
+        self._models.append(gurobipy.Model(env=self._environment))
+        return self._models[-1]
+
+    def wrap(self, model: Any) -> "GurobiLp":
+        return GurobiLp(model)
+
+    def with_zero_equations(self, count: int) -> "GurobiLp":
+        model = self.new_model()
+        for _ in range(count):
+            model.addLConstr(gurobipy.LinExpr(), GRB.EQUAL, 0)
+        return GurobiLp(model)
+
+    def close(self) -> None:
+        for holder in (*self._models, self._environment):  # each model keeps the token too
+            holder.dispose()
+
+
+def _licensed_environment() -> Any:
+    waits = list(_WAITS)
+    while True:
+        try:
+            return gurobipy.Env(params={"OutputFlag": 0})
+        except gurobipy.GurobiError as error:
+            if not (waits and _BUSY.search(str(error))):
+                raise SolverError(f"{_licence_fault(str(error))} {_WAY_OUT}") from error
+        time.sleep(waits.pop(0))
+
+
+def _licence_fault(message: str) -> str:
+    if _BUSY.search(message):
+        return (
+            f"the Gurobi licence is valid, but none of its tokens came free in {sum(_WAITS)} s "
+            f"({message}). Run again later, or take fewer with `--resources gurobi_tokens=N`."
+        )
+    if "connect to token server" in message:
+        return f"the Gurobi token server cannot be reached ({message})."
+    state = "has expired" if "expired" in message.lower() else "is missing or unusable"
+    return f"the Gurobi licence {state} ({message})."
 
 
 class GurobiLp:
     def __init__(self, model: Any) -> None:
         model.update()
+        self.iterations = 0
         self._model, self._columns = model, model.getVars()
         self._parameters = model.Params
         self._parameters.Threads = 1
@@ -50,6 +94,7 @@ class GurobiLp:
                 f"an LP of {model.NumVars} columns and {model.NumConstrs} rows has outgrown the "
                 f"size-limited Gurobi licence (2000 of each, about 25 requests). {_WAY_OUT}"
             ) from error
+        self.iterations += int(model.IterCount)
         if (status := model.Status) == GRB.OPTIMAL:
             return float(model.ObjVal)
         if status == GRB.TIME_LIMIT:
@@ -73,13 +118,3 @@ class GurobiLp:
 
     def set_upper_bounds(self, columns: list[int], bounds: list[float]) -> None:
         self._model.setAttr("UB", [self._columns[column] for column in columns], bounds)
-
-
-wrap = GurobiLp
-
-
-def with_zero_equations(count: int) -> GurobiLp:
-    model = gurobipy.Model()
-    for _ in range(count):
-        model.addLConstr(gurobipy.LinExpr(), GRB.EQUAL, 0)
-    return GurobiLp(model)

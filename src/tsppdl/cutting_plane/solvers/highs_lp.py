@@ -11,18 +11,32 @@ from tsppdl.base.clock import TimeLimitReached
 from tsppdl.base.errors import SolverError
 from tsppdl.cutting_plane.solvers.lp import FEASIBILITY_TOLERANCE, OPTIMALITY_TOLERANCE
 
-LIBRARIES = {"highspy": highspy.Highs().version()}
-
 _Status = highspy.HighsModelStatus
 
 
-def start() -> None:
-    """HiGHS has no licence to take."""
+class HighsSolver:
+    name = "highs"
+
+    def __init__(self) -> None:
+        self.libraries = {"highspy": highspy.Highs().version()}
+
+    def wrap(self, model: Any) -> "HighsLp":
+        return HighsLp(model)
+
+    def with_zero_equations(self, count: int) -> "HighsLp":
+        model = highspy.Highs()
+        lp = HighsLp(model)
+        for _ in range(count):
+            model.addRow(0, 0, 0, [], [])
+        return lp
+
+    def close(self) -> None:
+        """HiGHS has no licence to give back."""
 
 
 class HighsLp:
     def __init__(self, model: Any) -> None:
-        self._model = model
+        self._model, self.iterations = model, 0
         model.setOptionValue("output_flag", False)
         model.setOptionValue("threads", 1)
         model.setOptionValue("solver", "simplex")
@@ -39,6 +53,7 @@ class HighsLp:
             # Another model in this process may have fixed the thread pool at a different size.
             model.resetGlobalScheduler(True)
             model.run()
+        self.iterations += max(0, model.getInfoValue("simplex_iteration_count")[1])
         if (status := model.getModelStatus()) == _Status.kOptimal:
             return float(model.getObjectiveValue())
         if status == _Status.kTimeLimit:
@@ -62,14 +77,3 @@ class HighsLp:
     def _latest_solution(self) -> Any:
         self._solution = self._solution or self._model.getSolution()
         return self._solution
-
-
-wrap = HighsLp
-
-
-def with_zero_equations(count: int) -> HighsLp:
-    model = highspy.Highs()
-    lp = HighsLp(model)
-    for _ in range(count):
-        model.addRow(0, 0, 0, [], [])
-    return lp

@@ -4,8 +4,6 @@ from collections.abc import Sequence
 from typing import Any, Protocol
 
 from tsppdl.base.arrays import Floats
-from tsppdl.base.errors import InputError, unknown_name
-from tsppdl.settings import SOLVERS
 
 FEASIBILITY_TOLERANCE = 1e-8
 OPTIMALITY_TOLERANCE = 1e-7
@@ -13,6 +11,9 @@ OPTIMALITY_TOLERANCE = 1e-7
 
 class NativeLp(Protocol):
     """A minimisation in the solver's own interface: one thread, simplex, warm-started."""
+
+    iterations: int
+    """Of the simplex method, over all solves."""
 
     def solve(self, seconds: float) -> float:
         """The optimal value. Raises TimeLimitReached, or SolverError for any other outcome."""
@@ -28,30 +29,14 @@ class NativeLp(Protocol):
 
 
 class LpSolver(Protocol):
-    """The shape of the modules `gurobi_lp` and `highs_lp`."""
+    """A library that is ready to solve: if it needs a licence, it holds one until `close`."""
 
-    LIBRARIES: dict[str, str]
-
-    def start(self) -> None:
-        """Take the licence and load the library, or raise SolverError."""
+    name: str
+    libraries: dict[str, str]
 
     def wrap(self, model: Any) -> NativeLp: ...
 
     def with_zero_equations(self, count: int) -> NativeLp:
         """A new LP of empty rows, each equal to zero."""
 
-
-def load_solver(name: str) -> LpSolver:
-    if name not in SOLVERS:
-        raise InputError(unknown_name("solver", name, SOLVERS))
-    solver: LpSolver
-    if name == "gurobi":
-        from tsppdl.cutting_plane.solvers import gurobi_lp
-
-        solver = gurobi_lp
-    else:
-        from tsppdl.cutting_plane.solvers import highs_lp
-
-        solver = highs_lp
-    solver.start()
-    return solver
+    def close(self) -> None: ...

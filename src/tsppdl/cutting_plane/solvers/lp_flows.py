@@ -29,6 +29,10 @@ class LpFlows:
         self._capacity: dict[tuple[int, int], float] = {}
         self._open_terminals: list[int] = []
 
+    @property
+    def iterations(self) -> int:
+        return self._lp.iterations
+
     def small_cuts(
         self, network: Network, problems: Integers, threshold: float, limit: int | None = None
     ) -> list[SmallCut]:

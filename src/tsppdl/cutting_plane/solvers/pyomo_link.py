@@ -1,0 +1,170 @@
+"""Carries a Pyomo model to its solver. No other module touches Pyomo's private attributes.
+
+Pyomo's own `solve` rescans the model and loads every value back into it after each LP, which
+takes several times as long as the LP. The direct link goes round that. It is tried on a tiny
+model first, and if a new Pyomo has broken it, the public link takes over.
+"""
+
+import math
+import warnings
+from typing import Any, Protocol
+
+import numpy as np
+from pyomo.core import ConcreteModel, Constraint, ConstraintList, Objective, Suffix, Var
+from pyomo.core.expr import LinearExpression
+
+from tsppdl.base.arrays import Floats
+from tsppdl.base.clock import TimeLimitReached
+from tsppdl.base.errors import SolverError
+from tsppdl.cutting_plane.solvers.lp import FEASIBILITY_TOLERANCE, OPTIMALITY_TOLERANCE, LpSolver
+
+_direct_link_works: dict[str, bool] = {}
+
+
+class Link(Protocol):
+    """For a model whose flat linear rows are only ever added to."""
+
+    @property
+    def iterations(self) -> int | None: ...
+
+    def add(self, constraints: list[Any]) -> None:
+        """Announce rows that have just joined the model."""
+
+    def solve(self, seconds: float) -> tuple[float, Floats, Floats]:
+        """The optimal value, and the values and duals in the order of their declaration."""
+
+
+def link(model: Any, solver: LpSolver) -> Link:
+    return _DirectLink(model, solver) if direct_link_works(solver) else _PublicLink(model, solver)
+
+
+def direct_link_works(solver: LpSolver) -> bool:
+    if solver.name not in _direct_link_works:
+        model = ConcreteModel()
+        model.x = Var(range(2), bounds=(0, 1))
+        model.cost = Objective(expr=3 * model.x[0] + 5 * model.x[1])
+        model.rows = ConstraintList()
+        try:
+            trial = _DirectLink(model, solver)
+            trial.add([model.rows.add(LinearExpression(list(model.x.values())) == 1)])
+            trial.add([model.rows.add(2 * model.x[0] - model.x[1] <= 0.5)])
+            value, x, duals = trial.solve(math.inf)
+            works = np.allclose([value, *x, *duals], [4, 1 / 2, 1 / 2, 13 / 3, -2 / 3])
+        except Exception:
+            works = False
+        if not works:
+            warnings.warn(
+                "this Pyomo has changed its solver interface, so LPs go through its public "
+                "`solve`: bounds are the same, but times are several times as long",
+                stacklevel=1,
+            )
+        _direct_link_works[solver.name] = works
+    return _direct_link_works[solver.name]
+
+
+class _DirectLink:
+    def __init__(self, model: Any, solver: LpSolver) -> None:
+        from pyomo.contrib.appsi.solvers import Highs
+
+        interface = _append_only_gurobi(solver) if solver.name == "gurobi" else Highs
+        self._interface = interface(only_child_vars=True)  # keeps the columns in order
+        self._interface.set_instance(model)
+        self._lp = solver.wrap(self._interface._solver_model)
+
+    @property
+    def iterations(self) -> int:
+        return self._lp.iterations
+
+    def add(self, constraints: list[Any]) -> None:
+        self._interface.add_constraints(constraints)
+
+    def solve(self, seconds: float) -> tuple[float, Floats, Floats]:
+        return self._lp.solve(seconds), self._lp.values(), np.array(self._lp.duals())
+
+
+def _append_only_gurobi(solver: Any) -> Any:
+    from gurobipy import LinExpr
+    from pyomo.contrib.appsi.solvers import Gurobi
+
+    class AppendOnlyGurobi(Gurobi):  # type: ignore[misc]
+        """The general interface walks each row twice, to be able to change or remove it later.
+
+        It also takes over Gurobi's default environment, which belongs to the caller.
+        """
+
+        def set_instance(self, model: Any) -> None:
+            self._model, self._solver_model = model, solver.new_model()
+            self.add_block(model)
+
+        def release_license(self) -> None:
+            pass
+
+        def add_variables(self, variables: list[Any]) -> None:
+            lower, upper = zip(*(variable.bounds for variable in variables), strict=True)
+            columns = self._solver_model.addMVar(len(variables), lower, upper).tolist()
+            self._pyomo_var_to_solver_var_map.update(zip(map(id, variables), columns, strict=True))
+
+        def set_objective(self, objective: Any) -> None:
+            self._objective = objective
+            self._solver_model.setObjective(self._translated(objective.expr), int(objective.sense))
+
+        def add_constraints(self, constraints: list[Any]) -> None:
+            for constraint in constraints:
+                body, rhs = constraint.expr.args
+                sense = "=" if constraint.equality else "<"
+                self._solver_model.addLConstr(self._translated(body), sense, rhs)
+
+        def _translated(self, body: Any) -> Any:
+            column = self._pyomo_var_to_solver_var_map
+            try:
+                return LinExpr([1.0] * body.nargs(), [column[id(x)] for x in body.args])
+            except KeyError:  # not a plain sum of variables
+                return LinExpr(body.linear_coefs, [column[id(x)] for x in body.linear_vars])
+
+    return AppendOnlyGurobi
+
+
+class _PublicLink:
+    iterations = None  # Pyomo does not report them
+
+    def __init__(self, model: Any, solver: LpSolver) -> None:
+        self._model, self._by_gurobi = model, solver.name == "gurobi"
+        model.dual = Suffix(direction=Suffix.IMPORT)
+
+    def add(self, constraints: list[Any]) -> None:
+        """Each solve reads the whole model."""
+
+    def solve(self, seconds: float) -> tuple[float, Floats, Floats]:
+        from pyomo.environ import TerminationCondition, value
+
+        model, results = self._model, self._run(min(seconds, 1e9))
+        if (outcome := results.solver.termination_condition) == TerminationCondition.maxTimeLimit:
+            raise TimeLimitReached
+        if outcome != TerminationCondition.optimal:
+            raise SolverError(f"an LP ended as {outcome}; if infeasible, some cut is not valid")
+        model.solutions.load_from(results)
+        return (
+            value(next(model.component_data_objects(Objective))),
+            np.array([x.value for x in model.component_data_objects(Var)]),
+            np.array([model.dual[row] for row in model.component_data_objects(Constraint)]),
+        )
+
+    def _run(self, seconds: float) -> Any:
+        from pyomo.environ import SolverFactory
+
+        options: dict[str, float]
+        if not self._by_gurobi:
+            options = {"threads": 1, "time_limit": seconds}
+            options["primal_feasibility_tolerance"] = FEASIBILITY_TOLERANCE
+            options["dual_feasibility_tolerance"] = OPTIMALITY_TOLERANCE
+            return SolverFactory("highs").solve(self._model, load_solutions=False, options=options)
+
+        from gurobipy import GurobiError
+
+        options = {"OutputFlag": 0, "Threads": 1, "TimeLimit": seconds}
+        options |= {"FeasibilityTol": FEASIBILITY_TOLERANCE, "OptimalityTol": OPTIMALITY_TOLERANCE}
+        try:
+            with SolverFactory("gurobi_direct", manage_env=True, options=options) as gurobi:
+                return gurobi.solve(self._model, load_solutions=False)
+        except GurobiError as error:
+            raise SolverError(f"Gurobi failed: {error}") from error

@@ -1,0 +1,63 @@
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import tsppdl
+from tsppdl.base.source_digest import imported_files, module_file
+from tsppdl.pipeline.project import workflow_home
+
+PACKAGE = Path(tsppdl.__file__).resolve().parent
+RELEASED = Path(__file__).parents[1] / "stored/v1/project/results"
+INSTANCE = RELEASED / "instances/clustered2_n6_seed3.pdtspl"
+GRID = {"source": {"name": "grid1", "kind": "generated"}, "n": 3, "seed": 0}
+JOBS = {
+    "write_instance.py": [json.dumps(GRID)],
+    "run_cutting_plane.py": [INSTANCE, '{"solver": "highs"}'],
+    "find_tour.py": [INSTANCE, "{}"],
+    "prove_optimum.py": [INSTANCE, RELEASED / "tours/clustered2_n6_seed3.json", "nesting", "60"],
+}
+
+
+@pytest.mark.parametrize("name", JOBS)
+def test_a_jobs_digest_covers_every_module_that_the_job_loads(tmp_path, name):
+    script = workflow_home() / "scripts" / name
+    code = (
+        "import runpy, sys; sys.argv.pop(0); runpy.run_path(sys.argv[0]);"
+        "print(*(m.__file__ for k, m in sys.modules.items() if k[:7] == 'tsppdl.'), sep='\\n')"
+    )
+    command = [sys.executable, "-c", code, script, *JOBS[name], tmp_path / "output"]
+    loaded = {
+        Path(line).resolve() for line in subprocess.check_output(command, text=True).splitlines()
+    }
+    assert PACKAGE / "formats/read.py" in loaded and (tmp_path / "output").exists()
+    assert loaded <= imported_files(script)
+
+
+def test_a_digest_covers_no_other_solver():
+    folders = {path.parent.name for path in imported_files(module_file("tsppdl.tours.search"))}
+    assert {"tours", "problem", "base"} <= folders and not {"cuts", "exact"} & folders
+
+
+def test_every_module_is_loaded_by_an_import_that_can_be_traced():
+    dynamic = [path for path in PACKAGE.rglob("*.py") if "import_module" in path.read_text()]
+    assert dynamic == [PACKAGE / "__init__.py"]
+
+
+@pytest.mark.parametrize("line", ["from tsppdl.moved_away import x", "import tsppdl"])
+def test_an_import_that_cannot_be_traced_is_an_error(tmp_path, line):
+    (tmp_path / "job.py").write_text(line)
+    with pytest.raises(ImportError):
+        imported_files(tmp_path / "job.py")
+
+
+def test_a_logs_digest_follows_the_code_behind_it(installation):
+    code = "from tsppdl.provenance import provenance as p;"
+    code += "print(p('tsppdl.tours.search', {})['code_digest'])"
+    digests = [installation.python(code)]
+    for path in ("tours/recreate.py", "problem/distances.py", "result.py", "cuts/sec.py"):
+        installation.edit(path, "\n\n", "\n\n\n")
+        digests.append(installation.python(code))
+    assert len(set(digests)) == 4 and digests[-1] == digests[-2]

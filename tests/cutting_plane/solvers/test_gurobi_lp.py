@@ -1,0 +1,99 @@
+"""Gurobi's licence, and the caller's own models."""
+
+import os
+import subprocess
+import sys
+
+import gurobipy
+import pytest
+from support import random_instance
+
+from tsppdl import SolverError, bound, write_instance
+from tsppdl.cutting_plane.solvers import gurobi_lp
+
+INSTANCE = random_instance(6, 4, "clustered")
+BUSY = "Request denied: use limit (2) exceeded"
+
+
+def licence_is_size_limited():
+    with gurobipy.Env(params={"OutputFlag": 0}) as env, gurobipy.Model(env=env) as model:
+        model.addVars(2001)
+        try:
+            model.optimize()
+        except gurobipy.GurobiError:
+            return True
+    return False
+
+
+def test_an_outgrown_licence_names_the_way_out():
+    if not licence_is_size_limited():
+        pytest.skip("this Gurobi licence has no size limit")
+    instance = random_instance(26, 0)
+    with pytest.raises(SolverError, match=r"2028 columns.*`solver: highs`"):
+        bound(instance, "s6")
+    assert bound(instance, "s6", solver="highs").lower_bound > 0
+
+
+def test_an_unusable_licence_names_the_way_out(tmp_path):
+    write_instance(INSTANCE, tmp_path / "a.pdtspl")
+    (tmp_path / "gurobi.lic").write_text("not a licence\n")
+    command = [sys.executable, "-m", "tsppdl", "bound", tmp_path / "a.pdtspl"]
+    environment = os.environ | {"GRB_LICENSE_FILE": str(tmp_path / "gurobi.lic")}
+    failed = subprocess.run(command, env=environment, capture_output=True, text=True)
+    assert failed.returncode == 3 and "Traceback" not in failed.stderr
+    assert "licence is missing or unusable" in failed.stderr and "`solver: highs`" in failed.stderr
+    subprocess.run([*command, "--solver", "highs"], env=environment, check=True)
+
+
+@pytest.fixture
+def refusals(monkeypatch):
+    """Messages with which the licence is refused, one a try, and the pauses taken between."""
+    messages, pauses, real = [], [], gurobipy.Env
+
+    def environment(**options):
+        if messages:
+            raise gurobipy.GurobiError(10009, messages.pop())
+        return real(**options)
+
+    monkeypatch.setattr(gurobipy, "Env", environment)
+    monkeypatch.setattr(gurobi_lp.time, "sleep", pauses.append)
+    return messages, pauses
+
+
+@pytest.mark.parametrize(
+    ("message", "said", "waited"),
+    [
+        ("License expired 2020-01-01", "licence has expired", 0),
+        ("Failed to connect to token server 'x' (port 1)", "token server cannot be reached", 0),
+        (BUSY, "is valid, but none of its tokens came free in 60 s", 60),
+    ],
+)
+def test_a_refusal_is_called_what_it_is(refusals, message, said, waited):
+    refusals[0].extend([message] * 99)
+    with pytest.raises(SolverError, match=f"{said}.*solver: highs"):
+        bound(INSTANCE)
+    assert sum(refusals[1]) == waited
+
+
+def test_a_token_that_comes_free_is_taken(refusals):
+    refusals[0].extend([BUSY] * 2)
+    assert bound(INSTANCE).lower_bound > 0 and refusals[1] == [1, 2]
+
+
+def test_a_run_gives_its_token_back(monkeypatch):
+    taken, real = [], gurobipy.Env
+    monkeypatch.setattr(
+        gurobipy, "Env", lambda **options: taken.append(real(**options)) or taken[-1]
+    )
+    bound(INSTANCE, {"max_flow": "lp"})
+    (environment,) = taken
+    with pytest.raises(gurobipy.GurobiError):
+        gurobipy.Model(env=environment)
+
+
+def test_the_callers_own_models_are_not_silenced():
+    code = (
+        "import gurobipy, tsppdl as t; t.bound(t.generate_instance('grid1', 3));"
+        "model = gurobipy.Model(); print('then', model.Params.OutputFlag)"
+    )
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).endswith("then 1\n")
