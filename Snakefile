@@ -7,7 +7,6 @@ include: "workflow/rules/common.smk"
 include: "workflow/rules/instances.smk"
 include: "workflow/rules/solve.smk"
 include: "workflow/rules/report.smk"
-include: "workflow/rules/console.smk"
 
 
 report: "workflow/report/workflow.rst"
@@ -22,7 +21,7 @@ rule all:
 
 
 rule study:
-    """More seeds, and the variants that test the remaining claims."""
+    """The experiment on more seeds, with every variant at every size."""
     input:
         "results/study/summary.txt",
         "results/study/report.html",

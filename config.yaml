@@ -9,6 +9,7 @@ instances:
 
 solver: gurobi              # or highs, which needs no licence and has no size limit
 time_limit: 3600            # wall-clock seconds for one cutting-plane run
+repeats: 1                  # times to run each timed job; the tables take the median time
 
 strategies:                 # s1 to s5 are the paper's; `NAME: null` switches one off
   s1: {exhaust: [], select: first}
@@ -17,6 +18,15 @@ strategies:                 # s1 to s5 are the paper's; `NAME: null` switches on
   s4: {exhaust: [sec, prec], select: most_violated}
   s5: {exhaust: [], select: most_violated, per: round}
   # s6: {exhaust: [sec, prec], select: all, pool: with_cuts}    # ours: the quickest that we found
+
+variants:                   # reruns of the strategies in `of`, which the nine verdicts need; null for none
+  lp_flows: {of: [s1, s2, s3, s4, s5], set: {max_flow: lp}, max_requests: 17}
+  free_depot: {of: [s2], set: {depot_arcs: free}}
+  no_pool: {of: [s2], set: {pool: false}}
+  no_pool_lp_flows: {of: [s2], set: {pool: false, max_flow: lp}, max_requests: 17}
+  exhaust_lifo: {of: [s2], set: {exhaust: [sec, prec, lifo]}}
+  exhaust_lifo_lp_flows: {of: [s2], set: {exhaust: [sec, prec, lifo], max_flow: lp}, max_requests: 17}
+  exhaust_lifo_no_pool_lp_flows: {of: [s2], set: {exhaust: [sec, prec, lifo], pool: false, max_flow: lp}, max_requests: 17}
 
 exact:
   time_limit: 60            # seconds of branch and cut to prove each UB; 0 skips it
@@ -27,11 +37,12 @@ download:
 study:                      # `snakemake --cores 8 study`
   seeds: [0, 1, 2, 3, 4]
   exact_time_limit: 10      # for the instances that the default experiment has not
-  variants:                 # each reruns the strategies in `of` (default: all) with `set` changed
+  variants:                 # as above, and here at every size
     lp_flows: {set: {max_flow: lp}, seeds: [0]}
     free_depot: {of: [s2], set: {depot_arcs: free}}
     free_depot_no_tailing_off: {of: [s2], set: {depot_arcs: free, tailing_off: false}, seeds: [0]}
     exhaust_lifo: {of: [s2], set: {exhaust: [sec, prec, lifo]}}
     exhaust_lifo_lp_flows: {of: [s2], set: {exhaust: [sec, prec, lifo], max_flow: lp}, seeds: [0]}
     no_pool: {of: [s2], set: {pool: false}}
+    exhaust_lifo_no_pool: {of: [s2], set: {exhaust: [sec, prec, lifo], pool: false}}
     no_tailing_off: {of: [s2], set: {tailing_off: false}}

@@ -5,9 +5,9 @@ from tsppdl.base.atomic import write_atomically
 from tsppdl.exits import plain_errors
 from tsppdl.pipeline.fetch import fetch_sources, stand_in_notice
 
-files, settings, output = sys.argv[1:]
+request, output = json.loads(sys.argv[1]), sys.argv[2]
 with plain_errors():
-    outcome = fetch_sources(json.loads(files), json.loads(settings))
+    outcome = fetch_sources(request["files"], request["settings"])
     if outcome["stand_ins"]:
         print(stand_in_notice(outcome))
     write_atomically(output, json.dumps(outcome, indent=1))

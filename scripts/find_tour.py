@@ -1,10 +1,12 @@
 import json
 import sys
 
-import tsppdl
-from tsppdl.exits import plain_errors, save_unless_interrupted
+from tsppdl.exits import save_unless_interrupted, short_job
 
 instance, settings, output = sys.argv[1:]
-with plain_errors():
-    result = tsppdl.tour(tsppdl.read_instance(instance), **json.loads(settings))
+with short_job():
+    from tsppdl.formats.read import read_instance
+    from tsppdl.tours.search import tour
+
+    result = tour(read_instance(instance), **json.loads(settings))
     save_unless_interrupted(result, output)

@@ -1,13 +1,15 @@
 import sys
 
-import tsppdl
-from tsppdl.exits import plain_errors, save_unless_interrupted
-from tsppdl.result import read_log
+from tsppdl.exits import save_unless_interrupted, short_job
 
 instance, tour, method, time_limit, output = sys.argv[1:]
-with plain_errors():
-    result = tsppdl.solve(
-        tsppdl.read_instance(instance),
+with short_job():
+    from tsppdl.exact.solve import solve
+    from tsppdl.formats.read import read_instance
+    from tsppdl.result import read_log
+
+    result = solve(
+        read_instance(instance),
         method=method,
         time_limit=float(time_limit),
         start=read_log(tour)["tour"],

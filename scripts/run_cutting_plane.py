@@ -1,14 +1,12 @@
-import gc
 import json
 import sys
 
-import tsppdl
-from tsppdl.base.atomic import write_atomically
-from tsppdl.exits import plain_errors
+from tsppdl.exits import short_job
 
-gc.disable()  # most of this job is importing Pyomo, which the collector only slows
 instance, settings, output = sys.argv[1:]
-with plain_errors():
-    result = tsppdl.bound(tsppdl.read_instance(instance), **json.loads(settings))
-    write_atomically(output, result.to_json())
-gc.freeze()  # or Python would sweep the model on its way out
+with short_job():
+    from tsppdl.base.atomic import write_atomically
+    from tsppdl.cutting_plane.bound import bound
+    from tsppdl.formats.read import read_instance
+
+    write_atomically(output, bound(read_instance(instance), **json.loads(settings)).to_json())

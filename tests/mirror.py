@@ -4,6 +4,7 @@ import gzip
 import threading
 from contextlib import contextmanager, suppress
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from urllib.parse import unquote
 
 MADE_UP = (
     "NAME : made13\nDIMENSION : 13\nEDGE_WEIGHT_TYPE : EUC_2D\nNODE_COORD_SECTION\n"
@@ -20,8 +21,12 @@ def mirror(content=MADE_UP):
         def do_GET(self):
             asked.append(self.path)
             manner = self.path.split("/")[1]
-            if manner == "stalls":
+            if manner == "stalls" or (manner == "late" and len(asked) == 1):
                 closing.wait(30)
+            elif manner.startswith("busy") and len(asked) == 1:
+                self.send_response(429)
+                self.send_header("Retry-After", unquote(manner).partition("=")[2])
+                self.end_headers()
             elif manner == "missing" or (manner == "flaky" and asked.count(self.path) == 1):
                 self.send_error(404 if manner == "missing" else 503)
             else:
@@ -39,7 +44,7 @@ def mirror(content=MADE_UP):
             self.end_headers()
             if manner == "drips":
                 for byte in body:
-                    if not closing.wait(0.05):
+                    if not closing.wait(0.01):
                         self.wfile.write(bytes([byte]))
             else:
                 self.wfile.write(body[:-2] if manner == "truncates" else body)

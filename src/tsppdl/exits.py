@@ -1,5 +1,6 @@
 """How commands and pipeline jobs end when they fail: a short message, and no traceback."""
 
+import gc
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -20,6 +21,15 @@ def plain_errors() -> Iterator[None]:
         sys.exit(2 if isinstance(error, InputError) else 3)
     except KeyboardInterrupt:
         sys.exit(130)
+
+
+@contextmanager
+def short_job() -> Iterator[None]:
+    """For a script that spends most of its time importing, which garbage collection only slows."""
+    gc.set_threshold(200_000)
+    with plain_errors():
+        yield
+    gc.freeze()  # or Python would sweep every object on its way out
 
 
 def save_unless_interrupted(result: Result, path: str) -> None:

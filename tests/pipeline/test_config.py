@@ -1,4 +1,5 @@
 import re
+from collections import Counter
 
 import pytest
 
@@ -34,7 +35,12 @@ def test_the_shipped_configuration_is_the_papers_experiment(plan_of):
     shipped = (workflow_home() / "config.yaml").read_text()
     plan = plan_of(shipped)
     assert plan.strategies == PAPER_STRATEGIES
-    assert sum(len(entry["runs"]) for entry in plan.manifest(EXPERIMENT, {})["instances"]) == 225
+    manifest = plan.manifest(EXPERIMENT, {})
+    runs = Counter(name for entry in manifest["instances"] for name in entry["runs"])
+    for name, parameters in manifest["parameters"].items():
+        assert runs[name] == (27 if parameters["strategy"]["max_flow"] == "lp" else 45)
+    assert len(runs) == 16
+    assert plan_of(shipped, {"variants": None}).manifest(EXPERIMENT, {})["variants"] == []
     assert plan_of(shipped.replace("# s6:", "s6:")).strategies == BUILT_IN_STRATEGIES
 
 
@@ -83,6 +89,10 @@ def test_overrides_merge_and_null_switches_off(plan_of):
         (SMALL.replace("[4]", "[4"), ":4: is not valid YAML"),
         (SMALL.replace("[4]", "[9000]"), ":3: instances.requests: 9000 is greater than"),
         (SMALL.replace("uniform1", "grid1, GRID1"), ":2: instances.sources: two sources are named"),
+        (
+            SMALL + "variants: {v: {set: {pool: false}}}\nstudy: {variants: {v: {set: {}}}}\n",
+            ":8: study.variants.v: shares its logs",
+        ),
         (SMALL[: SMALL.index("{tail")], ":5: strategies: at least one strategy"),
     ],
 )

@@ -2,42 +2,42 @@
 
 import json
 import os
-import shutil
 import signal
-import subprocess
-import sys
-from pathlib import Path
+import time
 
-import pytest
 from pipeline.project import TABLES, Project
 
-import tsppdl
-from tsppdl.pipeline.project import workflow_home
+
+def wait_for(condition):
+    for _ in range(2000):
+        if condition():
+            return
+        time.sleep(0.1)
+    raise TimeoutError
 
 
-def essentials(logs):
-    keys = ("lower_bound", "iterations", "cuts", "lp_solves", "max_flows")
-    return {run: [log[key] for key in keys] for run, log in logs.items()}
+def test_a_second_run_is_refused_and_a_killed_one_resumes_with_nothing_lost(tmp_path):
+    project = Project(tmp_path, instances={"sources": ["uniform1"], "requests": [8]})
+    project.settings["strategies"]["slow"] = {"plugin": "slow.py", "select": "pick", "pool": False}
+    (tmp_path / "slow.py").write_text(
+        "import os, time\n"
+        "def pick(cuts, point):\n"
+        "    while os.path.exists('stall'): time.sleep(0.1)\n"
+        "    return cuts"
+    )
+    (tmp_path / "stall").touch()
+    process = project.start(TABLES, "--resources", "core_slots=2")
+    try:
+        wait_for(lambda: len(project.logs()) == 2)
+        assert "another run is using this folder" in project.run(TABLES, fails=True)
+        assert "cutting_plane" in project.run(TABLES, "--dry-run")
+    finally:
+        os.killpg(process.pid, signal.SIGKILL)
+        process.communicate()
 
-
-def test_a_killed_pipeline_resumes_with_nothing_lost(tmp_path):
-    instances = {"sources": ["uniform1"], "requests": [8, 9, 10]}
-    killed, whole = (Project(tmp_path / name, instances=instances) for name in ("a", "b"))
-    process = killed.start(TABLES, cores=1)
-    started = 0
-    for line in process.stdout:
-        started += "rule cutting_plane:" in line
-        if started == 3:
-            break
-    os.killpg(process.pid, signal.SIGKILL)
-    process.communicate()
-    finished = killed.logs()
-    assert 2 <= len(finished) < 6
-
-    killed.run(TABLES)
-    whole.run(TABLES)
-    assert sum(killed.logs()[run] == log for run, log in finished.items()) >= 2
-    assert essentials(killed.logs()) == essentials(whole.logs())
+    (tmp_path / "stall").unlink()
+    assert project.rerun_by(TABLES) == {"uniform1_n8_seed0/slow"}
+    assert [row["status"] for row in project.rows("runs.csv")] == ["converged"] * 3
 
 
 def test_a_failing_job_stops_no_other_and_its_message_comes_last(tmp_path):
@@ -47,6 +47,7 @@ def test_a_failing_job_stops_no_other_and_its_message_comes_last(tmp_path):
     (tmp_path / "bad.py").write_text("def pick(cuts, point):\n    raise OSError('my own fault')")
     output = project.run(TABLES, fails=True, cores=1)
     assert "bad.py:2: OSError: my own fault" in output[output.rindex("Exiting because") :]
+    assert "Error in rule cutting_plane" in output
     assert set(project.logs()) == {"uniform1_n6_seed0/s1", "uniform1_n6_seed0/s3"}
     assert not (tmp_path / TABLES).exists()
 
@@ -80,36 +81,24 @@ def test_no_table_is_written_from_a_wrong_or_stale_or_newer_log(tmp_path):
         assert project.text("tables/table1.csv") == table
 
 
-@pytest.fixture
-def installed_copy(tmp_path):
-    """The package as a wheel lays it out, with no compiled code."""
-    package = tmp_path / "site" / "tsppdl"
-    no_caches = shutil.ignore_patterns("__pycache__", "bundled")
-    shutil.copytree(Path(tsppdl.__file__).parent, package, ignore=no_caches)
-    for folder in ("workflow", "scripts"):
-        shutil.copytree(workflow_home() / folder, package / "bundled" / folder)
-    shutil.copy(tsppdl.snakefile(), package / "bundled")
-    return package
-
-
-def test_eight_jobs_on_cold_caches_and_then_new_solver_code(tmp_path, installed_copy):
-    strategies = {f"top{k}": {"max_cuts": k} for k in range(1, 9)}
+def test_jobs_at_once_on_a_cold_cache_and_then_new_code(tmp_path, installation):
+    strategies = {f"top{k}": {"max_cuts": k} for k in range(1, 4)}
     project = Project(tmp_path / "project", strategies=strategies)
-    cache = tmp_path / "cache"
-    project.environment |= {"PYTHONPATH": str(installed_copy.parent), "XDG_CACHE_HOME": str(cache)}
+    project.environment |= installation.environment
     runs = [f"results/runs/uniform1_n6_seed0/{name}.json" for name in strategies]
-    project.run(*runs, cores=8)
+    project.run(*runs, "--resources", "core_slots=3", cores=3)
     assert len({round(log["lower_bound"], 6) for log in project.logs().values()}) == 1
-    (kernel,) = (cache / "tsppdl").iterdir()
 
-    kernel.write_bytes(kernel.read_bytes()[:-9])  # a damaged cache is rebuilt, never run
+    installation.edit("tours/ruin.py", "LONGEST_STRING = 30", "LONGEST_STRING = 31")
     assert project.rerun_by(runs[0]) == set()
-    with (installed_copy / "cuts" / "sec.py").open("a") as source:
-        source.write("\nCHANGED = True\n")
+    installation.edit("sources/point_sets.py", "_SIDE = 10_000", "_SIDE = 9_000")
+    assert project.rerun_by(runs[0]) == {"uniform1_n6_seed0/top1"}
+    installation.edit("cuts/sec.py", "\n\n", "\n\n\n")
     assert project.rerun_by(runs[0]) == {"uniform1_n6_seed0/top1"}
 
 
-def test_an_installation_with_nowhere_to_write_still_solves(tmp_path, installed_copy):
+def test_an_installation_with_nowhere_to_write_still_solves(tmp_path, installation):
+    installed_copy = installation.package
     # A file in the place of each cache folder stops root too, as permissions would not.
     for package in installed_copy.rglob("__init__.py"):
         (package.parent / "__pycache__").touch()
@@ -120,7 +109,5 @@ def test_an_installation_with_nowhere_to_write_still_solves(tmp_path, installed_
         "print(t.__file__, t.bound(i).lower_bound <= t.tour(i).upper_bound + 1e-6)"
     )
     before = set(installed_copy.rglob("*"))
-    environment = os.environ | homes | {"PYTHONPATH": str(installed_copy.parent)}
-    output = subprocess.check_output([sys.executable, "-c", code], env=environment, text=True)
-    assert output.strip() == f"{installed_copy / '__init__.py'} True"
+    assert installation.python(code, **homes) == f"{installed_copy / '__init__.py'} True"
     assert set(installed_copy.rglob("*")) == before

@@ -1,5 +1,7 @@
 """The real workflow, from a user's side."""
 
+import json
+import os
 import re
 import shutil
 import subprocess
@@ -18,14 +20,17 @@ from tsppdl import read_instance
 ROOT = Path(__file__).parents[2]
 
 
-def test_from_download_to_report_in_a_folder_with_a_space(tmp_path):
+def test_from_download_to_report_in_a_folder_with_an_awkward_name(tmp_path):
     instances = {"sources": ["made13"], "requests": [4, 6]}
-    project = Project(tmp_path / "my study", instances=instances, exact={"time_limit": 60})
+    project = Project(tmp_path / "my {own} folder", instances=instances, exact={"time_limit": 60})
     with mirror() as (url, asked):
         project.environment["TSPPDL_MIRROR"] = f"{url}/good"
         output = project.run()
     assert asked == ["/good/made13.tsp"]
-    assert "results/tables/table1" in output and "GENERATED" not in output
+    assert "Tables: results/tables/" in output and "GENERATED" not in output
+    assert "9. Exhausting lifo" in output and len(output.splitlines()) < 60
+    (log_file,) = project.folder.glob(".snakemake/log/*")
+    assert log_file.read_text().count("rule cutting_plane:") == 4
 
     row = project.rows("tables/table1.csv")[0]
     assert list(row)[:8] == ["name", "n", "seed", "ub", "s1_gap", "s1_time", "s2_gap", "s2_time"]
@@ -38,7 +43,7 @@ def test_from_download_to_report_in_a_folder_with_a_space(tmp_path):
     assert len(project.rows("runs.csv")) == 4 and "made13" in project.text("report.html")
 
     assert "Nothing to be done" in project.run()
-    assert re.search(r"cutting_plane +4\n", project.run("--dry-run", "--forceall"))
+    assert project.run("--dry-run", "--forceall").count("rule cutting_plane:") == 4
     project.run("methods")
     assert "lazy" in project.text("tables/methods.md")
     project.run("--report", "snakemake.html")
@@ -48,8 +53,8 @@ def test_from_download_to_report_in_a_folder_with_a_space(tmp_path):
 def test_with_no_network_generated_points_stand_in_and_say_so(tmp_path):
     project = Project(tmp_path, instances={"sources": ["a280", "ts225"], "requests": [4]})
     output = project.run(TABLES)
-    assert output.index("GENERATED DATA") < output.index("rule cutting_plane")
-    assert "TSPPDL_MIRROR" in output[output.rindex("Finished job") :]
+    assert output.index("GENERATED DATA") < output.index("jobs done")
+    assert "TSPPDL_MIRROR" in output[output.rindex("jobs done") :]
     assert [row["name"] for row in project.rows("tables/table1.csv")] == ["grid1", "grid3"]
     for table in ("table1.tex", "table2.tex", "table1.md", "table2.md"):
         assert "generated" in project.text(f"tables/{table}").lower()
@@ -58,7 +63,23 @@ def test_with_no_network_generated_points_stand_in_and_say_so(tmp_path):
     assert "cannot download a280, ts225" in project.run(TABLES, fails=True)
 
 
-def test_the_next_run_tries_the_download_again_and_replaces_the_tables(tmp_path):
+def test_the_next_run_tries_the_download_again_and_a_dry_run_writes_nothing(tmp_path):
+    project = Project(tmp_path, instances={"sources": ["a280"], "requests": [4]})
+    project.run(TABLES)
+
+    def files():
+        return {path: path.stat().st_mtime_ns for path in tmp_path.glob("results/**/*")}
+
+    before = files()
+    assert "checkpoint download" in project.run(TABLES, "--dry-run")
+    assert files() == before
+    with mirror() as (url, asked):
+        project.environment["TSPPDL_MIRROR"] = f"{url}/missing"
+        assert project.rerun_by(TABLES) == set()
+    assert "/missing/a280.tsp" in asked
+
+
+def test_real_files_replace_the_stand_ins_in_the_tables(tmp_path):
     project = Project(tmp_path, instances={"sources": ["a280"], "requests": [4]})
     real_files = str(data_folder() / "tsplib")
     project.run(TABLES)
@@ -127,6 +148,72 @@ def test_the_study_reuses_the_experiments_logs(tmp_path):
     added = {"uniform1_n6_seed0/s2.lp_flows", "uniform1_n6_seed1/s1", "uniform1_n6_seed1/s2"}
     assert project.rerun_by("study") == added
     assert len(project.rows("study/runs.csv")) == 5 and len(project.rows("runs.csv")) == 2
+
+
+def test_variants_and_repeats_reach_the_tables(tmp_path):
+    variants = {"lp_flows": {"set": {"max_flow": "lp"}, "max_requests": 6}}
+    instances = {"sources": ["uniform1"], "requests": [6, 7]}
+    project = Project(tmp_path, instances=instances, strategies={"s1": {}}, variants=variants)
+    project.settings["repeats"] = 2
+    project.run(TABLES)
+    paths = (f"{folder}runs/uniform1_n6_seed0/s1.lp_flows.json" for folder in ("", "repeats/2/"))
+    seconds = sorted(json.loads(project.text(path))["cpu_seconds"] for path in paths)
+    (row,) = project.rows("tables/table1_lp_flows.csv")
+    assert (row["n"], float(row["s1_time"])) == ("6", pytest.approx(sum(seconds) / 2))
+    compiled, by_lp, _ = project.rows("runs.csv")
+    assert [float(by_lp[f"cpu_seconds_{end}"]) for end in ("min", "max")] == seconds
+    assert compiled["simplex_iterations"] == by_lp["simplex_iterations"] != "0"
+    assert compiled["flow_simplex_iterations"] == "0" != by_lp["flow_simplex_iterations"]
+
+
+def test_no_more_jobs_run_at_once_than_there_are_cores_to_be_had(tmp_path):
+    own = {"plugin": "alone.py", "select": "pick", "pool": False}
+    project = Project(tmp_path, strategies=dict.fromkeys("abc", own))
+    (tmp_path / "alone.py").write_text(
+        "import fcntl, time\n"
+        "held = open('core', 'w')\n"
+        "def pick(cuts, point):\n"
+        "    fcntl.flock(held, fcntl.LOCK_EX | fcntl.LOCK_NB); time.sleep(0.2); return cuts"
+    )
+    allowed = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, {min(allowed)})
+    try:
+        project.run("results/manifest.json", cores=8)
+    finally:
+        os.sched_setaffinity(0, allowed)
+    assert json.loads(project.text("manifest.json"))["jobs"] == 1
+
+
+OWN_RULES = """
+plan = FIGURES = scripts = "mine"
+
+
+rule own:
+    output: "{folder}/{method}.{instance}.own"
+    shell: "echo {plan} {config[colour]} {config[user][size]} > {output:q}"
+
+
+rule broken_pipe:
+    output: "piped"
+    shell: "false | cat > {output}"
+"""
+
+
+def test_a_users_own_rules_behave_as_in_any_workflow(tmp_path):
+    project = Project(tmp_path, user={"size": "1e3"})
+    snakefile = tmp_path / "Snakefile"
+    snakefile.write_text(f"config['colour'] = 'red'\n{snakefile.read_text()}{OWN_RULES}")
+    project.run("my place/a+b.c d.own", "results/instances/uniform1_n6_seed0.pdtspl")
+    assert (tmp_path / "my place/a+b.c d.own").read_text() == "mine red 1e3\n"
+    assert "Error in rule broken_pipe" in project.run("piped", fails=True)
+
+
+def test_a_config_file_can_replace_the_folders_own(tmp_path):
+    (tmp_path / "own.yaml").write_text(
+        "instances: {sources: [grid1], requests: [3]}\nstrategies: {a: {}}"
+    )
+    output = Project(tmp_path).run("-n", "--replace-workflow-config", "--configfile", "own.yaml")
+    assert re.findall(r"output: results/runs/(.*)", output) == ["grid1_n3_seed0/a.json"]
 
 
 def test_runs_at_the_time_limit_are_results_with_blank_cells(tmp_path):

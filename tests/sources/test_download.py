@@ -1,3 +1,7 @@
+import time
+from email.utils import formatdate
+from urllib.parse import quote
+
 import pytest
 from mirror import MADE_UP, mirror
 from support import data_folder
@@ -10,7 +14,7 @@ from tsppdl.sources.download import Downloader
 SETTINGS = {"mirrors": [], "timeout": 2, "attempts": 2, "fallback": True}
 
 
-@pytest.mark.parametrize("manner", ["stalls", "drips", "truncates", "html", "other", "missing"])
+@pytest.mark.parametrize("manner", ["stalls", "truncates", "html", "other", "missing"])
 def test_a_bad_mirror_is_passed_over(tmp_path, manner):
     with mirror() as (url, asked):
         bad = f"{url}/{manner}/{{name}}.tsp"
@@ -27,11 +31,43 @@ def test_a_passing_fault_is_retried(tmp_path):
     assert asked == ["/flaky/made13.tsp"] * 2
 
 
-def test_a_silent_mirror_is_waited_for_only_once(tmp_path):
+def test_a_silent_mirror_is_struck_off_at_its_second_file(tmp_path):
     with mirror() as (url, asked):
-        downloader = Downloader([f"{url}/stalls"], 0.5, 3)
+        downloader = Downloader([f"{url}/stalls"], 0.3, 2)
         assert not any(downloader.fetch(name, tmp_path / name) for name in STAND_INS)
-    assert len(asked) == 1
+    assert asked == ["/stalls/a280.tsp"] * 2 + ["/stalls/att532.tsp"]
+
+
+@pytest.mark.parametrize(("attempts", "fetched"), [(1, [False, True]), (2, [True, True])])
+def test_one_late_answer_does_not_strike_a_mirror_off(tmp_path, attempts, fetched):
+    with mirror() as (url, _):
+        downloader = Downloader([f"{url}/late"], 0.5, attempts)
+        assert [downloader.fetch("made13", tmp_path / name) for name in "ab"] == fetched
+
+
+def test_a_slow_but_steady_transfer_finishes(tmp_path):
+    with mirror(content := MADE_UP + b" " * 150) as (url, _):  # over six timeouts in all
+        assert Downloader([f"{url}/drips"], 0.5, 1).fetch("made13", tmp_path / "a")
+    assert (tmp_path / "a").read_bytes() == content
+
+
+@pytest.mark.parametrize(
+    ("form", "seconds", "pauses"), [("number", 7, [7]), ("date", 60, [60]), ("number", 9999, [])]
+)
+def test_retry_after_is_honoured(tmp_path, monkeypatch, form, seconds, pauses):
+    taken, wait = [], formatdate(time.time() + seconds, usegmt=True) if form == "date" else seconds
+    monkeypatch.setattr(time, "sleep", taken.append)
+    with mirror() as (url, _):
+        downloader = Downloader([f"{url}/busy={quote(str(wait))}/{{name}}"], 5, 2)
+        assert downloader.fetch("made13", tmp_path / "a") == bool(pauses)
+    assert taken == pytest.approx(pauses, abs=3)
+    assert pauses or "asks for a wait of 9999 s" in downloader.failures[0]
+
+
+def test_a_mirror_may_be_in_the_home_folder(tmp_path, monkeypatch):
+    monkeypatch.setenv("HOME", str(tmp_path))
+    (tmp_path / "made13.tsp").write_bytes(MADE_UP)
+    assert Downloader(["~/"], 1, 1).fetch("made13", tmp_path / "a")
 
 
 def test_a_file_in_place_is_verified_and_kept(tmp_path):

@@ -2,30 +2,37 @@
 # after a failed one, and a user with no network could not get them back.
 checkpoint download:
     """Fetch and verify the TSPLIB files, or settle on generated stand-ins."""
-    input:
-        DOWNLOAD_REQUEST if needs_download else [],
     output:
-        outcome=DOWNLOAD_OUTCOME,
+        outcome="results/download.json",
     log:
         "results/logs/download.log",
     localrule: True
+    resources:
+        core_slots=tsppdl_jobs.core_slots,
     params:
-        files=as_json(plan.tsplib_files),
-        settings=as_json(config["download"]),
+        request=tsppdl_jobs.download_request,
+        code=tsppdl_jobs.code("download_sources.py"),
     shell:
-        '"$PYTHON" "$SCRIPTS/download_sources.py" {params:q} {output:q} 2> {log:q}'
+        '"$TSPPDL_PYTHON" "$TSPPDL_SCRIPTS/download_sources.py"'
+        " {params.request:q} {output:q} 2> {log:q}"
 
 
 rule instance:
     """Pair the first 2n+1 nodes at random, or copy a user's instance, as a PDTSPL file."""
     input:
-        source_files,
+        tsppdl_jobs.source_files,
     output:
         "results/instances/{instance}.pdtspl",
     log:
         "results/logs/{instance}/instance.log",
+    wildcard_constraints:
+        instance=Jobs.NAME,
     localrule: True
+    resources:
+        core_slots=tsppdl_jobs.core_slots,
     params:
-        as_json(lambda wildcards: asdict(planned(wildcards))),
+        request=tsppdl_jobs.instance_request,
+        code=tsppdl_jobs.code("write_instance.py"),
     shell:
-        '"$PYTHON" "$SCRIPTS/write_instance.py" {params:q} {output:q} 2> {log:q}'
+        '"$TSPPDL_PYTHON" "$TSPPDL_SCRIPTS/write_instance.py"'
+        " {params.request:q} {output:q} 2> {log:q}"

@@ -1,63 +1,75 @@
 rule manifest:
     """List the logs behind a target."""
     input:
-        target_files,
+        tsppdl_jobs.target_files,
     output:
         "{folder}/manifest.json",
     log:
         "{folder}/logs/manifest.log",
+    wildcard_constraints:
+        folder=Jobs.FOLDER,
     localrule: True
+    resources:
+        core_slots=tsppdl_jobs.core_slots,
     params:
-        settings=as_json(plan.settings),
-        stand_ins=as_json(lambda wildcards: download_outcome()["stand_ins"]),
-        code=code_digest("report"),
+        request=tsppdl_jobs.manifest_request,
+        code=tsppdl_jobs.code("write_manifest.py"),
     shell:
-        '"$PYTHON" "$SCRIPTS/write_manifest.py" {params.settings:q} {params.stand_ins:q}'
-        " {output:q} 2> {log:q}"
+        '"$TSPPDL_PYTHON" "$TSPPDL_SCRIPTS/write_manifest.py"'
+        " {params.request:q} {output:q} 2> {log:q}"
 
 
 rule check:
     """Verify every certificate and tour, and that no lower bound is above an upper bound."""
     input:
-        rules.manifest.output,
+        manifest="{folder}/manifest.json",
     output:
         directory("{folder}/checks"),
     log:
         "{folder}/logs/check.log",
+    wildcard_constraints:
+        folder=Jobs.FOLDER,
     localrule: True
+    resources:
+        core_slots=tsppdl_jobs.core_slots,
+    params:
+        code=tsppdl_jobs.code("check_results.py"),
     shell:
-        '"$PYTHON" "$SCRIPTS/check_results.py" {input:q} 2> {log:q}'
+        '"$TSPPDL_PYTHON" "$TSPPDL_SCRIPTS/check_results.py"' " {input.manifest:q} 2> {log:q}"
 
 
 rule tables:
     input:
-        manifest=rules.manifest.output,
-        checks=rules.check.output,
+        manifest="{folder}/manifest.json",
+        checks="{folder}/checks",
     output:
         report(
-            expand("{{folder}}/tables/table{number}.csv", number=[1, 2, 3]),
+            expand("{{folder}}/tables/{table}.csv", table=Jobs.TABLES),
             caption="../report/tables.rst",
             category="Tables",
         ),
-        expand("{{folder}}/tables/table{number}.{kind}", number=[1, 2, 3], kind=["tex", "md"]),
+        expand("{{folder}}/tables/{table}.{kind}", table=Jobs.TABLES, kind=["tex", "md"]),
         "{folder}/tables/tables.tex",
         "{folder}/runs.csv",
         "{folder}/summary.txt",
     log:
         "{folder}/logs/tables.log",
+    wildcard_constraints:
+        folder=Jobs.FOLDER,
     localrule: True
+    resources:
+        core_slots=tsppdl_jobs.core_slots,
+    params:
+        code=tsppdl_jobs.code("write_tables.py"),
     shell:
-        '"$PYTHON" "$SCRIPTS/write_tables.py" {input.manifest:q} {wildcards.folder:q}'
-        " 2> {log:q}"
-
-
-FIGURES = ["profiles", "bound_time", "gap_n", "cuts", "time_split"]
+        '"$TSPPDL_PYTHON" "$TSPPDL_SCRIPTS/write_tables.py"'
+        " {input.manifest:q} {wildcards.folder:q} 2> {log:q}"
 
 
 rule figures:
     input:
-        manifest=rules.manifest.output,
-        checks=rules.check.output,
+        manifest="{folder}/manifest.json",
+        checks="{folder}/checks",
     output:
         [
             report(
@@ -65,20 +77,26 @@ rule figures:
                 caption=f"../report/{name}.rst",
                 category="Figures",
             )
-            for name in FIGURES
+            for name in Jobs.FIGURES
         ],
-        expand("{{folder}}/figures/{name}.pdf", name=FIGURES),
+        expand("{{folder}}/figures/{name}.pdf", name=Jobs.FIGURES),
     log:
         "{folder}/logs/figures.log",
+    wildcard_constraints:
+        folder=Jobs.FOLDER,
     localrule: True
+    resources:
+        core_slots=tsppdl_jobs.core_slots,
+    params:
+        code=tsppdl_jobs.code("write_figures.py"),
     shell:
-        '"$PYTHON" "$SCRIPTS/write_figures.py" {input.manifest:q} {wildcards.folder:q}'
-        " 2> {log:q}"
+        '"$TSPPDL_PYTHON" "$TSPPDL_SCRIPTS/write_figures.py"'
+        " {input.manifest:q} {wildcards.folder:q} 2> {log:q}"
 
 
 rule verdicts:
     input:
-        manifest=rules.manifest.output,
+        manifest="{folder}/manifest.json",
         figures=rules.figures.output,
     output:
         "{folder}/report.html",
@@ -86,20 +104,31 @@ rule verdicts:
         report("{folder}/verdicts.csv", caption="../report/verdicts.rst", category="Verdicts"),
     log:
         "{folder}/logs/verdicts.log",
+    wildcard_constraints:
+        folder=Jobs.FOLDER,
     localrule: True
+    resources:
+        core_slots=tsppdl_jobs.core_slots,
+    params:
+        code=tsppdl_jobs.code("write_report.py"),
     shell:
-        '"$PYTHON" "$SCRIPTS/write_report.py" {input.manifest:q} {wildcards.folder:q}'
-        " 2> {log:q}"
+        '"$TSPPDL_PYTHON" "$TSPPDL_SCRIPTS/write_report.py"'
+        " {input.manifest:q} {wildcards.folder:q} 2> {log:q}"
 
 
 rule methods_table:
     input:
-        manifest=f"{COMPARISON}/manifest.json",
-        checks=f"{COMPARISON}/checks",
+        manifest="results/methods/manifest.json",
+        checks="results/methods/checks",
     output:
         multiext("results/tables/methods", ".csv", ".tex", ".md"),
     log:
-        f"{COMPARISON}/logs/table.log",
+        "results/methods/logs/table.log",
     localrule: True
+    resources:
+        core_slots=tsppdl_jobs.core_slots,
+    params:
+        code=tsppdl_jobs.code("write_methods.py"),
     shell:
-        '"$PYTHON" "$SCRIPTS/write_methods.py" {input.manifest:q} results 2> {log:q}'
+        '"$TSPPDL_PYTHON" "$TSPPDL_SCRIPTS/write_methods.py"'
+        " {input.manifest:q} results 2> {log:q}"

@@ -1,61 +1,95 @@
-# Each rule has a digest of its solver's code among its params, so that new code reruns its jobs.
 rule cutting_plane:
     """One strategy on one instance."""
     input:
-        instance=rules.instance.output,
-        plugin=plugin_file,
+        instance="results/instances/{instance}.pdtspl",
+        plugin=tsppdl_jobs.plugin_file,
     output:
         "results/runs/{instance}/{strategy}.json",
     log:
         "results/logs/{instance}/bound-{strategy}.log",
+    wildcard_constraints:
+        instance=Jobs.NAME,
+        strategy=Jobs.STRATEGY,
     threads: 1
     resources:
-        mem_mb=lambda wildcards: megabytes_for(wildcards, 0.05),
-        runtime=minutes_for(config["time_limit"]),
+        core_slots=tsppdl_jobs.core_slots,
+        mem_mb=tsppdl_jobs.bound_megabytes,
+        runtime=Jobs.minutes(config["time_limit"]),
         gurobi_tokens=int(config["solver"] == "gurobi"),
     params:
-        settings=as_json(lambda wildcards: bound_parameters(wildcards.strategy)),
-        code=code_digest("bound"),
+        request=tsppdl_jobs.bound_request,
+        code=tsppdl_jobs.code("run_cutting_plane.py"),
     shell:
-        '"$PYTHON" "$SCRIPTS/run_cutting_plane.py" {input.instance:q} {params.settings:q}'
-        " {output:q} 2> {log:q}"
+        '"$TSPPDL_PYTHON" "$TSPPDL_SCRIPTS/run_cutting_plane.py"'
+        " {input.instance:q} {params.request:q} {output:q} 2> {log:q}"
 
 
 rule tour:
     """The heuristic's upper bound."""
     input:
-        rules.instance.output,
+        instance="results/instances/{instance}.pdtspl",
     output:
         "results/tours/{instance}.json",
     log:
         "results/logs/{instance}/tour.log",
+    wildcard_constraints:
+        instance=Jobs.NAME,
     threads: 1
     resources:
-        mem_mb=1000,
+        core_slots=tsppdl_jobs.core_slots,
+        mem_mb=tsppdl_jobs.tour_megabytes,
         runtime=10,
     params:
-        settings=as_json(config["tour"]),
-        code=code_digest("tour"),
+        request=tsppdl_jobs.tour_request,
+        code=tsppdl_jobs.code("find_tour.py"),
     shell:
-        '"$PYTHON" "$SCRIPTS/find_tour.py" {input:q} {params.settings:q} {output:q} 2> {log:q}'
+        '"$TSPPDL_PYTHON" "$TSPPDL_SCRIPTS/find_tour.py"'
+        " {input.instance:q} {params.request:q} {output:q} 2> {log:q}"
 
 
 rule exact:
     """Improve or prove the heuristic's tour by branch and cut."""
     input:
-        instance=rules.instance.output,
-        tour=rules.tour.output,
+        instance="results/instances/{instance}.pdtspl",
+        tour="results/tours/{instance}.json",
     output:
         "results/exact/{instance}/{method}.json",
     log:
         "results/logs/{instance}/exact-{method}.log",
+    wildcard_constraints:
+        instance=Jobs.NAME,
+        method=Jobs.NAME,
     threads: 1
     resources:
-        mem_mb=lambda wildcards: megabytes_for(wildcards, 2.5),
-        runtime=minutes_for(config["exact"]["time_limit"]),
+        core_slots=tsppdl_jobs.core_slots,
+        mem_mb=tsppdl_jobs.exact_megabytes,
+        runtime=Jobs.minutes(config["exact"]["time_limit"]),
     params:
-        time_limit=lambda wildcards: plan.exact_time_limit(planned(wildcards)),
-        code=code_digest("solve"),
+        time_limit=tsppdl_jobs.exact_time_limit,
+        code=tsppdl_jobs.code("prove_optimum.py"),
     shell:
-        '"$PYTHON" "$SCRIPTS/prove_optimum.py" {input:q} {wildcards.method:q} {params.time_limit}'
+        '"$TSPPDL_PYTHON" "$TSPPDL_SCRIPTS/prove_optimum.py"'
+        " {input.instance:q} {input.tour:q} {wildcards.method:q} {params.time_limit}"
         " {output:q} 2> {log:q}"
+
+
+# With `repeats` above 1, each timed job runs again for the tables to take the median time.
+use rule cutting_plane as cutting_plane_again with:
+    output:
+        "results/repeats/{repeat}/runs/{instance}/{strategy}.json",
+    log:
+        "results/logs/{instance}/bound-{strategy}.repeat{repeat}.log",
+
+
+use rule tour as tour_again with:
+    output:
+        "results/repeats/{repeat}/tours/{instance}.json",
+    log:
+        "results/logs/{instance}/tour.repeat{repeat}.log",
+
+
+use rule exact as exact_again with:
+    output:
+        "results/repeats/{repeat}/exact/{instance}/{method}.json",
+    log:
+        "results/logs/{instance}/exact-{method}.repeat{repeat}.log",

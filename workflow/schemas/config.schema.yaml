@@ -30,6 +30,9 @@ properties:
       seeds: {$ref: "#/$defs/seeds", default: [0]}
   solver: {enum: [gurobi, highs], default: gurobi}
   time_limit: {type: number, exclusiveMinimum: 0, default: 3600}
+  repeats: {type: integer, minimum: 1, maximum: 100, default: 1}
+  variants: {$ref: "#/$defs/variants", default: {}}
+  user: {description: "Anything, for the rules that a user adds."}
   strategies:
     type: object
     propertyNames: {$ref: "#/$defs/name"}
@@ -69,18 +72,7 @@ properties:
     properties:
       seeds: {$ref: "#/$defs/seeds", default: [0, 1, 2, 3, 4]}
       exact_time_limit: {type: number, minimum: 0, default: 10}
-      variants:
-        type: object
-        default: {}
-        propertyNames: {$ref: "#/$defs/name"}
-        additionalProperties:
-          type: [object, "null"]
-          required: [set]
-          additionalProperties: false
-          properties:
-            set: {$ref: "#/$defs/strategy", type: object}
-            of: {type: array, items: {type: string}}
-            seeds: {$ref: "#/$defs/seeds"}
+      variants: {$ref: "#/$defs/variants", default: {}}
 
 $defs:
   name: {pattern: "^[A-Za-z0-9][A-Za-z0-9_-]{0,63}$"}
@@ -107,3 +99,15 @@ $defs:
       depot_arcs: {enum: [forbidden, free]}
       max_flow: {enum: [compiled, lp]}
       plugin: {type: [string, "null"]}
+  variants:
+    type: [object, "null"]
+    propertyNames: {$ref: "#/$defs/name"}
+    additionalProperties:
+      type: [object, "null"]
+      required: [set]
+      additionalProperties: false
+      properties:
+        set: {$ref: "#/$defs/strategy", type: object}
+        of: {type: array, items: {type: string}}
+        seeds: {$ref: "#/$defs/seeds"}
+        max_requests: {$ref: "#/$defs/limit"}

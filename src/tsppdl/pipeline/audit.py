@@ -17,7 +17,11 @@ def audit_instance(entry: Mapping[str, Any], parameters: Mapping[str, Any]) -> d
     """Verify each log of a manifest's entry; `parameters` are the configured ones, by strategy."""
     instance = read_instance(entry["file"])
     logs = {path: read_log(path) for path in logs_of(entry)}
-    strategy_of = {path: name for name, path in entry["runs"].items()}
+    strategy_of = {
+        path: name
+        for name, first in entry["runs"].items()
+        for path in (first, *entry["repeats"].get(first, ()))
+    }
     summary: dict[str, Any] = {"bounds": 0, "tours": 0, "unverified": {}}
     for path, log in logs.items():
         own_classes: list[str] = []

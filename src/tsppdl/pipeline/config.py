@@ -15,7 +15,7 @@ from tsppdl.pipeline.project import workflow_home
 from tsppdl.pipeline.yaml_file import KeyPath, read_yaml
 from tsppdl.settings import CHOICES, PAPER_CLASSES, SELECTIONS, SOLVERS
 
-_TEXT_KEYS = {"sources", "name", "path", "pairs", "plugin", "mirrors", "of"}
+_TEXT_KEYS = {"sources", "name", "path", "pairs", "plugin", "mirrors", "of", "user"}
 _WORDS = {"true": True, "false": False, "null": None} | {
     word: word
     for words in (SOLVERS, SELECTIONS, PAPER_CLASSES, *CHOICES.values())
@@ -58,14 +58,18 @@ def load_config(paths: Sequence[FilePath], overrides: Mapping[str, Any] | None =
         values = _merged(values, content)
         places |= {keys: (path, line) for keys, line in lines.items()}
     config = Config(_normalised(_merged(values, overrides or {})), places)
-    schema_path = workflow_home() / "workflow" / "schemas" / "config.schema.yaml"
-    schema = yaml.safe_load(schema_path.read_bytes())
+    schema = config_schema()
     faults = Draft202012Validator(schema).iter_errors(config.values)
     # A misspelt key also shows as a missing one, and the former is the more helpful message.
     if fault := min(faults, key=lambda f: f.validator != "additionalProperties", default=None):
         raise _explained(fault, config)
     _fill_defaults(config.values, schema)
     return config
+
+
+def config_schema() -> dict[str, Any]:
+    path = workflow_home() / "workflow" / "schemas" / "config.schema.yaml"
+    return dict(yaml.safe_load(path.read_bytes()))
 
 
 def _merged(base: Any, override: Any) -> Any:

@@ -10,7 +10,7 @@ from tsppdl.pipeline.planned_instances import (
     require_distinct,
     resolve_source,
 )
-from tsppdl.pipeline.strategies import configured_strategies, study_variants
+from tsppdl.pipeline.strategies import configured_strategies, configured_variants
 from tsppdl.settings import MAX_SOLVE_REQUESTS, METHODS
 from tsppdl.sources.catalogue import STAND_INS
 
@@ -23,7 +23,8 @@ class Plan:
     def __init__(self, config: Config) -> None:
         self.settings = config.values
         self.strategies = configured_strategies(config)
-        self._variants = study_variants(config)
+        self._experiment_variants, self._study_variants = configured_variants(config)
+        self._variants = self._study_variants | self._experiment_variants
         self._sources = []
         wanted = self.settings["instances"]
         for index, entry in enumerate(wanted["sources"]):
@@ -48,15 +49,15 @@ class Plan:
         }
 
     def exact_time_limit(self, instance: PlannedInstance) -> float:
-        in_experiment = instance.seed in (None, *self.settings["instances"]["seeds"])
-        limit = self.settings["exact"]["time_limit"]
-        return limit if in_experiment else min(limit, self.settings["study"]["exact_time_limit"])  # type: ignore[no-any-return]
+        limit: float = self.settings["exact"]["time_limit"]
+        cap: float = self.settings["study"]["exact_time_limit"]
+        return limit if self._in_experiment(instance) else min(limit, cap)
 
     def manifest(self, folder: str, stand_ins: Mapping[str, str]) -> dict[str, Any]:
         """What the checks, tables and report of a target are made from."""
         entries = [self._entry(each, folder) for each in self._instances_of(folder, stand_ins)]
         strategies = [] if folder == COMPARISON else list(self.strategies)
-        variants = list(self._variants) if folder == STUDY else []
+        variants = [name for name in self._variants if any(name in e["runs"] for e in entries)]
         return {
             "instances": entries,
             "strategies": strategies,
@@ -64,6 +65,9 @@ class Plan:
             "stand_ins": dict(stand_ins),
             "parameters": {name: self.bound_parameters(name) for name in strategies + variants},
         }
+
+    def _in_experiment(self, instance: PlannedInstance) -> bool:
+        return instance.seed in (None, *self.settings["instances"]["seeds"])
 
     def _instances_of(self, folder: str, stand_ins: Mapping[str, str]) -> list[PlannedInstance]:
         seeds = self.settings["study" if folder == STUDY else "instances"]["seeds"]
@@ -83,13 +87,13 @@ class Plan:
 
     def _entry(self, instance: PlannedInstance, folder: str) -> dict[str, Any]:
         runs = [] if folder == COMPARISON else list(self.strategies)
-        if folder == STUDY:
-            runs += [
-                name for name, v in self._variants.items() if instance.seed in (None, *v.seeds)
-            ]
+        wanted = [self._study_variants] if folder == STUDY else []
+        if folder != COMPARISON and self._in_experiment(instance):
+            wanted.append(self._experiment_variants)
+        runs += [name for part in wanted for name, v in part.items() if v.runs_on(instance)]
         methods = METHODS if folder == COMPARISON else ("nesting",)
         key = instance.id
-        return {
+        entry: dict[str, Any] = {
             "id": key,
             "name": instance.source.name,
             "n": instance.n,
@@ -105,7 +109,18 @@ class Plan:
             "runs": {name: f"results/runs/{key}/{name}.json" for name in runs},
             "check": f"{folder}/checks/{key}.json",
         }
+        entry["repeats"] = {
+            path: [
+                path.replace("results/", f"results/repeats/{number}/", 1)
+                for number in range(2, self.settings["repeats"] + 1)
+            ]
+            for path in logs_of(entry)
+            if self.settings["repeats"] > 1
+        }
+        return entry
 
 
 def logs_of(entry: Mapping[str, Any]) -> list[str]:
-    return [entry["tour"], *entry["exact"].values(), *entry["runs"].values()]
+    """Every log of a manifest's entry, with its repeats."""
+    repeats = (path for paths in entry.get("repeats", {}).values() for path in paths)
+    return [entry["tour"], *entry["exact"].values(), *entry["runs"].values(), *repeats]

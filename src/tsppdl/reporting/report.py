@@ -11,22 +11,22 @@ from tsppdl.base.atomic import write_atomically
 from tsppdl.base.errors import InputError
 from tsppdl.base.text import FilePath
 from tsppdl.reporting.claims.comparisons import Role
+from tsppdl.reporting.claims.overview import TERMS, headline, rulings
 from tsppdl.reporting.claims.paper_claims import judge_claims
 from tsppdl.reporting.claims.variant_table import variant_table
 from tsppdl.reporting.claims.verdict_files import (
     VERDICT_RULES,
-    count_verdicts,
     verdicts_csv,
     verdicts_markdown,
 )
-from tsppdl.reporting.data.caveats import caveats, oversubscription
+from tsppdl.reporting.data.caveats import caveats
 from tsppdl.reporting.data.experiment import Experiment, load_strategy_experiment
 from tsppdl.reporting.data.logs import Log
 from tsppdl.reporting.data.prose import counted, listing
 from tsppdl.reporting.figures.figure_files import FIGURES
 from tsppdl.reporting.rendering.table import Column, Table
 from tsppdl.reporting.tables.optimum_table import optimum_table
-from tsppdl.reporting.tables.strategy_tables import cut_table, gap_table
+from tsppdl.reporting.tables.strategy_tables import cut_table, gap_table, lp_flow_table
 from tsppdl.reporting.tables.summary import assurance, summary_table
 from tsppdl.settings import PAPER_STRATEGIES
 
@@ -35,7 +35,7 @@ def write_report(manifest: FilePath, folder: FilePath) -> None:
     """Embeds the figures that `write_figures` has put in the same folder."""
     experiment, folder = load_strategy_experiment(manifest), Path(folder)
     claims, variants = judge_claims(experiment), variant_table(experiment)
-    warnings = caveats(experiment) + oversubscription(experiment)
+    warnings = caveats(experiment)
     environment = Environment(
         loader=PackageLoader("tsppdl.reporting"),
         autoescape=True,
@@ -47,13 +47,21 @@ def write_report(manifest: FilePath, folder: FilePath) -> None:
         experiment=experiment,
         warnings=warnings,
         claims=claims,
-        count_verdicts=count_verdicts,
+        headline=headline(claims),
+        rulings=rulings(claims),
+        terms=TERMS,
         counted=counted,
         rules=VERDICT_RULES,
         variants=variants,
         summary=summary_table(experiment),
         assurance=assurance(experiment),
-        tables=[gap_table(experiment), cut_table(experiment), optimum_table(experiment)],
+        tables={
+            "Table 1 with LP flows, as in the paper": lp_flow_table(experiment)[0],
+            "Table 1": gap_table(experiment),
+            "Table 2": cut_table(experiment),
+            "Table 3": optimum_table(experiment),
+        },
+        folder=folder.as_posix(),
         figures=list(_figures(folder)),
         settings=_settings_table(experiment),
         provenance=_provenance_table(experiment),

@@ -1,6 +1,8 @@
 """Fetching TSPLIB files from mirrors, accepting only the right content."""
 
+import email.utils
 import http.client
+import os
 import threading
 import time
 import urllib.error
@@ -16,8 +18,8 @@ from tsppdl.formats.tsplib.sites import parse_sites
 from tsppdl.formats.tsplib.syntax import parse_document
 from tsppdl.sources.catalogue import verify_tsplib
 
-_TIMEOUTS_A_TRANSFER = 6  # a mirror that drips bytes never trips the socket's own timeout
 _PAUSE_SECONDS = 0.2
+_LONGEST_PAUSE = 120  # seconds; a mirror that asks for more is passed over
 _FAULTS = (OSError, ValueError, http.client.HTTPException)
 
 
@@ -26,42 +28,58 @@ class Downloader:
 
     def __init__(self, mirrors: Sequence[str], timeout: float, attempts: int) -> None:
         self._mirrors, self._timeout, self._attempts = list(mirrors), timeout, attempts
+        self._silences = dict.fromkeys(mirrors, 0)  # requests in a row that got no answer
         self.failures: list[str] = []
 
     def fetch(self, name: str, target: Path) -> bool:
         """Put the file at `target`, if any mirror has it."""
-        for mirror in list(self._mirrors):
+        for mirror in filter(self._worth_asking, self._mirrors):
             for address in _addresses(mirror, name):
                 try:
-                    text = self._verified_text(name, address)
+                    text = self._verified_text(name, mirror, address)
                 except _FAULTS as fault:
                     cause = fault.cause if isinstance(fault, InputError) else _root_cause(fault)
                     self.failures.append(f"{address}: {cause}")
-                    if _is_unreachable(fault, address):
-                        self._mirrors.remove(mirror)  # do not wait for it again on each file
+                    if self._silences[mirror]:
                         break
                 else:
                     write_atomically(target, text)
                     return True
         return False
 
-    def _verified_text(self, name: str, address: str) -> str:
-        for attempt in range(1, self._attempts):
-            try:
-                return self._attempt(name, address)
-            except _FAULTS as fault:
-                if not _may_pass(fault, address):
-                    raise
-                time.sleep(_PAUSE_SECONDS * attempt)
-        return self._attempt(name, address)
+    def _worth_asking(self, mirror: str) -> bool:
+        """A mirror is struck off once it is silent on every attempt at one file, and on another."""
+        return self._silences[mirror] <= self._attempts
 
-    def _attempt(self, name: str, address: str) -> str:
-        text = decode(self._get(address), address) if _is_url(address) else read_text(address)
-        verify_tsplib(name, parse_sites(parse_document(text, address)), address)
-        return text
+    def _verified_text(self, name: str, mirror: str, address: str) -> str:
+        attempt = 0
+        while True:
+            attempt += 1
+            silences, self._silences[mirror] = self._silences[mirror], 0
+            try:
+                text = (
+                    decode(self._get(address), address) if _is_url(address) else read_text(address)
+                )
+                verify_tsplib(name, parse_sites(parse_document(text, address)), address)
+                return text
+            except _FAULTS as fault:
+                if _is_silence(fault, address):
+                    self._silences[mirror] = silences + 1
+                pause = max(_PAUSE_SECONDS * attempt, _pause_asked(fault))
+                if pause > _LONGEST_PAUSE:
+                    raise ConnectionError(
+                        f"{fault}; it asks for a wait of {pause:.0f} s"
+                    ) from fault
+                may_try = attempt < self._attempts and self._worth_asking(mirror)
+                if not (may_try and _may_pass(fault, address)):
+                    raise
+            time.sleep(pause)
 
     def _get(self, url: str) -> bytes:
-        """In a thread that can be abandoned, because a name look-up obeys no timeout."""
+        """The timeout is for each silence, so a slow but steady transfer finishes.
+
+        It runs in a thread that can be abandoned, because a name look-up obeys no timeout.
+        """
         answered, body = threading.Event(), Future[bytes]()
 
         def transfer() -> None:
@@ -79,10 +97,11 @@ class Downloader:
         threading.Thread(target=transfer, daemon=True).start()
         if not answered.wait(self._timeout):
             raise TimeoutError
-        return body.result(_TIMEOUTS_A_TRANSFER * self._timeout)
+        return body.result()
 
 
 def _addresses(mirror: str, name: str) -> list[str]:
+    mirror = os.path.expanduser(mirror)  # noqa: PTH111 - Path would mangle a URL
     if "{name}" in mirror:
         return [mirror.replace("{name}", name)]
     return [f"{mirror.rstrip('/')}/{name}{suffix}" for suffix in (".tsp", ".tsp.gz")]
@@ -98,12 +117,23 @@ def _root_cause(fault: Exception) -> object:
 
 
 def _may_pass(fault: Exception, address: str) -> bool:
-    """Whether trying again is worth it. A silent mirror has already cost a whole timeout."""
+    """Whether trying again is worth it."""
     if isinstance(fault, urllib.error.HTTPError):
         return fault.code >= 500 or fault.code in (408, 429)
-    return _is_url(address) and _root_cause(fault) != "timed out"
+    return _is_url(address)
 
 
-def _is_unreachable(fault: Exception, address: str) -> bool:
+def _pause_asked(fault: Exception) -> float:
+    """The seconds of a Retry-After header, which holds a number of them or a date."""
+    asked = (
+        fault.headers.get("Retry-After", "") if isinstance(fault, urllib.error.HTTPError) else ""
+    )
+    if asked.strip().isdecimal():
+        return float(asked)
+    date = email.utils.parsedate_tz(asked)
+    return email.utils.mktime_tz(date) - time.time() if date else 0.0
+
+
+def _is_silence(fault: Exception, address: str) -> bool:
     no_answer = type(fault) is urllib.error.URLError or isinstance(fault, TimeoutError)
     return no_answer and not address.startswith("file:")

@@ -1,6 +1,7 @@
 import pytest
 from reporting.constructed import case, manifest, run
 
+from tsppdl.reporting.claims.overview import headline, rulings
 from tsppdl.reporting.claims.paper_claims import judge_claims
 from tsppdl.reporting.claims.variant_table import variant_table
 from tsppdl.reporting.claims.verdicts import Verdict
@@ -51,6 +52,10 @@ def study(as_claimed):
         "long free": twin("s2", lb=890, tailing_off=False, **FREE),
         "lifo": twin("s2", 5, exhaust=["sec", "prec", "lifo"]),
         "lifo lp": twin("s2", 5, exhaust=["sec", "prec", "lifo"], **LP),
+        "bare": twin("s2", lb=800, pool=False),
+        "bare lp": twin("s2", lb=800, pool=False, **LP),
+        "bare lifo": twin("s2", 5, 800, pool=False, exhaust=["sec", "prec", "lifo"]),
+        "bare lifo lp": twin("s2", 5, 800, pool=False, exhaust=["sec", "prec", "lifo"], **LP),
     }
 
 
@@ -65,7 +70,8 @@ def test_all_nine_claims(experiment, as_claimed, expected):
     claims = judge_claims(experiment(lambda k: study(as_claimed)))
     verdicts = [{finding.verdict for finding in claim.parts.values()} for claim in claims]
     assert verdicts == [{verdict} for verdict in expected]
-    assert [len(claim.parts) for claim in claims] == [1, 4, 4, 2, 6, 1, 2, 5, 2]
+    assert [len(claim.parts) for claim in claims] == [1, 4, 4, 2, 6, 2, 2, 5, 4]
+    assert [ruling.by_paper for ruling in rulings(claims)] == expected
 
 
 @pytest.mark.parametrize(
@@ -144,8 +150,8 @@ def test_a_claim_on_all_five_can_fail_but_not_hold_on_two(parts, s2_bound, verdi
 def test_solved_by_sec_cuts_alone(parts, cuts, instances, verdict):
     tour = run("s2", status="integral", cuts=zip(("sec", "prec", "lifo"), cuts, strict=True))
     fractional = run("s2", cuts={"prec": 0, "lifo": 0})
-    (finding,) = parts(6, lambda k: {"s2": fractional if k else tour}, instances)
-    assert finding.verdict == verdict
+    findings = parts(6, lambda k: {"s2": fractional if k else tour}, instances)
+    assert [finding.verdict for finding in findings] == [verdict, UNTESTED]
 
 
 def test_solver_noise_is_no_better_bound(parts):
@@ -153,6 +159,38 @@ def test_solver_noise_is_no_better_bound(parts):
     finding = parts(7, lambda k: {"s2": run("s2"), "f": run("s2", lb=free[k], change=FREE)})[0]
     assert finding.ours.startswith("bound higher on 2, equal on 9, lower on 1")
     assert finding.verdict == NO
+
+
+def test_the_pool_is_named_beside_the_gap_and_claim_6_is_judged_without_it(parts):
+    bare = run("s2", lb=830, change={"pool": False})
+    runs = {"s1": run("s1"), "s2": run("s2", 1000, status="integral", cuts={"prec": 0, "lifo": 0})}
+    assert "without it, s2's is 17.00%" in parts(1, lambda k: runs | {"bare": bare})[0].ours
+    assert [f.verdict for f in parts(6, lambda k: runs | {"bare": bare}, 45)] == [YES, NO]
+
+
+@pytest.mark.parametrize(("status", "verdict"), [("converged", YES), ("tailing_off", UNTESTED)])
+def test_runs_stand_for_those_without_tailing_off_only_if_it_never_fired(parts, status, verdict):
+    def runs(k):
+        return {
+            "s2": run("s2"),
+            "f": run("s2", 890, status="converged" if k else status, change=FREE),
+        }
+
+    assert [finding.verdict for finding in parts(7, runs)] == [YES, verdict]
+
+
+def test_the_overview_goes_by_lp_flows_and_says_what_compiled_ones_change(experiment):
+    runs = {name: run(name) for name in FIVE}
+    seconds = {"s1": 3, "s2": 1, "s3": 3, "s4": 2, "s5": 9}
+    runs |= {f"{name}.lp": run(name, cpu=seconds[name], change=LP) for name in FIVE}
+    claims = judge_claims(experiment(lambda k: runs))
+    assert [ruling[1:] for ruling in rulings(claims)[:4]] == [
+        (YES, None),
+        (YES, NO),
+        ("reproduced in part", NO),
+        (YES, NO),
+    ]
+    assert headline(claims).endswith("change the verdict on claims 2, 3 and 4.")
 
 
 def test_variant_table(experiment):

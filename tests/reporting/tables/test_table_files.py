@@ -85,9 +85,34 @@ def test_table_3_takes_the_best_finished_arc_bound(tables):
     open_case = case(runs, "open", exact={"nesting": solve(990, cpu=60, root=970, nodes=41)})
     no_root = case(runs, "no root", exact={"nesting": solve(None, root=None)})
     rows = markdown_rows(tables([open_case, no_root]) / "table3.md")
-    assert rows["open"] == ["9", "1000", "920.0", "8.00", "970.0", "3.00", "1.00", "41", "60.00"]
+    assert rows["open"] == [
+        "9",
+        "1000",
+        "920.0",
+        "8.00",
+        "970.0",
+        "3.00",
+        "1.00",
+        "41",
+        "60.00",
+        "0.50",
+    ]
     assert rows["no root"][4:7] == ["", "", "7.00"]
-    assert rows["mean of 1"][3:] == ["8.00", "", "3.00", "1.00", "41.0", "60.00"]
+    assert rows["mean of 1"][3:] == ["8.00", "", "3.00", "1.00", "41.0", "60.00", "0.50"]
+
+
+def test_table_1_with_lp_flows_has_the_twins_times_under_the_strategies_names(tables):
+    cases = three_cases()
+    for entry in cases[:2]:
+        entry["runs"]["s2.lp"] = run(lb=800, cpu=7, change={"max_flow": "lp"})
+    folder = tables(cases, variants=["s2.lp"])
+    assert (folder / "table1_lp_flows.csv").read_text().splitlines() == [
+        "name,n,seed,ub,s2_gap,s2_time,proven,generated",
+        "a,9,0,1000,20,7,False,False",
+        "b,9,0,2000,60,7,False,False",
+    ]
+    assert "with maximum flows solved as LPs" in (folder / "table1_lp_flows.tex").read_text()
+    assert "No strategy ran with" in (tables(three_cases()) / "table1_lp_flows.md").read_text()
 
 
 def test_every_run_timed_out(tables):
@@ -120,20 +145,21 @@ def test_the_seed_is_shown_where_it_tells_rows_apart(tables):
         (case({"s": run()}, unverified={"s": ["comb"]}), {}, "Not certified"),
         (case({"s": run()}, "grid1", generated=True), {}, "not TSPLIB: grid1"),
         (case({"s": run()}), {"stand_ins": {"a280": "grid1"}}, "put them in data/raw"),
+        (case({"s": run(cpu=1, wall=3)}), {}, "unfit to publish"),
     ],
 )
 def test_caveats_reach_every_caption_and_the_summary(tables, other, fields, words):
     def mentions(folder):
         files = [
-            *folder.glob("table[123].tex"),
+            *folder.glob("table[123]*.tex"),
             *folder.glob("*.md"),
             folder.parent / "summary.txt",
         ]
         return [words in " ".join(file.read_text().split()) for file in files]
 
     plain = case({"s": run()})
-    assert mentions(tables([plain, plain])) == [False] * 7
-    assert mentions(tables([plain, other], **fields)) == [True] * 7
+    assert mentions(tables([plain, plain])) == [False] * 9
+    assert mentions(tables([plain, other], **fields)) == [True] * 9
 
 
 @pytest.mark.parametrize(("wall", "jobs", "warned"), [(1.1, 4, False), (2, 4, True), (1, 8, True)])

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from statistics import fmean
 
-from tsppdl.reporting.claims.comparisons import Comparison, Role
+from tsppdl.reporting.claims.comparisons import Change, Comparison, Role
 from tsppdl.reporting.claims.effects import (
     count_ratio,
     difference_text,
@@ -92,12 +92,12 @@ def judge_higher_bound(comparison: Comparison) -> Finding:
     )
 
 
-def judge_sec_alone(experiment: Experiment) -> Finding:
+def judge_sec_alone(experiment: Experiment, changes: tuple[Change, ...] = ()) -> Finding:
     """One example proves this claim. None disproves it only where the paper's rate expects some."""
-    runs = {name: Role(name).runs(experiment) for name in PAPER_STRATEGIES}
+    runs = {name: Role(name, changes).runs(experiment) for name in PAPER_STRATEGIES}
     every_run = [entry for by_case in runs.values() for entry in by_case.items()]
     if not every_run:
-        return Finding(Verdict.NOT_TESTED, "Needs runs of one of the paper's strategies.")
+        return Finding(Verdict.NOT_TESTED, f"Needs runs of {Role('s2', changes)}.")
     tours = [(case, run) for case, run in every_run if run.status == "integral"]
     solved = {case for case, run in tours if run.total_cuts == run.cuts["sec"] > 0}
     uncut = {case for case, run in tours if run.total_cuts == 0} - solved

@@ -9,12 +9,14 @@ from tsppdl.reporting.claims.comparisons import (
     FREE_DEPOT_ARCS,
     LIFO_EXHAUSTED,
     LP_FLOWS,
+    NO_POOL,
     NO_TAILING_OFF,
     Change,
     Comparison,
     Role,
     compare,
 )
+from tsppdl.reporting.claims.effects import gap_difference
 from tsppdl.reporting.claims.judging import (
     judge_count,
     judge_gap,
@@ -38,10 +40,10 @@ from tsppdl.reporting.rendering.table import fixed, mean
 from tsppdl.settings import PAPER_STRATEGIES
 
 # The paper solved each maximum flow as an LP, so its timing claims are judged both ways.
-_FLOWS: dict[str, tuple[Change, ...]] = {
-    "compiled flows": (),
-    "LP flows as in the paper": (LP_FLOWS,),
-}
+_FLOWS: list[tuple[str, str, tuple[Change, ...]]] = [
+    ("compiled", "compiled flows", ()),
+    ("lp", "LP flows as in the paper", (LP_FLOWS,)),
+]
 _ALGORITHM_2_AND_1 = (("s2", "s1"), ("s4", "s3"))
 
 Parts = Iterator[tuple[str, Finding]]
@@ -85,7 +87,7 @@ def judge_claims(experiment: Experiment) -> list[Claim]:
         (
             "Some instances are solved by sec cuts alone",
             "3 of 45",
-            iter([("by any of the five", judge_sec_alone(experiment))]),
+            _sec_alone(experiment),
         ),
         (
             "Forbidding the arcs from the depot to deliveries, and from pickups to the end, "
@@ -122,19 +124,38 @@ def _similar_bounds(experiment: Experiment) -> Parts:
             f"{role} {fixed(mean(case.gap(found[case.id].lower_bound) for case in shared))}%"
             for role, found in runs.items()
         )
-        weakest = replace(weakest, ours=f"mean gaps on the {len(shared)} that all finished: {gaps}")
+        ours = f"mean gaps on the {len(shared)} that all finished: {gaps}. {_pool_note(experiment)}"
+        weakest = replace(weakest, ours=ours)
     yield "every two of the five", weakest
 
 
+def _pool_note(experiment: Experiment) -> str:
+    """The claim is that the bounds are similar. How high they are is our pool's doing."""
+    note = "These gaps rest on a starting pool of our own choosing"
+    if effect := gap_difference(compare(experiment, Role("s2", (NO_POOL,)), Role("s2"))):
+        note += f"; without it, s2's is {fixed(effect.first)}%"
+    return note
+
+
+def _sec_alone(experiment: Experiment) -> Parts:
+    with_pool = judge_sec_alone(experiment)
+    ours = with_pool.ours and f"{with_pool.ours}; the rows of our starting pool help"
+    yield "by any of the five", replace(with_pool, ours=ours)
+    yield "without the starting pool", judge_sec_alone(experiment, (NO_POOL,))
+
+
 def _faster(experiment: Experiment, rivals: Sequence[tuple[str, str]]) -> Parts:
-    for flows, changes in _FLOWS.items():
+    for flows, words, changes in _FLOWS:
         for fast, slow in rivals:
             comparison = compare(experiment, Role(fast, changes), Role(slow, changes))
-            yield f"{fast} faster than {slow}, {flows}", judge_time(comparison, LESS)
+            yield (
+                f"{fast} faster than {slow}, {words}",
+                replace(judge_time(comparison, LESS), flows=flows),
+            )
 
 
 def _s5_slowest(experiment: Experiment) -> Parts:
-    for flows, changes in _FLOWS.items():
+    for flows, words, changes in _FLOWS:
         *others, s5 = roles = [Role(name, changes) for name in PAPER_STRATEGIES]
         weakest = all_of([judge_time(compare(experiment, r, s5), LESS) for r in others], LESS)
         if weakest.verdict != Verdict.NOT_TESTED:
@@ -144,7 +165,7 @@ def _s5_slowest(experiment: Experiment) -> Parts:
                 if (runs := role.runs(experiment).values())
             )
             weakest = replace(weakest, ours=f"{weakest.ours}; finished: {finished}")
-        yield f"each other one faster than s5, {flows}", weakest
+        yield f"each other one faster than s5, {words}", replace(weakest, flows=flows)
 
 
 def _fewer_cuts(experiment: Experiment) -> Parts:
@@ -160,9 +181,14 @@ def _fewer_cuts(experiment: Experiment) -> Parts:
 
 
 def _depot_arcs(experiment: Experiment) -> Parts:
-    stops = {"with tailing off": (), "without tailing off": (NO_TAILING_OFF,)}
-    for stop, changes in stops.items():
-        for twins in _twins(experiment, list(PAPER_STRATEGIES), changes, FREE_DEPOT_ARCS):
+    bases = list(PAPER_STRATEGIES)
+    usual = _twins(experiment, bases, (), FREE_DEPOT_ARCS)
+    to_the_end = _twins(experiment, bases, (NO_TAILING_OFF,), FREE_DEPOT_ARCS)
+    runs = [run for twins in usual for _, *both in twins.matches for run in both]
+    if not to_the_end[0].matches and all(run.status != "tailing_off" for run in runs):
+        to_the_end = usual  # a rule that never fired has changed no run
+    for stop, comparisons in {"with tailing off": usual, "without tailing off": to_the_end}.items():
+        for twins in comparisons:
             forbidden_first = compare(experiment, twins.second, twins.first)
             yield f"{twins.first.base}, {stop}", judge_higher_bound(forbidden_first)
 
@@ -173,9 +199,13 @@ def _flows_gain_little(experiment: Experiment) -> Parts:
 
 
 def _exhausting_lifo(experiment: Experiment) -> Parts:
-    for flows, changes in _FLOWS.items():
-        for twins in _twins(experiment, ["s2", "s4"], changes, LIFO_EXHAUSTED):
-            yield f"{twins.first.base} far slower for it, {flows}", judge_time(twins, FAR_MORE)
+    """Our pool leaves `lifo` little to cut, so the claim also gets its chance without it."""
+    for pool_words, pool in (("", ()), (", without the starting pool", (NO_POOL,))):
+        for flows, words, changes in _FLOWS:
+            for twins in _twins(experiment, ["s2", "s4"], changes + pool, LIFO_EXHAUSTED):
+                finding = replace(judge_time(twins, FAR_MORE), flows=flows)
+                if twins.matches or not pool or flows == "lp":
+                    yield f"{twins.first.base} far slower for it, {words}{pool_words}", finding
 
 
 def _twins(

@@ -1,13 +1,14 @@
 """The verdicts as Markdown and CSV, with the rules behind them in words."""
 
-from collections import Counter
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from string import ascii_lowercase
 
 from tsppdl.reporting.claims.effects import TIME_SHIFT
 from tsppdl.reporting.claims.judging import TIME_OUT_PENALTY
+from tsppdl.reporting.claims.overview import TERMS, overview_table
 from tsppdl.reporting.claims.paper_claims import Claim
-from tsppdl.reporting.claims.verdicts import MIN_PAIRS, Finding, Verdict
+from tsppdl.reporting.claims.verdicts import MIN_PAIRS, Finding
 from tsppdl.reporting.data.estimates import CONFIDENCE, RESAMPLES
 from tsppdl.reporting.rendering.markdown import escape, to_markdown
 from tsppdl.reporting.rendering.spreadsheet import Record, to_csv
@@ -17,10 +18,13 @@ VERDICT_RULES = (
     f"Runs are paired by instance. Brackets hold {CONFIDENCE:.0%} confidence intervals, from "
     f"{RESAMPLES:,} seeded resamples of the instances (Wilson's interval for a share), with no "
     "correction for the number of comparisons.",
-    "A claim is reproduced if the whole interval meets its target, not reproduced if the whole "
-    "interval misses it, and otherwise inconclusive. A claim about all five strategies takes the "
-    "verdict and the effect of the comparison least in its favour.",
-    f"It is also inconclusive on fewer than {MIN_PAIRS} instances, if time-outs take more than "
+    "A part of a claim is reproduced if the whole interval meets its target, not reproduced if "
+    "the whole interval misses it, and otherwise inconclusive. A claim about all five strategies "
+    "takes the verdict and the effect of the comparison least in its favour.",
+    "A claim with several parts is reproduced in part if some are reproduced and others are not. "
+    "With none reproduced, it is inconclusive if any part is. A part that was not tested is left "
+    "out.",
+    f"A part is also inconclusive on fewer than {MIN_PAIRS} instances, if time-outs take more than "
     "half of them, or if paired runs differ in solver or code.",
     f"Times are shifted geometric means of CPU time (shift {TIME_SHIFT} s), so they are not the "
     "arithmetic means of the tables and the paper. A time-out counts at the time it spent, and the "
@@ -29,11 +33,6 @@ VERDICT_RULES = (
     "s1 to s5 mean the paper's settings, under whatever name they ran. The paper's own pairings "
     "are not available, so its figures come from other instances.",
 )
-
-
-def count_verdicts(claims: Sequence[Claim]) -> dict[Verdict, int]:
-    counts = Counter(finding.verdict for claim in claims for finding in claim.parts.values())
-    return {verdict: counts[verdict] for verdict in Verdict if counts[verdict]}
 
 
 def verdicts_csv(claims: Sequence[Claim], warnings: Sequence[str]) -> str:
@@ -52,6 +51,7 @@ def verdicts_csv(claims: Sequence[Claim], warnings: Sequence[str]) -> str:
             ("counts", finding.counts),
             ("reason", finding.reason),
             ("warnings", " ".join(warnings)),
+            ("flows", finding.flows),
         ]
         for number, claim in enumerate(claims, 1)
         for label, part, finding in _labelled(number, claim)
@@ -62,17 +62,8 @@ def verdicts_csv(claims: Sequence[Claim], warnings: Sequence[str]) -> str:
 def verdicts_markdown(
     claims: Sequence[Claim], warnings: Sequence[str], variants: Table | None
 ) -> str:
-    overview = Table(
-        f"The parts of the paper's {len(claims)} claims: {_tally_text(claims)}.",
-        [
-            Column(
-                "claim", [f"{k}. {claim.text}" for k, claim in enumerate(claims, 1)], is_text=True
-            )
-        ],
-        [Column("its parts", [_tally_text([claim]) for claim in claims], is_text=True)],
-        caveats=warnings,
-    )
-    blocks = ["# Verdicts", to_markdown(overview).rstrip()]
+    overview = replace(overview_table(claims), caveats=warnings)
+    blocks = ["# Verdicts", to_markdown(overview).rstrip(), escape(TERMS)]
     titles = ("part", "verdict", "ours", "effect", "instances", "counts", "why")
     for number, claim in enumerate(claims, 1):
         rows = [
@@ -90,10 +81,6 @@ def verdicts_markdown(
         blocks += ["## Variants", to_markdown(variants).rstrip()]
     blocks += ["## Rules", "\n".join(f"- {escape(rule)}" for rule in VERDICT_RULES)]
     return "\n\n".join(blocks) + "\n"
-
-
-def _tally_text(claims: Sequence[Claim]) -> str:
-    return ", ".join(f"{count} {verdict}" for verdict, count in count_verdicts(claims).items())
 
 
 def _labelled(number: int, claim: Claim) -> Iterator[tuple[str, str, Finding]]:

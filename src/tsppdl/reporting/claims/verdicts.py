@@ -60,6 +60,8 @@ class Finding:
     estimate: Estimate | None = None
     instances: int = 0
     time_outs: int = 0
+    flows: str = ""
+    """For a claim about time: `lp`, which is the paper's method, or `compiled`."""
 
     def in_doubt(self, reason: str) -> "Finding":
         return replace(self, verdict=Verdict.INCONCLUSIVE, reason=reason)

@@ -21,12 +21,18 @@ def time_limit(logs: Iterable[Log]) -> str:
     return f"the wall-clock limit of {seconds} s" if limits else "the time limit"
 
 
+def time_unit(experiment: Experiment) -> str:
+    repeats = max((len(case.tour.repeat_seconds) for case in experiment.cases), default=1)
+    return "CPU time in seconds" + (f", the median of {repeats} repeats" if repeats > 1 else "")
+
+
 def caveats(experiment: Experiment) -> list[str]:
     """These go with every table, so that none is copied into a paper without them."""
-    return [*_generated_data(experiment), *_mixtures(experiment), *_uncertified(experiment)]
+    sources = (_generated_data, _mixtures, _uncertified, _oversubscription)
+    return [text for source in sources for text in source(experiment)]
 
 
-def oversubscription(experiment: Experiment) -> list[str]:
+def _oversubscription(experiment: Experiment) -> list[str]:
     logs: list[Log] = [*experiment.runs, *experiment.solves]
     signs = []
     cpu, wall = sum(log.cpu_seconds for log in logs), sum(log.wall_seconds for log in logs)
@@ -40,9 +46,8 @@ def oversubscription(experiment: Experiment) -> list[str]:
     if not signs:
         return []
     return [
-        f"The machine was oversubscribed: {listing(signs)}. Times are CPU times, which suffer far "
-        "less, but shared caches inflate them and wall-clock limits come early. For times to "
-        "publish, run no more jobs than there are idle cores."
+        f"Times are unfit to publish, as the machine was oversubscribed: {listing(signs)}. Shared "
+        "caches inflate CPU times, and wall-clock limits come early. Run again on idle cores."
     ]
 
 

@@ -1,7 +1,7 @@
 """An experiment, loaded from the manifest that lists its result files."""
 
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -11,9 +11,11 @@ from tsppdl.base.errors import InputError
 from tsppdl.base.text import FilePath
 from tsppdl.reporting.data.case import Case
 from tsppdl.reporting.data.logs import (
+    AnyLog,
     Log,
     Run,
     Solve,
+    median_of,
     read_run,
     read_solve,
     read_tour,
@@ -95,16 +97,20 @@ def load_strategy_experiment(manifest: FilePath) -> Experiment:
 
 
 def _load_case(entry: Mapping[str, Any], names: tuple[str, ...]) -> Case:
-    runs = entry.get("runs", {})
+    runs, repeats = entry.get("runs", {}), entry.get("repeats", {})
+
+    def median_log(read: Callable[[str], AnyLog], path: str) -> AnyLog:
+        return median_of([read(each) for each in (path, *repeats.get(path, ()))])
+
     return Case(
         id=str(entry["id"]),
         name=str(entry["name"]),
         n=int(entry["n"]),
         seed=None if entry["seed"] is None else int(entry["seed"]),
         generated=bool(entry["generated"]),
-        tour=read_tour(entry["tour"]),
-        runs={name: read_run(runs[name]) for name in names if name in runs},
-        exact={method: read_solve(path) for method, path in entry["exact"].items()},
+        tour=median_log(read_tour, entry["tour"]),
+        runs={name: median_log(read_run, runs[name]) for name in names if name in runs},
+        exact={method: median_log(read_solve, path) for method, path in entry["exact"].items()},
         **_read_check(entry.get("check")),
     )
 

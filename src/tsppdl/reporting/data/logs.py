@@ -1,10 +1,11 @@
 """The parts of a result file that reports use."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from statistics import median
+from typing import Any, TypeVar
 
 from tsppdl.base.errors import InputError
 from tsppdl.base.text import FilePath
@@ -16,7 +17,7 @@ PHASES = ("build", "lp", "rows", "pool", "separation", "other")
 
 @dataclass(frozen=True)
 class Log:
-    """What results of every kind have."""
+    """What results of every kind have. `repeat_seconds` holds the CPU time of each repeat."""
 
     path: str
     status: str
@@ -28,6 +29,7 @@ class Log:
     instance_digest: str
     code_digest: str
     provenance: Mapping[str, Any]
+    repeat_seconds: tuple[float, ...]
 
     @property
     def finished(self) -> bool:
@@ -46,6 +48,8 @@ class Run(Log):
     pool_solves: int
     pool_rows: int
     max_flows: int
+    simplex_iterations: int | None
+    flow_simplex_iterations: int | None
     seconds_in: Mapping[str, float]
     trace: tuple[tuple[float, float], ...]
 
@@ -60,6 +64,9 @@ class Solve(Log):
 
     root_bound: float | None
     nodes: int
+
+
+AnyLog = TypeVar("AnyLog", bound=Log)
 
 
 @contextmanager
@@ -90,6 +97,8 @@ def read_run(path: str) -> Run:
             pool_solves=int(log["pool_solves"]),
             pool_rows=int(log["pool_rows"]),
             max_flows=int(log["max_flows"]),
+            simplex_iterations=_optional_count(log.get("simplex_iterations")),
+            flow_simplex_iterations=_optional_count(log.get("flow_simplex_iterations")),
             solver=str(log["parameters"]["solver"]),
             settings=dict(log["parameters"]["strategy"]),
             cuts=dict.fromkeys(PAPER_CLASSES, 0) | {k: int(v) for k, v in log["cuts"].items()},
@@ -110,6 +119,20 @@ def read_solve(path: str) -> Solve:
         )
 
 
+def median_of(repeats: Sequence[AnyLog]) -> AnyLog:
+    """The middle repeat, or the slower of the middle two, with the median times of them all."""
+    for log in repeats:
+        if log.instance_digest != repeats[0].instance_digest:
+            raise InputError(f"was computed on another instance than {repeats[0].path}", log.path)
+    seconds = tuple(log.cpu_seconds for log in repeats)
+    return replace(
+        sorted(repeats, key=lambda log: (not log.finished, log.cpu_seconds))[len(repeats) // 2],
+        cpu_seconds=median(seconds),
+        wall_seconds=median(log.wall_seconds for log in repeats),
+        repeat_seconds=seconds,
+    )
+
+
 def _read(path: str, kind: str, *statuses: str) -> dict[str, Any]:
     log = read_log(path)
     if log["kind"] != kind:
@@ -128,6 +151,7 @@ def _shared_fields(log: Mapping[str, Any], path: str) -> dict[str, Any]:
         "lower_bound": _optional_number(log["lower_bound"]),
         "upper_bound": _optional_number(log["upper_bound"]),
         "cpu_seconds": _number(log["cpu_seconds"]),
+        "repeat_seconds": (_number(log["cpu_seconds"]),),
         "wall_seconds": _number(log["wall_seconds"]),
         "time_limit": _optional_number(log["parameters"].get("time_limit")),
         "instance_digest": str(log["instance"]["digest"]),
@@ -144,3 +168,7 @@ def _number(value: Any) -> float:
 
 def _optional_number(value: Any) -> float | None:
     return None if value is None else _number(value)
+
+
+def _optional_count(value: Any) -> int | None:
+    return None if value is None else int(value)

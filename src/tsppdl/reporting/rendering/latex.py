@@ -44,6 +44,9 @@ def _panels(table: Table) -> Iterator[Table]:
     """Whole groups of columns, spread evenly over as few panels as fit; each repeats the keys."""
     groups = [columns for _, columns in replace(table, keys=()).groups]
     room = _CHARACTERS_A_LINE - _width(table.keys)
+    if not groups:
+        yield table
+        return
     widest = max(map(_width, groups))
     fits = sum(map(_width, groups)) <= room
     panels = 1 if fits else math.ceil(len(groups) / max(1, room // widest))

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from tsppdl.base.errors import InputError
 from tsppdl.base.text import FilePath
 from tsppdl.reporting.data.case import percent_gap
-from tsppdl.reporting.data.caveats import caveats, time_limit
+from tsppdl.reporting.data.caveats import caveats, time_limit, time_unit
 from tsppdl.reporting.data.estimates import shifted_geometric_mean
 from tsppdl.reporting.data.experiment import Experiment
 from tsppdl.reporting.data.logs import Solve
@@ -42,10 +42,10 @@ def method_table(experiment: Experiment, methods: Sequence[str]) -> Table:
     return Table(
         "The exact methods compared. UB is the best known tour, starred if proven optimal. gap is "
         "the percentage between a method's own tour and bound, above 0.00 where it reached "
-        f"{time_limit(experiment.solves)}; t(s) is CPU time in seconds. The shifted geometric "
-        f"means (shifts: {_NODE_SHIFT} nodes, {_TIME_SHIFT} s) cover all {len(cases)} instances, "
-        "and count a time-out at what it had spent, which flatters a method that has many. "
-        f"Solved with {libraries}.",
+        f"{time_limit(experiment.solves)}; t(s) is {time_unit(experiment)}, without the heuristic "
+        f"that gave all methods their start. The shifted geometric means (shifts: {_NODE_SHIFT} "
+        f"nodes, {_TIME_SHIFT} s) cover all {len(cases)} instances, and count a time-out at what "
+        f"it had spent, which flatters a method that has many. Solved with {libraries}.",
         [*key_columns(cases), ub_column(cases)],
         [c for name in methods for c in _columns(name, [case.exact[name] for case in cases])],
         ["shifted geom. mean", "proven"],

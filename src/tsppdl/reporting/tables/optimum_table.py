@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from tsppdl.reporting.data.case import Case
-from tsppdl.reporting.data.caveats import caveats, solvers, time_limit
+from tsppdl.reporting.data.caveats import caveats, solvers, time_limit, time_unit
 from tsppdl.reporting.data.experiment import Experiment
 from tsppdl.reporting.rendering.spreadsheet import Record, key_fields
 from tsppdl.reporting.rendering.table import (
@@ -35,6 +35,7 @@ class _Closing(NamedTuple):
     status: str | None
     proven: bool
     generated: bool
+    tour_time: float
 
 
 def optimum_records(experiment: Experiment) -> list[Record]:
@@ -58,6 +59,7 @@ def optimum_table(experiment: Experiment) -> Table:
     decimals = time_decimals(row.time for row in rows if row.time is not None)
     arc, root, final = "arc model", "nesting root", "branch and cut"
     final_gaps = [open_gap(row.final_gap, row.proven) for row in rows]
+    start_times = [fixed(row.tour_time, decimals) for row in rows]
     proven = str(sum(row.proven for row in rows))
     values = [
         Column("bound", [length(row.arc_bound, row.ub, 1) for row in rows], (), arc),
@@ -67,6 +69,7 @@ def optimum_table(experiment: Experiment) -> Table:
         Column("final gap", final_gaps, [*footer("final_gap"), proven]),
         Column("nodes", [fixed(row.nodes, 0) for row in rows], footer("nodes", 1), final),
         Column("t(s)", [fixed(r.time, decimals) for r in rows], footer("time", decimals), final),
+        Column("t(s)", start_times, footer("tour_time", decimals), "start tour"),
     ]
     return Table(
         _caption(experiment, len(complete)),
@@ -98,6 +101,7 @@ def _row(case: Case, strategies: Sequence[str]) -> _Closing:
         status=solve.status if solve else None,
         proven=case.proven,
         generated=case.generated,
+        tour_time=case.tour.cpu_seconds,
     )
 
 
@@ -106,7 +110,7 @@ def _caption(experiment: Experiment, complete: int) -> str:
     stopped = sum(not solve.finished for solve in solves)
     search = (
         f"Branch and cut on the nesting formulation reached {time_limit(solves)} on {stopped} of "
-        f"{len(solves)} instances; t(s) is its CPU time in seconds."
+        f"{len(solves)} instances. It started from the heuristic's tour, whose time stands apart."
         if solves
         else "Branch and cut was not run."
     )
@@ -114,6 +118,6 @@ def _caption(experiment: Experiment, complete: int) -> str:
         "Bounds and optima. UB is the best known tour, starred if it is the proven optimum; each "
         "gap is 100 (UB - LB) / UB, the final one from the best bound of any method. The arc "
         f"model's bound is the best certified one of the finished strategies (LP solver: "
-        f"{solvers(experiment)}). {search} Means are over the instances with no value missing: "
-        f"{complete} of {len(experiment.cases)}."
+        f"{solvers(experiment)}). {search} t(s) is {time_unit(experiment)}. Means are over the "
+        f"instances with no value missing: {complete} of {len(experiment.cases)}."
     )

@@ -30,6 +30,11 @@ def run_records(experiment: Experiment) -> list[Record]:
             ("solver", run.solver),
             ("code_digest", run.code_digest),
             ("instance", case.id),
+            ("simplex_iterations", run.simplex_iterations),
+            ("flow_simplex_iterations", run.flow_simplex_iterations),
+            ("repeats", len(run.repeat_seconds)),
+            ("cpu_seconds_min", min(run.repeat_seconds)),
+            ("cpu_seconds_max", max(run.repeat_seconds)),
         ]
         for case in experiment.cases
         for name, run in case.runs.items()

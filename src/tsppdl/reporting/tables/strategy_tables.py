@@ -1,12 +1,14 @@
 """The paper's two tables: gaps and times, and rounds and cuts, for each strategy."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 
 from tsppdl.reporting.data.case import Case
-from tsppdl.reporting.data.caveats import caveats, solvers, time_limit
+from tsppdl.reporting.data.caveats import caveats, solvers, time_limit, time_unit
 from tsppdl.reporting.data.experiment import Experiment
 from tsppdl.reporting.data.logs import Run
+from tsppdl.reporting.data.prose import listing
 from tsppdl.reporting.rendering.spreadsheet import Record, key_fields
 from tsppdl.reporting.rendering.table import (
     Column,
@@ -20,6 +22,8 @@ from tsppdl.reporting.rendering.table import (
 from tsppdl.settings import PAPER_CLASSES
 
 Measure = Callable[[Case, Run], float | None]
+
+_FLOW_WORDS = {"compiled": "compiled maximum flows", "lp": "maximum flows solved as LPs"}
 
 
 def gap_of(case: Case, run: Run) -> float | None:
@@ -38,17 +42,49 @@ def cuts_of(cut_class: str, case: Case, run: Run) -> int:
     return run.cuts.get(cut_class, 0)
 
 
-def gap_table(experiment: Experiment) -> Table:
-    decimals = time_decimals(run.cpu_seconds for run in experiment.runs)
-    columns = []
-    for name in experiment.strategies:
-        columns.append(_column(experiment, name, "gap", gap_of, 2, counts_finished=True))
-        columns.append(_column(experiment, name, "t(s)", time_of, decimals))
+def gap_table(experiment: Experiment, titles: Mapping[str, str] | None = None) -> Table:
+    """`titles` gives a strategy another name than that of its runs."""
+    runs = [run for name in experiment.strategies for run in experiment.runs_of(name)]
+    decimals = time_decimals(run.cpu_seconds for run in runs)
+    columns = [
+        replace(column, group=(titles or {}).get(name, name))
+        for name in experiment.strategies
+        for column in (
+            _column(experiment, name, "gap", gap_of, 2, counts_finished=True),
+            _column(experiment, name, "t(s)", time_of, decimals),
+        )
+    ]
+    flows = listing(_FLOW_WORDS[run.settings["max_flow"]] for run in runs)
     caption = (
-        "Gap and time of each strategy. UB is the best known tour, starred if proven optimal; gap "
-        "is 100 (UB - LB) / UB; t(s) is CPU time in seconds."
+        f"Gap and time of each strategy, with {flows}. UB is the best known tour, starred if "
+        f"proven optimal; gap is 100 (UB - LB) / UB; t(s) is {time_unit(experiment)}."
     )
     return _table(experiment, caption, [ub_column(experiment.cases)], columns)
+
+
+def lp_flow_table(experiment: Experiment) -> tuple[Table, list[Record]]:
+    """The paper's own Table 1, over the instances on which its twins with LP flows have run."""
+    twins = {twin: name for name in experiment.strategies if (twin := _lp_twin(experiment, name))}
+    cases = tuple(case for case in experiment.cases if twins.keys() <= case.runs.keys())
+    if twins and cases:
+        part = replace(experiment, cases=cases, strategies=tuple(twins), variants=())
+        return gap_table(part, twins), gap_records(part, twins)
+    caption = (
+        "No strategy ran with maximum flows solved as LPs. The entry lp_flows under variants in "
+        "config.yaml fills this table."
+    )
+    table = Table(caption, key_columns(experiment.cases), [ub_column(experiment.cases)])
+    bare = replace(experiment, strategies=())
+    return replace(table, caveats=caveats(experiment)), gap_records(bare)
+
+
+def _lp_twin(experiment: Experiment, name: str) -> str | None:
+    wanted = {**experiment.runs_of(name)[0].settings, "max_flow": "lp"}
+    own_variants = (variant for variant in experiment.variants if variant.startswith(f"{name}."))
+    for other in (name, *own_variants):
+        if any(run.settings == wanted for run in experiment.runs_of(other)):
+            return other
+    return None
 
 
 def cut_table(experiment: Experiment) -> Table:
@@ -64,7 +100,7 @@ def cut_table(experiment: Experiment) -> Table:
     return _table(experiment, caption, [], columns)
 
 
-def gap_records(experiment: Experiment) -> list[Record]:
+def gap_records(experiment: Experiment, titles: Mapping[str, str] | None = None) -> list[Record]:
     names = experiment.strategies
     measures: dict[str, Measure] = {"gap": gap_of, "time": time_of}
     return [
@@ -72,7 +108,7 @@ def gap_records(experiment: Experiment) -> list[Record]:
             *key_fields(case),
             ("ub", case.ub),
             *(
-                (f"{name}_{title}", _if_finished(measure, case, name))
+                (f"{(titles or {}).get(name, name)}_{title}", _if_finished(measure, case, name))
                 for name in names
                 for title, measure in measures.items()
             ),

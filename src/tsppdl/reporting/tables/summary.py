@@ -1,10 +1,13 @@
-"""The experiment in a few lines: one row a strategy."""
+"""The experiment in a few lines: one row a strategy, and one a claim."""
 
 import textwrap
+from pathlib import Path
 
 from tabulate import tabulate
 
-from tsppdl.reporting.data.caveats import caveats, oversubscription, solvers
+from tsppdl.reporting.claims.overview import TERMS, overview_table
+from tsppdl.reporting.claims.paper_claims import judge_claims
+from tsppdl.reporting.data.caveats import caveats, solvers
 from tsppdl.reporting.data.experiment import Experiment
 from tsppdl.reporting.data.prose import counted
 from tsppdl.reporting.rendering.table import Column, Table, fixed, mean
@@ -44,14 +47,32 @@ def assurance(experiment: Experiment) -> str:
     )
 
 
-def console_summary(experiment: Experiment) -> str:
-    table = summary_table(experiment)
-    grid = tabulate(
-        table.rows,
-        headers=[column.title for column in table.columns],
-        colalign=["left" if column.is_text else "right" for column in table.columns],
-        disable_numparse=True,
+def console_summary(experiment: Experiment, folder: Path) -> str:
+    """The strategies, then the verdicts, then where to look. The end is what stays on screen."""
+    strategies, verdicts = summary_table(experiment), overview_table(judge_claims(experiment))
+    tables = (folder / "tables").as_posix()
+    blocks = [
+        _grid(strategies),
+        _prose(strategies.caption, assurance(experiment)),
+        _prose(TERMS),
+        _grid(verdicts),
+        _prose(verdicts.caption, *(f"Warning: {text}" for text in caveats(experiment))),
+        f"Report: {(folder / 'report.html').as_posix()}\n"
+        f"Tables: {tables}/, as CSV, LaTeX and Markdown; table1_lp_flows is by the paper's method",
+    ]
+    return "\n\n".join(blocks) + "\n"
+
+
+def _grid(table: Table) -> str:
+    return str(
+        tabulate(
+            [(textwrap.fill(key, 53, subsequent_indent="   "), *rest) for key, *rest in table.rows],
+            headers=[column.title for column in table.columns],
+            colalign=["left" if column.is_text else "right" for column in table.columns],
+            disable_numparse=True,
+        )
     )
-    warnings = [f"Warning: {text}" for text in caveats(experiment) + oversubscription(experiment)]
-    paragraphs = [table.caption, assurance(experiment), *warnings]
-    return "\n".join([grid, "", *(textwrap.fill(text, 100) for text in paragraphs)]) + "\n"
+
+
+def _prose(*paragraphs: str) -> str:
+    return "\n".join(textwrap.fill(text, 100) for text in paragraphs)

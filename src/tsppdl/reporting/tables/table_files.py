@@ -13,7 +13,13 @@ from tsppdl.reporting.rendering.table import Table
 from tsppdl.reporting.tables.method_table import method_records, method_table, methods_of
 from tsppdl.reporting.tables.optimum_table import optimum_records, optimum_table
 from tsppdl.reporting.tables.run_records import run_records
-from tsppdl.reporting.tables.strategy_tables import cut_records, cut_table, gap_records, gap_table
+from tsppdl.reporting.tables.strategy_tables import (
+    cut_records,
+    cut_table,
+    gap_records,
+    gap_table,
+    lp_flow_table,
+)
 from tsppdl.reporting.tables.summary import console_summary
 
 
@@ -22,13 +28,16 @@ def write_tables(manifest: FilePath, folder: FilePath) -> None:
     # Everything is built first, so that a fault leaves no mixture of old and new tables.
     files = {
         **_in_three_formats(folder, "table1", gap_table(experiment), gap_records(experiment)),
+        **_in_three_formats(folder, "table1_lp_flows", *lp_flow_table(experiment)),
         **_in_three_formats(folder, "table2", cut_table(experiment), cut_records(experiment)),
         **_in_three_formats(
             folder, "table3", optimum_table(experiment), optimum_records(experiment)
         ),
-        folder / "tables" / "tables.tex": latex_document(["table1", "table2", "table3"]),
+        folder / "tables" / "tables.tex": latex_document(
+            ["table1", "table2", "table3", "table1_lp_flows"]
+        ),
         folder / "runs.csv": to_csv(run_records(experiment)),
-        folder / "summary.txt": console_summary(experiment),
+        folder / "summary.txt": console_summary(experiment, folder),
     }
     for path, content in files.items():
         write_atomically(path, content)

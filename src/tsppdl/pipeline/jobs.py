@@ -1,0 +1,132 @@
+"""What the Snakemake rules ask: each job's inputs, params and resources.
+
+The rules see all of it through one object, so that a user's Snakefile keeps its own names.
+"""
+
+import json
+import math
+import os
+import sys
+import time
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from tsppdl.base.errors import InputError
+from tsppdl.base.source_digest import source_digest
+from tsppdl.pipeline.config import config_schema, load_config
+from tsppdl.pipeline.plan import COMPARISON, EXPERIMENT, STUDY, Plan, logs_of
+from tsppdl.pipeline.planned_instances import PlannedInstance
+from tsppdl.pipeline.project import workflow_home
+from tsppdl.pipeline.resources import megabytes
+
+DOWNLOAD_OUTCOME = "results/download.json"
+_TEMPLATES = Path(__file__).resolve().parents[1] / "reporting" / "templates"
+
+
+class Jobs:
+    NAME = r"[\w-]+"
+    STRATEGY = r"[\w.-]+"
+    FOLDER = f"{EXPERIMENT}|{STUDY}|{COMPARISON}"
+    TABLES = ("table1", "table1_lp_flows", "table2", "table3")
+    FIGURES = ("profiles", "bound_time", "gap_n", "cuts", "time_split")
+
+    def __init__(self, workflow: Any, config: Mapping[str, Any], checkpoints: Any) -> None:
+        """Takes Snakemake's globals of those names, and writes no file."""
+        self._workflow, self._checkpoints = workflow, checkpoints
+        self.plan = _read_plan(workflow.config_settings, workflow.overwrite_configfiles, config)
+        self.settings = self.plan.settings
+        self.started = time.time()
+        self.needs_download = not all(map(os.path.exists, self.plan.tsplib_files.values()))
+        self._stand_ins: dict[str, str] | None = None if self.needs_download else {}
+        self._scripts = workflow_home() / "scripts"
+        # In the environment and not in params, so that moving the installation reruns nothing.
+        os.environ.update(TSPPDL_PYTHON=sys.executable, TSPPDL_SCRIPTS=str(self._scripts))
+
+    def code(self, script: str) -> str:
+        """A param that reruns a rule when its script changes, or anything that it imports."""
+        templates = sorted(_TEMPLATES.iterdir()) if script == "write_report.py" else []
+        return source_digest(self._scripts / script, *templates)
+
+    # Inputs.
+
+    def source_files(self, wildcards: Any) -> Sequence[str]:
+        source = self._instance(wildcards).source
+        if source.kind == "tsplib":
+            self.stand_ins()
+        return source.files
+
+    def plugin_file(self, wildcards: Any) -> list[str]:
+        plugin = self.plan.bound_parameters(wildcards.strategy)["strategy"]["plugin"]
+        return [plugin] if plugin else []
+
+    def target_files(self, wildcards: Any) -> list[str]:
+        entries = self.plan.manifest(wildcards.folder, self.stand_ins())["instances"]
+        return [path for entry in entries for path in (entry["file"], *logs_of(entry))]
+
+    def stand_ins(self) -> dict[str, str]:
+        """Waits for the download checkpoint only if a file is absent, so dry runs list all jobs."""
+        if self._stand_ins is None:
+            outcome = self._checkpoints.download.get().output.outcome
+            self._stand_ins = json.loads(Path(outcome).read_bytes())["stand_ins"]
+        return self._stand_ins
+
+    # Params. JSON has to come from a function, or Snakemake takes its braces for wildcards.
+
+    def download_request(self, wildcards: Any) -> str:
+        """While a file is missing it differs in every run, so each one tries the mirrors again."""
+        attempt = self.started if self.needs_download else None
+        request = {"files": self.plan.tsplib_files, "settings": self.settings["download"]}
+        return json.dumps(request | {"attempt": attempt})
+
+    def instance_request(self, wildcards: Any) -> str:
+        return json.dumps(asdict(self._instance(wildcards)))
+
+    def bound_request(self, wildcards: Any) -> str:
+        return json.dumps(self.plan.bound_parameters(wildcards.strategy))
+
+    def tour_request(self, wildcards: Any) -> str:
+        return json.dumps(self.settings["tour"])
+
+    def exact_time_limit(self, wildcards: Any) -> float:
+        return self.plan.exact_time_limit(self._instance(wildcards))
+
+    def manifest_request(self, wildcards: Any) -> str:
+        settings = {key: value for key, value in self.settings.items() if key != "user"}
+        return json.dumps({"settings": settings, "stand_ins": self.stand_ins()})
+
+    # Resources.
+
+    def core_slots(self, wildcards: Any) -> int:
+        """One of this machine's real cores. A cluster's jobs run on other machines."""
+        return int(self._workflow.local_exec)
+
+    def bound_megabytes(self, wildcards: Any) -> int:
+        return megabytes("bound", self._instance(wildcards).n)
+
+    def tour_megabytes(self, wildcards: Any) -> int:
+        return megabytes("tour", self._instance(wildcards).n)
+
+    def exact_megabytes(self, wildcards: Any) -> int:
+        return megabytes("solve", self._instance(wildcards).n)
+
+    @staticmethod
+    def minutes(seconds: float) -> int:
+        """A scheduler's time limit: the run's own, with room to start up and to write the log."""
+        return math.ceil(1.02 * seconds / 60) + 2
+
+    def _instance(self, wildcards: Any) -> PlannedInstance:
+        if wildcards.instance not in self.plan.instances:
+            raise InputError(f"defines no instance {wildcards.instance}", "config.yaml")
+        return self.plan.instances[wildcards.instance]
+
+
+def _read_plan(command_line: Any, files: Sequence[Path], config: Mapping[str, Any]) -> Plan:
+    """Not by `configfile:`, which would let a duplicate key pass and name no line."""
+    replaced = command_line.replace_workflow_config and command_line.overwrite_config
+    own = [] if replaced or (files and not Path("config.yaml").exists()) else ["config.yaml"]
+    # A key that a user's own Snakefile has put into `config` is none of our business.
+    ours = {*config_schema()["properties"], *command_line.overwrite_config}
+    overrides = {key: value for key, value in config.items() if key in ours}
+    return Plan(load_config([*own, *files], overrides))
