@@ -12,6 +12,6 @@ with short_job():
         read_instance(instance),
         method=method,
         time_limit=float(time_limit),
-        start=read_log(tour)["tour"],
+        start=read_log(tour)["tour"],  # None if the heuristic found no tour
     )
     save_unless_interrupted(result, output)

@@ -1,11 +1,12 @@
 import json
 import sys
 
+from tsppdl.base.atomic import write_atomically
 from tsppdl.exits import plain_errors
-from tsppdl.formats.write import write_instance
+from tsppdl.formats.write import instance_text
 from tsppdl.pipeline.planned_instances import PlannedInstance, Source
 
 planned, output = json.loads(sys.argv[1]), sys.argv[2]
 with plain_errors():
     instance = PlannedInstance(Source(**planned["source"]), planned["n"], planned["seed"])
-    write_instance(instance.build(), output)
+    write_atomically(output, instance_text(instance.build()))

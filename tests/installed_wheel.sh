@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Builds the wheel, installs it in a new environment outside the checkout, and runs a small study.
+# Builds the wheel, installs it in a new environment outside the checkout, and runs the workflow.
 set -euo pipefail
 root=$(cd "$(dirname "$0")/.." && pwd)
 scratch=$(mktemp -d)
@@ -11,10 +11,11 @@ cd "$scratch"
 environment/bin/pip install --quiet --no-compile --constraint "$root/envs/requirements.txt" tsppdl-*.whl
 PATH="$scratch/environment/bin:$PATH"
 
-tsppdl init "my study"
-cd "my study"
+tsppdl init "my project"
+cd "my project"
 cat >small.yaml <<'YAML'
 instances: {sources: [clustered1], requests: [7]}
+variants: null
 YAML
 snakemake --cores 2 --quiet rules progress --configfile small.yaml
 grep -q '^clustered1,7,0,' results/tables/table1.csv

@@ -2,7 +2,10 @@
 
 import csv
 import os
+from dataclasses import replace
+from decimal import Decimal
 from functools import cache
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -35,6 +38,40 @@ def random_instance(n, seed, kind="symmetric"):
     )
 
 
+# By kind: the loads and the capacity, from a generator and the number of requests.
+CARGOES = {
+    "unit": lambda rng, n: (np.ones(n), 2),
+    "mixed": lambda rng, n: (rng.integers(1, 11, n), 15),
+    "kilograms": lambda rng, n: (rng.integers(50, 901, n), 1500),
+    "tenths": lambda rng, n: (rng.integers(1, 3, n) / 10, 0.3),
+    "some zero": lambda rng, n: (rng.integers(0, 2, n) * rng.integers(1, 6, n), 5),
+    "all zero": lambda rng, n: (np.zeros(n), 0),
+    "just fits": lambda rng, n: (
+        loads := rng.integers(100, 999, n),
+        loads[:3].sum().clip(max(loads)),
+    ),
+    "one at a time": lambda rng, n: (rng.integers(51, 101, n), 100),
+    "never binds": lambda rng, n: (loads := rng.integers(1, 11, n), loads.sum()),
+}
+
+
+def loaded(instance, cargo, seed=0):
+    loads, capacity = CARGOES[cargo](np.random.default_rng([seed, instance.n]), instance.n)
+    return replace(instance, loads=tuple(map(float, loads)), capacity=float(capacity))
+
+
+def with_barred_arcs(instance, share, seed=0):
+    barred = np.random.default_rng(seed).random(instance.cost.shape) < share
+    return replace(instance, cost=np.where(barred, np.inf, instance.cost))
+
+
+def with_shared_places(instance, places, seed=0):
+    """The stops are moved to its first few vertices, the depot among them."""
+    nodes = [0, *np.random.default_rng(seed).integers(places, size=2 * instance.n).tolist(), 0]
+    cost = np.where(np.equal.outer(nodes, nodes), 0.0, instance.cost[np.ix_(nodes, nodes)])
+    return replace(instance, cost=cost, nodes=tuple(nodes))
+
+
 @cache
 def all_tours(n):
     """Every LIFO tour of n requests, one a row."""
@@ -50,9 +87,34 @@ def all_tours(n):
     return np.array(list(extend((0,), (), frozenset(range(1, n + 1)))))
 
 
-def optimum_by_enumeration(instance):
+def feasible_tours(instance):
+    """Those that fit the capacity, in exact decimals, and drive no barred arc."""
     tours = all_tours(instance.n)
-    return instance.cost[tours[:, :-1], tours[:, 1:]].sum(axis=1).min()
+    if instance.capacity is not None:
+        *loads, capacity = (
+            int(Decimal(repr(amount)) * 10**6) for amount in (*instance.loads, instance.capacity)
+        )
+        changes = np.array([0, *loads, *(-load for load in loads), 0])
+        tours = tours[changes[tours].cumsum(axis=1).max(axis=1) <= capacity]
+    return tours[np.isfinite(lengths_of(instance, tours))]
+
+
+def lengths_of(instance, tours):
+    return instance.cost[tours[:, :-1], tours[:, 1:]].sum(axis=1)
+
+
+def optimum_by_enumeration(instance):
+    return lengths_of(instance, feasible_tours(instance)).min(initial=np.inf)
+
+
+def steps_of(tour, opened):
+    """Each step of a tour as (context, the block before it or 0, the block it loads or 0)."""
+    n, stack, steps = len(tour) // 2 - 1, [0], []
+    for tail, head in pairwise(tour):
+        steps.append((stack[-1], tail - n if tail > n else 0, head if head <= n else 0))
+        stack = [*stack, opened[stack[-1], head]] if head <= n else stack[:-1]
+        assert head > n or stack[-1] > 0, "a feasible tour has no place among the contexts"
+    return np.array(steps)
 
 
 def data_folder():
@@ -63,6 +125,7 @@ def data_folder():
     return Path(folder).resolve()
 
 
+INPUTS = Path(__file__).parent / "inputs"
 REFERENCES = Path(__file__).parent / "references"
 GENERATED = sorted(path.stem for path in REFERENCES.glob("*.pdtspl"))
 

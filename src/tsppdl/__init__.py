@@ -10,6 +10,7 @@ __version__ = "0.1.0"
 
 if TYPE_CHECKING:
     from tsppdl.base.errors import InputError, SolverError, TsppdlError
+    from tsppdl.base.notices import Notice
     from tsppdl.checking.check import Check, check
     from tsppdl.cutting_plane.bound import bound
     from tsppdl.exact.solve import solve
@@ -27,6 +28,7 @@ _MODULE_OF = {
     "Check": "checking.check",
     "InputError": "base.errors",
     "Instance": "problem.instance",
+    "Notice": "base.notices",
     "Result": "result",
     "SolverError": "base.errors",
     "TsppdlError": "base.errors",
@@ -45,6 +47,7 @@ __all__ = [
     "Check",
     "InputError",
     "Instance",
+    "Notice",
     "Result",
     "SolverError",
     "TsppdlError",

@@ -2,11 +2,14 @@
 
 import gc
 import sys
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
 
 from tsppdl.base.atomic import write_atomically
 from tsppdl.base.errors import InputError, TsppdlError
+from tsppdl.base.notices import Notice
 from tsppdl.result import Result
 
 ERROR_PREFIX = "tsppdl: error: "
@@ -24,10 +27,27 @@ def plain_errors() -> Iterator[None]:
 
 
 @contextmanager
+def plain_notices() -> Iterator[None]:
+    """Each notice as one line on standard error, however Python's warnings are set."""
+    with warnings.catch_warnings():
+        show_other = warnings.showwarning
+
+        def show(message: Any, category: type[Warning], *place: Any, **options: Any) -> None:
+            if issubclass(category, Notice):
+                print(f"tsppdl: notice: {message}", file=sys.stderr)
+            else:
+                show_other(message, category, *place, **options)
+
+        warnings.showwarning = show
+        warnings.simplefilter("always", Notice)
+        yield
+
+
+@contextmanager
 def short_job() -> Iterator[None]:
     """For a script that spends most of its time importing, which garbage collection only slows."""
     gc.set_threshold(200_000)
-    with plain_errors():
+    with plain_errors(), plain_notices():
         yield
     gc.freeze()  # or Python would sweep every object on its way out
 

@@ -1,18 +1,26 @@
 """The result of `bound`, `tour` or `solve`, and its JSON form."""
 
 import json
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from fractions import Fraction
 from os import PathLike
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from tsppdl.base.arguments import shown
 from tsppdl.base.errors import InputError
+from tsppdl.base.text import read_text
 
 if TYPE_CHECKING:
     from tsppdl.problem.instance import Instance
 
 FORMAT_VERSION = 1
+CERTIFIED_GAP = Fraction(1, 10**8)  # the most, relative, where costs are not whole numbers
+
+# A log within these limits parses in about 1 GB, whatever it holds.
+MAX_LOG_VALUES = 10_000_000
+MAX_LOG_CONTAINERS = 2_000_000
+MAX_TREE_DEPTH = 2000  # of a certificate
 
 Progress = Callable[[float, float | None, float | None], None]
 """Gets the seconds so far, the lower bound and the upper bound, None where there is none."""
@@ -20,18 +28,35 @@ Progress = Callable[[float, float | None, float | None], None]
 
 @dataclass(frozen=True)
 class Result:
-    """`tour` holds the file's node numbers, and `details` the log's other fields by JSON name."""
+    """What `bound`, `tour` or `solve` found.
+
+    Attributes:
+        kind: The name of the function that made it.
+        status: How the run ended; docs/logs.md lists the values.
+        lower_bound: No tour is shorter than this; None if the run has no bound.
+        upper_bound: The length of `tour`; None if there is none.
+        tour: The input's nodes in driving order, the depot first, or None.
+        cpu_seconds: Of building and solving, without start-up or compilation.
+        wall_seconds: The same by the clock on the wall.
+        details: The log's other fields, by their names in its JSON.
+    """
 
     kind: str
     status: str
     lower_bound: float | None
     upper_bound: float | None
-    tour: tuple[int, ...] | None
+    tour: tuple[Any, ...] | None
     cpu_seconds: float
     wall_seconds: float
     details: Mapping[str, Any] = field(repr=False)
 
+    @property
+    def notices(self) -> list[str]:
+        """What was left out of the input, or assumed for it."""
+        return list(self.details.get("notices", ()))
+
     def to_dict(self) -> dict[str, Any]:
+        """The log: every field by its name in the JSON."""
         return {
             "format_version": FORMAT_VERSION,
             "kind": self.kind,
@@ -47,10 +72,14 @@ class Result:
     def to_json(self) -> str:
         """One top-level field a line: readable, yet compact where the trace is long."""
         fields = (
-            f" {json.dumps(key)}: {json.dumps(value, allow_nan=False)}"
+            f" {json.dumps(key)}: {_json(value, tight=key == 'certificate')}"
             for key, value in self.to_dict().items()
         )
         return "{\n" + ",\n".join(fields) + "\n}\n"
+
+
+def _json(value: object, *, tight: bool) -> str:
+    return json.dumps(value, allow_nan=False, separators=(",", ":") if tight else None)
 
 
 def make_result(
@@ -65,21 +94,31 @@ def make_result(
     details: Mapping[str, Any],
     parameters: Mapping[str, Any],
     provenance: Mapping[str, Any],
+    notices: Sequence[str] = (),
 ) -> Result:
     """Every solver returns through here, so no tour (given as vertices) leaves unchecked."""
+    from tsppdl.problem.node_lists import tour_nodes
+    from tsppdl.problem.route import route_stops
     from tsppdl.problem.tour import tour_fault, tour_length
 
     if tour is not None and (fault := tour_fault(instance, tour)):
         raise AssertionError(f"{kind} produced an infeasible tour: {fault}")
+    about_tour: dict[str, Any] = {}
+    if tour is not None and instance.shares_nodes:
+        about_tour["vertices"] = list(tour)
+    if tour is not None and (instance.names or instance.loads):
+        about_tour["route"] = route_stops(instance, tour)
     return Result(
         kind,
         status,
         None if lower_bound is None else float(lower_bound),
         None if tour is None else tour_length(instance, tour),
-        None if tour is None else tuple(instance.nodes[vertex] for vertex in tour),
+        None if tour is None else tour_nodes(instance, tour),
         cpu_seconds,
         wall_seconds,
         {
+            "notices": [*instance.notices, *notices],
+            **about_tour,
             **details,
             "instance": {"name": instance.name, "requests": instance.n, "digest": instance.digest},
             "parameters": dict(parameters),
@@ -88,15 +127,35 @@ def make_result(
     )
 
 
+def as_log(result: object) -> Mapping[str, Any]:
+    if isinstance(result, Result):
+        return result.to_dict()
+    if isinstance(result, Mapping):
+        return result
+    if isinstance(result, str | bytes) or not isinstance(result, Iterable):
+        raise InputError(
+            f"expected a Result, a loaded log or a sequence of nodes, not {shown(result)}"
+        )
+    return {"tour": list(result)}
+
+
 def read_log(path: str | PathLike[str]) -> dict[str, Any]:
     """A stored result, refused if a later release wrote it."""
+    return parse_log(read_text(path), path)
+
+
+def parse_log(text: str, path: str | PathLike[str]) -> dict[str, Any]:
+    if text.count(",") > MAX_LOG_VALUES or text.count("[") + text.count("{") > MAX_LOG_CONTAINERS:
+        raise InputError("holds more values than any result of tsppdl, and is not read", path)
     try:
-        log = json.loads(Path(path).read_bytes())
-    except OSError as error:
-        raise InputError(f"cannot be read: {error.strerror}", path) from error
+        log = json.loads(text)
+    except MemoryError:
+        raise InputError("is too large for the memory that is free", path) from None
     except json.JSONDecodeError as error:
         raise InputError(f"is not a JSON result: {error.msg}", path, error.lineno) from error
-    except (ValueError, RecursionError) as error:
+    except RecursionError as error:
+        raise InputError("is not a JSON result: it is nested too deeply", path) from error
+    except ValueError as error:
         raise InputError("is not a JSON result", path) from error
     if not isinstance(log, dict) or not isinstance(log.get("format_version"), int):
         raise InputError("is not a tsppdl result: it has no format_version", path)

@@ -12,6 +12,7 @@ SOLVERS = ("gurobi", "highs")
 METHODS = ("nesting", "arc", "lazy-lifo")
 MAX_BOUND_REQUESTS = 500
 MAX_SOLVE_REQUESTS = 125  # the nesting model has about n^3 columns, and then needs about 1 GB
+CAPACITY_IGNORED = "the cutting plane ignores the capacity, so its bound is valid but may be weaker"
 
 _RESERVED = {"successor", "predecessor", "pair", "iter"}  # pool families, and a column of Table 2
 CHOICES: dict[str, tuple[str | bool, ...]] = {
@@ -136,8 +137,8 @@ BUILT_IN_STRATEGIES = {
 
 
 def resolve_strategy(strategy: str | Mapping[str, Any]) -> Strategy:
-    if not isinstance(strategy, str):
+    if isinstance(strategy, Mapping):
         return Strategy.from_dict(strategy)
-    if strategy not in BUILT_IN_STRATEGIES:
+    if not isinstance(strategy, str) or strategy not in BUILT_IN_STRATEGIES:
         raise InputError(unknown_name("strategy", strategy, BUILT_IN_STRATEGIES))
     return BUILT_IN_STRATEGIES[strategy]

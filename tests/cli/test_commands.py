@@ -9,25 +9,6 @@ from mirror import mirror
 from support import optimum_by_enumeration
 
 from tsppdl import __version__, generate_instance, read_instance
-from tsppdl.cli.main import main
-
-
-@pytest.fixture
-def tsppdl(tmp_path, monkeypatch, capsys):
-    """Runs a command line beside the instance a.pdtspl, and returns what it printed."""
-    monkeypatch.chdir(tmp_path)
-
-    def run(line, exits=0):
-        try:
-            code = main(line.split())
-        except SystemExit as stop:
-            code = stop.code
-        printed = capsys.readouterr()
-        assert code == exits, printed
-        return printed.err if exits == 2 else printed.out
-
-    run("generate clustered1 --requests 6 --seed 2 -o a.pdtspl")
-    return run
 
 
 def test_bound_tour_and_solve_agree_and_pass_the_check(tsppdl):
@@ -39,7 +20,9 @@ def test_bound_tour_and_solve_agree_and_pass_the_check(tsppdl):
         assert "holds" in tsppdl(f"check a.pdtspl {command}.json")
     assert logs["bound"]["lower_bound"] <= optimum == logs["tour"]["upper_bound"]
     assert (logs["solve"]["status"], logs["solve"]["lower_bound"]) == ("optimal", optimum)
-    assert "NOT checked" in tsppdl("check a.pdtspl solve.json")
+    assert "optimal and certified" in tsppdl("check a.pdtspl solve.json")
+    Path("bare.json").write_text(tsppdl("solve a.pdtspl --json --no-certificate"))
+    assert "not certified. The lower bound is NOT checked" in tsppdl("check a.pdtspl bare.json")
     assert f"tour length  {optimum:.0f}\n" in tsppdl("solve a.pdtspl --method arc")
 
     Path("raised.json").write_text(json.dumps(logs["bound"] | {"lower_bound": optimum + 1}))
@@ -124,7 +107,7 @@ def test_help_loads_no_solver(tsppdl):
     command = [sys.executable, "-X", "importtime", "-m", "tsppdl", "--help"]
     run = subprocess.run(command, capture_output=True, text=True, check=True)
     assert "solve" in run.stdout and "tsppdl.cli.main" in run.stderr
-    assert not re.search("numpy|numba|pyomo|gurobipy|highspy|pyscipopt", run.stderr)
+    assert not re.search("numpy|numba|pyomo|gurobipy|highspy", run.stderr)
 
 
 def test_the_python_example_in_the_docs(capsys):

@@ -2,7 +2,15 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support import COST_KINDS, carrabs, optimum_by_enumeration, random_instance
+from support import (
+    CARGOES,
+    COST_KINDS,
+    carrabs,
+    loaded,
+    optimum_by_enumeration,
+    random_instance,
+    with_barred_arcs,
+)
 
 from tsppdl.base.errors import InputError
 from tsppdl.exact.dynamic_programme import MAX_DP_REQUESTS, optimal_tour
@@ -17,6 +25,20 @@ def test_agrees_with_enumeration(kind, n, seed):
     assert tour_fault(instance, tour) is None
     assert length == pytest.approx(tour_length(instance, tour), rel=1e-12)
     assert length == pytest.approx(optimum_by_enumeration(instance), rel=1e-12)
+
+
+@pytest.mark.parametrize("cargo", CARGOES)
+@given(
+    n=st.integers(1, 5),
+    seed=st.integers(0, 10**6),
+    kind=st.sampled_from(COST_KINDS),
+    barred=st.sampled_from([0, 0.3]),
+)
+def test_agrees_with_enumeration_under_a_capacity(cargo, n, seed, kind, barred):
+    instance = loaded(with_barred_arcs(random_instance(n, seed, kind), barred, seed), cargo, seed)
+    length, tour = optimal_tour(instance.cost, instance.units)
+    assert length == pytest.approx(optimum_by_enumeration(instance), rel=1e-12)
+    assert tour_fault(instance, tour) is None if tour else length == np.inf
 
 
 @pytest.mark.parametrize("source", ["d15112", "nrw1379"])

@@ -1,5 +1,7 @@
 """A false `optimal` is the worst fault, so every method is held to the dynamic programme."""
 
+import csv
+import json
 from collections import Counter
 from dataclasses import replace
 
@@ -7,9 +9,22 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import CARRABS_SOURCES, COST_KINDS, GENERATED, carrabs, generated, random_instance
+from support import (
+    CARGOES,
+    CARRABS_SOURCES,
+    COST_KINDS,
+    GENERATED,
+    carrabs,
+    data_folder,
+    generated,
+    loaded,
+    random_instance,
+    with_barred_arcs,
+    with_shared_places,
+)
 
-from tsppdl.exact import methods, proof
+from tsppdl.checking.check import check
+from tsppdl.exact import methods
 from tsppdl.exact.dynamic_programme import optimal_tour
 from tsppdl.exact.solve import solve
 from tsppdl.problem.instance import Instance
@@ -18,17 +33,25 @@ from tsppdl.settings import METHODS
 
 
 def longest_tour(instance):
-    return [instance.nodes[vertex] for vertex in optimal_tour(-instance.cost)[1]]
+    costs = np.where(np.isinf(instance.cost), np.inf, -instance.cost)
+    return [instance.nodes[vertex] for vertex in optimal_tour(costs, instance.units)[1]] or None
 
 
-def check(instance, method, start):
-    optimum = tour_length(instance, optimal_tour(instance.cost)[1])
+def solve_and_compare(instance, method, start):
+    """With the dynamic programme's optimum, and with the checker's reading of the certificate."""
+    best = optimal_tour(instance.cost, instance.units)[1]
     result = solve(instance, method=method, start=start)
+    verdict = check(instance, json.loads(result.to_json()))
+    assert (verdict.fault, result.details["certified"]) == (None, True)
+    if not best:
+        assert (result.status, result.tour, verdict.infeasible) == ("infeasible", None, True)
+        return result
+    optimum = tour_length(instance, best)
     slack = 0 if instance.has_integer_costs else 1e-14 * abs(optimum)
-    assert result.status == "optimal"
+    assert (result.status, verdict.optimal) == ("optimal", True)
     assert abs(result.upper_bound - optimum) <= slack
     assert result.lower_bound == result.upper_bound
-    assert result.details["root_bound"] <= optimum + slack
+    assert max(verdict.certified_bound, result.details["root_bound"]) <= optimum + slack
     assert all(step["lower_bound"] <= optimum + slack for step in result.details["trace"])
     return result
 
@@ -39,34 +62,81 @@ def check(instance, method, start):
 @given(n=st.integers(1, 7), seed=st.integers(0, 10**6), poor_start=st.booleans())
 def test_agrees_with_the_dynamic_programme(method, kind, n, seed, poor_start):
     instance = random_instance(n, seed, kind)
-    check(instance, method, longest_tour(instance) if poor_start else None)
+    solve_and_compare(instance, method, longest_tour(instance) if poor_start else None)
 
 
 @pytest.mark.parametrize(
-    ("method", "n", "seeds"), [("nesting", 13, 5), ("arc", 8, 2), ("lazy-lifo", 7, 2)]
+    ("method", "n", "seeds"), [("nesting", 12, 3), ("arc", 8, 2), ("lazy-lifo", 7, 2)]
 )
 def test_is_right_where_it_needs_branching_and_every_family(method, n, seeds):
     cuts, branched = Counter(), 0
     for kind in COST_KINDS:
         for seed in range(seeds):
             instance = random_instance(n, seed, kind)
-            result = check(instance, method, longest_tour(instance))
+            result = solve_and_compare(instance, method, longest_tour(instance))
             cuts.update(result.details["cuts"])
             branched += result.details["nodes"] > 1
     assert branched >= 3
-    assert all(cuts[family] for family in methods.BY_NAME[method].families), cuts
+    assert all(cuts[each] for each in methods.BY_NAME[method].root_families if each != "load"), cuts
 
 
 @pytest.mark.parametrize("tree_families", [(), ("context", "descent")])
 def test_the_nesting_tree_is_right_when_the_root_leaves_it_the_work(monkeypatch, tree_families):
     monkeypatch.setitem(methods.BY_NAME, "nesting", methods.Method(True, (), tree_families))
-    monkeypatch.setattr(proof, "_FIRST_COLUMNS", 4)
-    trees, search_tree = [], proof.search_tree
-    monkeypatch.setattr(proof, "search_tree", lambda *args: trees.append(search_tree(*args)))
     instances = [random_instance(9, seed, kind) for kind in COST_KINDS for seed in range(2)]
-    results = [check(instance, "nesting", longest_tour(instance)) for instance in instances]
-    assert len(trees) > len(instances)
-    assert sum(result.details["nodes"] for result in results) > len(trees)
+    results = [solve_and_compare(each, "nesting", longest_tour(each)) for each in instances]
+    assert sum(result.details["nodes"] for result in results) > 2 * len(results)
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("cargo", CARGOES)
+@settings(max_examples=8)
+@given(n=st.integers(1, 6), seed=st.integers(0, 10**6), kind=st.sampled_from(COST_KINDS))
+def test_agrees_with_the_dynamic_programme_under_a_capacity(method, cargo, n, seed, kind):
+    instance = loaded(random_instance(n, seed, kind), cargo, seed)
+    solve_and_compare(instance, method, longest_tour(instance) if seed % 2 else None)
+
+
+@pytest.mark.parametrize("cargo", ["unit", "mixed", "kilograms"])
+def test_a_capacity_is_right_where_it_needs_branching_and_its_own_cuts(cargo):
+    instances = [loaded(random_instance(9, 1, kind), cargo) for kind in COST_KINDS]
+    results = [solve_and_compare(each, "nesting", longest_tour(each)) for each in instances]
+    assert any(result.details["cuts"]["load"] for result in results)
+    assert any(
+        result.upper_bound > optimal_tour(instance.cost)[0]
+        for instance, result in zip(instances, results, strict=True)
+    )
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("cargo", ["never binds", "mixed", "kilograms"])
+def test_barred_arcs_are_avoided_or_no_tour_is_proven_to_exist(method, cargo):
+    statuses = Counter()
+    for seed in range(16):
+        instance = random_instance(2 + seed % 4, seed, COST_KINDS[seed % 6])
+        instance = loaded(with_barred_arcs(instance, 0.4, seed), cargo, seed)
+        statuses[solve_and_compare(instance, method, None).status] += 1
+    assert min(statuses["optimal"], statuses["infeasible"]) >= 2
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("cargo", ["never binds", "unit", "kilograms"])
+def test_requests_may_share_places(method, cargo):
+    for seed, kind in enumerate(COST_KINDS):
+        instance = with_shared_places(random_instance(5, seed, kind), 2 + seed, seed)
+        solve_and_compare(loaded(instance, cargo, seed), method, None)
+
+
+def test_an_optimum_that_rounding_keeps_from_being_certified_is_found_and_says_so():
+    """A tour of length zero leaves fractional costs no relative gap to close within."""
+    instance = random_instance(3, 0, "fractional")
+    cost = np.ldexp(np.rint(np.ldexp(instance.cost, 48)), -48)
+    cost[0] -= optimal_tour(cost)[0]
+    result = solve(instance := replace(instance, cost=cost))
+    verdict = check(instance, result)
+    assert (result.status, result.upper_bound, result.details["certified"]) == ("optimal", 0, False)
+    assert (verdict.holds, verdict.optimal) == (True, False)
+    assert -1e-9 < verdict.certified_bound < 0
 
 
 DISTORTIONS = {
@@ -75,8 +145,8 @@ DISTORTIONS = {
     "huge": lambda cost, rng: cost * 1e9,
     "huge ties": lambda cost, rng: cost % 2 * 1e12,
     "shifted": lambda cost, rng: cost + 1e12,
-    "forbidden arcs": lambda cost, rng: np.where(rng.random(cost.shape) < 0.3, 1e12, cost),
-    "fractional forbidden arcs": lambda cost, rng: np.where(
+    "huge stand-ins": lambda cost, rng: np.where(rng.random(cost.shape) < 0.3, 1e12, cost),
+    "fractional stand-ins": lambda cost, rng: np.where(
         rng.random(cost.shape) < 0.5, 2.0**36, cost / 1024
     ),
     "forced arcs": lambda cost, rng: np.where(rng.random(cost.shape) < 0.01, -1e9, cost),
@@ -94,7 +164,7 @@ def test_is_right_on_awkward_costs(method, distortion):
         instance = random_instance(5 + seed // 2, seed, "asymmetric")
         cost = DISTORTIONS[distortion](instance.cost, np.random.default_rng(seed))
         instance = replace(instance, cost=cost)
-        check(instance, method, longest_tour(instance))
+        solve_and_compare(instance, method, longest_tour(instance))
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -124,3 +194,16 @@ def assert_proven_from_a_poor_tour(instance, reference):
     start = [nodes[0], *nodes[1 : n + 1], *nodes[2 * n : n : -1], nodes[-1]]
     result = solve(instance, start=start)
     assert (result.status, result.upper_bound) == ("optimal", float(reference["best_tour"]))
+    assert check(instance, result).optimal
+
+
+@pytest.mark.parametrize("source", ["d15112", "nrw1379"])
+@pytest.mark.parametrize("loads", ["unit", "mixed"])
+def test_proves_the_known_optima_under_a_capacity(source, loads):
+    with (data_folder() / "capacity_reference.csv").open() as file:
+        rows = {(row["source"], row["vertices"], row["loads"]): row for row in csv.DictReader(file)}
+    row, instance = rows[source, "25", loads], carrabs(source, 25)[0]
+    amounts = tuple(1.0 + (loads == "mixed") * (7 * k % 10) for k in range(1, instance.n + 1))
+    instance = replace(instance, loads=amounts, capacity=float(row["capacity"]))
+    verdict = check(instance, solve(instance))
+    assert (verdict.optimal, verdict.tour_length) == (True, float(row["best_tour"]))

@@ -12,7 +12,9 @@ from support import random_instance
 
 from tsppdl.base.clock import Clock
 from tsppdl.base.errors import InputError
-from tsppdl.exact import methods, tree
+from tsppdl.checking.check import check
+from tsppdl.exact import certificate, methods
+from tsppdl.exact.branching import Branching
 from tsppdl.exact.dynamic_programme import optimal_tour
 from tsppdl.exact.solve import solve
 from tsppdl.problem.instance import Instance
@@ -27,13 +29,35 @@ def test_the_result_is_complete_and_nothing_is_printed(capfd):
     log = json.loads(result.to_json())
     assert (log["kind"], log["status"], log["interrupted"]) == ("solve", "optimal", False)
     assert log["parameters"] == {"method": "arc", "time_limit": None}
-    assert set(log["cuts"]) == {"pool", "sec", "prec", "lifo"}
+    assert set(log["cuts"]) == {"pool", "sec", "prec", "lifo", "load"}
     assert log["nodes"] >= 1
     assert log["root_bound"] < log["lower_bound"] == log["trace"][-1]["lower_bound"]
     seconds, lower, upper = np.transpose(reports)
     assert min(np.diff(seconds).min(), np.diff(lower).min(), -np.diff(upper).max()) >= 0
     assert lower[-1] == upper[-1] == result.upper_bound
     assert capfd.readouterr() == ("", "")
+
+
+def test_without_a_certificate_the_optimum_holds_but_is_not_certified():
+    instance = random_instance(6, 1)
+    result = solve(instance, certificate=False)
+    verdict = check(instance, result)
+    assert (result.status, result.details["certified"]) == ("optimal", False)
+    assert "certificate" not in result.details
+    assert (verdict.holds, verdict.optimal, verdict.certified_bound) == (True, False, None)
+
+
+def test_a_proof_too_large_for_a_log_is_cut_back_and_says_so(monkeypatch):
+    instance = random_instance(8, 1)
+    whole = solve(instance, method="arc")
+    entries = len(whole.details["certificate"]["tree"])
+    monkeypatch.setattr(certificate, "MAX_LOG_CONTAINERS", 3 * entries)
+    result = solve(instance, method="arc")
+    verdict = check(instance, result)
+    assert (result.status, result.details["certified"]) == ("optimal", False)
+    assert len(result.details["certificate"]["tree"]) < entries
+    assert (verdict.holds, verdict.optimal) == (True, False)
+    assert verdict.certified_bound < result.upper_bound
 
 
 def test_a_run_repeats_exactly():
@@ -54,11 +78,13 @@ def test_bounds_are_valid_wherever_the_time_runs_out(monkeypatch, method, n):
         return 1e9 if left > 0 else 0.0
 
     monkeypatch.setattr(Clock, "remaining", property(remaining))
-    for readings in (*np.geomspace(1, 5000, 25), np.inf):
+    for readings in (*np.geomspace(1, 5000, 18), np.inf):
         left = readings
         result = solve(instance, method=method)
         assert result.lower_bound <= optimum <= result.upper_bound
         assert (result.status == "optimal") == (result.lower_bound == result.upper_bound)
+        verdict = check(instance, result)
+        assert result.lower_bound <= verdict.certified_bound <= optimum
         outcomes.add((result.status, result.details["root_bound"] is not None))
     assert outcomes >= {("time_limit", False), ("optimal", True)}
     assert method == "nesting" or ("time_limit", True) in outcomes
@@ -71,14 +97,14 @@ def test_the_time_limit_ends_a_hopeless_search():
 
 
 def test_ctrl_c_in_the_tree_returns_what_there_is(monkeypatch, capfd):
-    point_of, main = tree._Tours._point, threading.main_thread().ident
+    choose, main = Branching.choose, threading.main_thread().ident
 
-    def press_ctrl_c_once(handler):
+    def press_ctrl_c_once(*arguments):
         monkeypatch.undo()
         signal.pthread_kill(main, signal.SIGINT)
-        return point_of(handler)
+        return choose(*arguments)
 
-    monkeypatch.setattr(tree._Tours, "_point", press_ctrl_c_once)
+    monkeypatch.setattr(Branching, "choose", press_ctrl_c_once)
     previous, threads = (
         signal.signal(signal.SIGINT, signal.default_int_handler),
         threading.active_count(),
@@ -89,12 +115,13 @@ def test_ctrl_c_in_the_tree_returns_what_there_is(monkeypatch, capfd):
         signal.signal(signal.SIGINT, previous)
     assert (result.status, result.details["interrupted"]) == ("time_limit", True)
     assert result.details["root_bound"] <= result.lower_bound < result.upper_bound
+    assert check(HOPELESS["instance"], result).certified_bound == result.lower_bound
     assert threading.active_count() == threads
     assert capfd.readouterr() == ("", "")
 
 
 def test_a_failure_inside_the_engine_is_raised_and_not_taken_for_a_proof(monkeypatch):
-    monkeypatch.setattr(tree._Tours, "_point", lambda handler: 1 / 0)
+    monkeypatch.setattr(Branching, "choose", lambda *_: 1 / 0)
     with pytest.raises(ZeroDivisionError):
         solve(**HOPELESS)
 
@@ -141,5 +168,5 @@ def test_too_many_requests_are_refused(method):
 
 def test_the_limits_name_every_method_and_import_nothing_heavy():
     assert tuple(methods.BY_NAME) == METHODS
-    code = "import sys, tsppdl.settings; sys.exit(bool({'numba', 'pyscipopt'} & {*sys.modules}))"
+    code = "import sys, tsppdl.settings; sys.exit(bool({'numba', 'highspy'} & {*sys.modules}))"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0

@@ -118,11 +118,9 @@ def test_from_a_matrix_and_pairs():
     ("cost", "pairs", "message"),
     [
         (np.ones((3, 2)), [(1, 2)], "must be square"),
-        (np.ones((3, 3)), [(1, 1)], "node 1 is used twice"),
         (np.ones((3, 3)), [(1, 3)], "node 3 is not a row"),
-        (np.ones((4, 4)), [(1, 2)], "node 3 is unpaired"),
         (np.ones((3, 3)), [], "at least one request"),
-        (np.full((3, 3), np.nan), [(1, 2)], r"cost\[0\]\[1\] is not a finite"),
+        (np.full((3, 3), -np.inf), [(1, 2)], r"cost\[0\]\[1\] is not a finite"),
     ],
 )
 def test_a_bad_matrix_or_pair_is_refused(cost, pairs, message):

@@ -2,22 +2,53 @@
 
 import csv
 import json
+import multiprocessing
 import os
 import socket
 import subprocess
 import sys
+import tempfile
 
 import yaml
 
 from tsppdl.pipeline.project import init_project
 
 TABLES = "results/summary.txt"
+RUNS = "results/manifest.json"  # all the solving, with no tables
 
 
 def closed_port_url():
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         return f"http://127.0.0.1:{probe.getsockname()[1]}"
+
+
+# Importing Snakemake takes longer than most of these runs, so they fork from a process that has.
+_FORKS = multiprocessing.get_context("forkserver")
+_FORKS.set_forkserver_preload(["snakemake.cli", "snakemake_executor_plugin_slurm", "yaml"])
+
+
+def _run_forked(folder, arguments, environment):
+    with tempfile.NamedTemporaryFile("r") as output:
+        setting = folder, dict(os.environ) | environment, os.sched_getaffinity(0), output.name
+        process = _FORKS.Process(target=_snakemake, args=(arguments, *setting), daemon=True)
+        process.start()
+        process.join(timeout=400)
+        assert process.exitcode is not None, "Snakemake did not end"
+        return output.read(), process.exitcode
+
+
+def _snakemake(arguments, folder, environment, cores, output):
+    from snakemake.cli import main
+
+    os.chdir(folder)
+    os.environ.clear()
+    os.environ.update(environment)
+    os.sched_setaffinity(0, cores)
+    for stream in (1, 2):
+        os.dup2(os.open(output, os.O_WRONLY | os.O_APPEND), stream)
+    sys.argv = ["snakemake", *arguments]
+    main()
 
 
 class Project:
@@ -31,10 +62,13 @@ class Project:
         } | settings
         init_project(folder)
 
-    def start(self, *arguments, cores=2):
+    def _arguments(self, arguments, cores):
         (self.folder / "config.yaml").write_text(yaml.safe_dump(self.settings, sort_keys=False))
+        return ["--cores", str(cores), *arguments]
+
+    def start(self, *arguments, cores=2):
         return subprocess.Popen(
-            [sys.executable, "-m", "snakemake", "--cores", str(cores), *arguments],
+            [sys.executable, "-m", "snakemake", *self._arguments(arguments, cores)],
             cwd=self.folder,
             env=os.environ | self.environment,
             stdout=subprocess.PIPE,
@@ -44,9 +78,14 @@ class Project:
         )
 
     def run(self, *arguments, fails=False, cores=2):
-        process = self.start(*arguments, cores=cores)
-        output = process.communicate(timeout=400)[0]
-        assert bool(process.returncode) == fails, output
+        if "PYTHONPATH" in self.environment:
+            process = self.start(*arguments, cores=cores)
+            output, code = process.communicate(timeout=400)[0], process.returncode
+        else:
+            output, code = _run_forked(
+                self.folder, self._arguments(arguments, cores), self.environment
+            )
+        assert bool(code) == fails, output
         return output
 
     def text(self, path):

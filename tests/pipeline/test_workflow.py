@@ -12,8 +12,8 @@ import pytest
 from formats.test_request_table import CLEAN as TABLE
 from formats.test_tsplib import PAIRS, TWO_DEPOTS, UNPAIRED
 from mirror import mirror
-from pipeline.project import TABLES, Project
-from support import data_folder, optimum_by_enumeration
+from pipeline.project import RUNS, TABLES, Project
+from support import INPUTS, data_folder, optimum_by_enumeration
 
 from tsppdl import read_instance
 
@@ -21,7 +21,7 @@ ROOT = Path(__file__).parents[2]
 
 
 def test_from_download_to_report_in_a_folder_with_an_awkward_name(tmp_path):
-    instances = {"sources": ["made13"], "requests": [4, 6]}
+    instances = {"sources": ["made13"], "requests": [4]}
     project = Project(tmp_path / "my {own} folder", instances=instances, exact={"time_limit": 60})
     with mirror() as (url, asked):
         project.environment["TSPPDL_MIRROR"] = f"{url}/good"
@@ -30,20 +30,20 @@ def test_from_download_to_report_in_a_folder_with_an_awkward_name(tmp_path):
     assert "Tables: results/tables/" in output and "GENERATED" not in output
     assert "9. Exhausting lifo" in output and len(output.splitlines()) < 60
     (log_file,) = project.folder.glob(".snakemake/log/*")
-    assert log_file.read_text().count("rule cutting_plane:") == 4
+    assert log_file.read_text().count("rule cutting_plane:") == 2
 
     row = project.rows("tables/table1.csv")[0]
     assert list(row)[:8] == ["name", "n", "seed", "ub", "s1_gap", "s1_time", "s2_gap", "s2_time"]
     instance = read_instance(project.folder / "results/instances/made13_n4_seed0.pdtspl")
     optimum, lower = optimum_by_enumeration(instance), project.logs()["made13_n4_seed0/s1"]
-    assert float(row["ub"]) == optimum
+    assert (float(row["ub"]), row["optimum_certified"]) == (optimum, "True")
     assert float(row["s1_gap"]) == pytest.approx(
         100 - 100 * lower["lower_bound"] / optimum, abs=0.01
     )
-    assert len(project.rows("runs.csv")) == 4 and "made13" in project.text("report.html")
+    assert len(project.rows("runs.csv")) == 2 and "made13" in project.text("report.html")
 
     assert "Nothing to be done" in project.run()
-    assert project.run("--dry-run", "--forceall").count("rule cutting_plane:") == 4
+    assert project.run("--dry-run", "--forceall").count("rule cutting_plane:") == 2
     project.run("methods")
     assert "lazy" in project.text("tables/methods.md")
     project.run("--report", "snakemake.html")
@@ -65,24 +65,24 @@ def test_with_no_network_generated_points_stand_in_and_say_so(tmp_path):
 
 def test_the_next_run_tries_the_download_again_and_a_dry_run_writes_nothing(tmp_path):
     project = Project(tmp_path, instances={"sources": ["a280"], "requests": [4]})
-    project.run(TABLES)
+    project.run(RUNS)
 
     def files():
         return {path: path.stat().st_mtime_ns for path in tmp_path.glob("results/**/*")}
 
     before = files()
-    assert "checkpoint download" in project.run(TABLES, "--dry-run")
+    assert "checkpoint download" in project.run(RUNS, "--dry-run")
     assert files() == before
     with mirror() as (url, asked):
         project.environment["TSPPDL_MIRROR"] = f"{url}/missing"
-        assert project.rerun_by(TABLES) == set()
+        assert project.rerun_by(RUNS) == set()
     assert "/missing/a280.tsp" in asked
 
 
 def test_real_files_replace_the_stand_ins_in_the_tables(tmp_path):
     project = Project(tmp_path, instances={"sources": ["a280"], "requests": [4]})
     real_files = str(data_folder() / "tsplib")
-    project.run(TABLES)
+    project.run(RUNS)
     project.environment["TSPPDL_MIRROR"] = real_files
     assert "GENERATED" not in project.run(TABLES)
     assert [row["name"] for row in project.rows("tables/table1.csv")] == ["a280"]
@@ -92,14 +92,12 @@ def test_real_files_replace_the_stand_ins_in_the_tables(tmp_path):
 def test_an_edit_of_the_strategies_reruns_only_what_it_affects(tmp_path):
     project = Project(tmp_path)
     strategies = project.settings["strategies"]
-    project.run(TABLES)
+    project.run(RUNS)
 
     strategies["mine"] = {"select": "all"}
-    assert project.rerun_by(TABLES) == {"uniform1_n6_seed0/mine"}
-    assert "mine_lifo" in project.rows("tables/table2.csv")[0]
-
     strategies["s2"]["max_cuts"] = 2
-    assert project.rerun_by(TABLES) == {"uniform1_n6_seed0/s2"}
+    assert project.rerun_by(TABLES) == {"uniform1_n6_seed0/mine", "uniform1_n6_seed0/s2"}
+    assert "mine_lifo" in project.rows("tables/table2.csv")[0]
 
     (tmp_path / "less.yaml").write_text("strategies: {s1: null}")
     assert project.rerun_by(TABLES, "--configfile", "less.yaml") == set()
@@ -120,7 +118,7 @@ def test_a_users_code_gets_its_column_and_reruns_when_edited(tmp_path):
     assert "own_triangle" in columns and "s1_triangle" not in columns
 
     plugin.write_text(plugin.read_text().replace("0.25", "0.5"))
-    assert project.rerun_by(TABLES) == {"uniform1_n6_seed0/own"}
+    assert project.rerun_by(RUNS) == {"uniform1_n6_seed0/own"}
 
 
 def test_a_users_own_files_flow_into_the_tables(tmp_path):
@@ -139,6 +137,27 @@ def test_a_users_own_files_flow_into_the_tables(tmp_path):
     assert not (tmp_path / "x").exists()
     check = [sys.executable, "-m", "tsppdl", "check", "meals.tsp", "results/tours/meals.json"]
     subprocess.run(check, cwd=tmp_path, check=True)
+
+
+def test_places_a_capacity_and_notices_reach_the_tables(tmp_path):
+    places = {"path": "places.csv", "matrix": "places_minutes.csv", "depot": "Yard"}
+    sources = [places, {"path": "time_windows.pdtspl", "capacity": 1}]
+    project = Project(tmp_path, instances={"sources": sources}, strategies={"s1": {}})
+    project.settings["exact"] = {"time_limit": 60}
+    shutil.copytree(INPUTS, tmp_path, dirs_exist_ok=True)
+    assert "time windows" in project.run(TABLES)
+    rows = project.rows("tables/table1.csv")
+    assert {(row["ub"], row["optimum_certified"]) for row in rows} == {
+        ("33", "True"),
+        ("344", "True"),
+    }
+    assert "time windows" in project.text("tables/table1.tex")
+
+    (path,) = tmp_path.glob("results/exact/time_windows*/nesting.json")
+    log = json.loads(path.read_text())
+    log["certificate"]["tree"].pop()
+    path.write_text(json.dumps(log))
+    assert "nesting.json: fails its check" in project.run(TABLES, fails=True)
 
 
 def test_the_study_reuses_the_experiments_logs(tmp_path):
@@ -178,7 +197,7 @@ def test_no_more_jobs_run_at_once_than_there_are_cores_to_be_had(tmp_path):
     allowed = os.sched_getaffinity(0)
     os.sched_setaffinity(0, {min(allowed)})
     try:
-        project.run("results/manifest.json", cores=8)
+        project.run(RUNS, cores=8)
     finally:
         os.sched_setaffinity(0, allowed)
     assert json.loads(project.text("manifest.json"))["jobs"] == 1

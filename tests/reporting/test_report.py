@@ -69,4 +69,4 @@ def test_reporting_imports_no_solver():
     modules = (f"tsppdl.reporting.{m}" for m in ("figures.plot", "report", "tables.table_files"))
     code = f"import sys, {', '.join(modules)}; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
-    assert not {"gurobipy", "highspy", "numba", "pyomo", "pyscipopt"} & set(loaded)
+    assert not {"gurobipy", "highspy", "numba", "pyomo"} & set(loaded)

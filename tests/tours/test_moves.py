@@ -60,7 +60,7 @@ class Ruin:
         legs, openings = np.zeros((2, len(self.tour)))
         return recreate(
             np.array(cost, order="C"), np.array(cost.T, order="C"), self.tour, self.size,
-            self.vertices, self.bounds, self.count, self.rng, self.position, legs, openings,
+            self.vertices, self.bounds, self.count, self.rng, self.position, legs, openings, None,
         )  # fmt: skip
 
 

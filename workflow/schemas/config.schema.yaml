@@ -21,6 +21,10 @@ properties:
             path: {type: string, minLength: 1}
             pairs: {type: string, minLength: 1}
             name: {type: string, minLength: 1}
+            matrix: {type: string, minLength: 1}
+            depot: {type: [string, integer]}
+            open: {type: boolean}
+            capacity: {type: [number, string], minimum: 0}
       requests:
         type: array
         minItems: 1

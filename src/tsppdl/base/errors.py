@@ -9,7 +9,13 @@ class TsppdlError(Exception):
 
 
 class InputError(TsppdlError, ValueError):
-    """A bad file, setting or argument. Reads `file:line: cause` where those are known."""
+    """A bad file, setting or argument. Reads `file:line: cause` where those are known.
+
+    Attributes:
+        cause: What is wrong.
+        path: The file at fault, or None.
+        line: Its line, from 1, or None.
+    """
 
     def __init__(
         self, cause: str, path: str | PathLike[str] | None = None, line: int | None = None

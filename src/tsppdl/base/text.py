@@ -29,6 +29,8 @@ def read_text(path: FilePath) -> str:
             raise InputError(_TOO_LARGE, path)
         with Path(path).open("rb") as file:
             return decode(_read_up_to_limit(file, path), path)
+    except MemoryError:
+        raise InputError("is too large for the memory that is free", path) from None
     except OSError as error:
         raise InputError(f"cannot be read: {error.strerror}", path) from error
 

@@ -3,11 +3,21 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
+from tsppdl.base.arguments import shown
+
 Arc = tuple[int, int]
 
 
 class Rejected(Exception):
     """The result does not hold, for the reason given."""
+
+
+def whole(value: Any, lowest: int, highest: int, what: str) -> int:
+    if type(value) is not int or not lowest <= value <= highest:
+        raise Rejected(
+            f"{what} must be a whole number from {lowest} to {highest}, not {shown(value)}"
+        )
+    return value
 
 
 def paper_row(row: Mapping[str, Any], n: int) -> tuple[list[Arc], int]:

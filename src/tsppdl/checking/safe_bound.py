@@ -1,4 +1,4 @@
-"""The bound that a certificate proves, in exact arithmetic.
+"""The bound that a cutting plane's certificate proves, in exact arithmetic.
 
 For any multipliers u (leave), w (enter) and m >= 0, every tour x satisfies
 
@@ -8,12 +8,15 @@ with reduced cost c[t,h] - u[t] - w[h] + sum(m_r a_r[t,h]), since 0 <= x <= 1. S
 need not be optimal or even dual feasible: an error in them only lowers the bound.
 """
 
-from collections.abc import Collection, Iterator, Mapping
+import math
+from collections.abc import Collection, Mapping
 from fractions import Fraction
 from typing import Any
 
-from tsppdl.checking.rows import FAMILIES, Arc, Rejected, paper_row
-from tsppdl.problem.instance import Instance
+import numpy as np
+
+from tsppdl.checking.rows import FAMILIES, Rejected, paper_row
+from tsppdl.problem.instance import Instance, lifo_arcs
 
 # Every float is a whole multiple of 2**-1074, so Python's integers hold them all exactly.
 _UNIT = 2**1074
@@ -46,21 +49,12 @@ def safe_bound(
                 raise Rejected(f"class {row['class']!r} is not built in; --trust takes it as valid")
         except Rejected as fault:
             raise Rejected(f"certificate row {number}: {fault}") from None
-    for tail, head in _tour_arcs(n):
-        cost = _units(instance.cost.item(tail, head))
-        total += min(0, cost - leave[tail] - enter[head - 1] + reduced[tail][head])
+    for tail, head in np.argwhere(lifo_arcs(n)).tolist():
+        if (cost := instance.cost.item(tail, head)) < math.inf:
+            total += min(0, _units(cost) - leave[tail] - enter[head - 1] + reduced[tail][head])
     return Fraction(total) / _UNIT
 
 
 def _units(value: float) -> int:
     numerator, denominator = value.as_integer_ratio()
     return numerator * (_UNIT // denominator)
-
-
-def _tour_arcs(n: int) -> Iterator[Arc]:
-    """The only arcs that a LIFO tour can drive."""
-    for i in range(1, n + 1):
-        yield from ((0, i), (i, n + i), (n + i, 2 * n + 1))
-        for j in range(1, n + 1):
-            if j != i:
-                yield from ((i, j), (n + i, n + j), (n + i, j))

@@ -5,21 +5,31 @@ from argparse import Namespace
 from collections.abc import Callable
 from dataclasses import asdict
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 import tsppdl
+from tsppdl.base.atomic import write_atomically
 from tsppdl.base.errors import InputError, unknown_name
-from tsppdl.checking.check import tour_vertices
-from tsppdl.cli.display import ProgressLine, describe
+from tsppdl.base.notices import announce
+from tsppdl.base.text import read_text
+from tsppdl.cli.display import ProgressLine, describe, describe_check
 from tsppdl.formats.read import read_instance
+from tsppdl.formats.tour_files import parse_tour_file
 from tsppdl.formats.write import write_instance, write_tour
 from tsppdl.pipeline.project import init_project
-from tsppdl.result import Result, read_log
+from tsppdl.problem.instance import MAX_REQUESTS, Instance
+from tsppdl.problem.node_lists import tour_vertices
+from tsppdl.problem.route import route_stops
+from tsppdl.result import Result, parse_log
 from tsppdl.settings import BUILT_IN_STRATEGIES, MAX_BOUND_REQUESTS, MAX_SOLVE_REQUESTS
 
+_INPUTS = ("file", "pairs", "matrix", "start", "result", "source")
+_OUTPUTS = ("write_tour", "write_route", "output")
 
-def run_bound(options: Namespace) -> None:
+
+def run_bound(options: Namespace) -> int:
     strategies = BUILT_IN_STRATEGIES
     if options.config:
         from tsppdl.pipeline.config import load_config
@@ -33,89 +43,92 @@ def run_bound(options: Namespace) -> None:
         settings["tailing_off"] = False
     if options.no_pool:
         settings["pool"] = False
-    instance = read_instance(options.file, options.pairs, max_requests=MAX_BOUND_REQUESTS)
+    instance, limit = _instance(options, MAX_BOUND_REQUESTS), options.time_limit
     result = tsppdl.bound(
-        instance,
-        settings,
-        solver=options.solver,
-        time_limit=options.time_limit,
-        progress=ProgressLine(),
+        instance, settings, solver=options.solver, time_limit=limit, progress=ProgressLine()
     )
     _show(result, options)
+    return 0
 
 
-def run_tour(options: Namespace) -> None:
-    _require_new_output(options.write_tour, options.file, options.pairs)
-    instance = read_instance(options.file, options.pairs)
+def run_tour(options: Namespace) -> int:
+    instance = _instance(options)
     effort = {"iterations": options.iterations, "time_limit": options.time_limit}
-    _show(tsppdl.tour(instance, seed=options.seed, progress=ProgressLine(), **effort), options)
+    result = tsppdl.tour(instance, seed=options.seed, progress=ProgressLine(), **effort)
+    return _deliver(instance, result, options)
 
 
-def run_solve(options: Namespace) -> None:
-    _require_new_output(options.write_tour, options.file, options.pairs)
-    method, limit = options.method, options.time_limit
-    instance = read_instance(options.file, options.pairs, max_requests=MAX_SOLVE_REQUESTS)
-    _show(tsppdl.solve(instance, method=method, time_limit=limit, progress=ProgressLine()), options)
+def run_solve(options: Namespace) -> int:
+    instance = _instance(options, MAX_SOLVE_REQUESTS)
+    start = options.start and _usable(instance, options.start, "start from").get("tour")
+    if options.start and not start:
+        raise InputError("holds no tour to start from", options.start)
+    result = tsppdl.solve(
+        instance,
+        method=options.method,
+        time_limit=options.time_limit,
+        start=start,
+        progress=ProgressLine(),
+        certificate=not options.no_certificate,
+    )
+    return _deliver(instance, result, options)
 
 
 def run_check(options: Namespace) -> int:
-    instance = read_instance(options.file, options.pairs)
-    log = read_log(options.result)
+    instance = _instance(options)
+    log = _log_or_tour(instance, options.result)
     verdict = tsppdl.check(instance, log, trust=options.trust)
+    announce(verdict.notices[len(instance.notices) :])
     if options.json:
         print(json.dumps({"holds": verdict.holds, **asdict(verdict)}))
-    elif not verdict.holds:
-        print(f"{options.result} is rejected: {verdict.fault}")
     else:
-        print(f"{options.result} holds.")
-        if verdict.tour_length is not None:
-            print(f"The tour is feasible, and its length is {verdict.tour_length:.10g}.")
-        if verdict.certified_bound is not None:
-            print(f"The certificate proves the lower bound {verdict.certified_bound:.10g}.")
-        elif log.get("lower_bound") is not None:
-            print(
-                "The lower bound is NOT checked: it rests on the MIP engine, with no certificate."
-            )
-        if verdict.trusted_classes:
-            print(f"It takes the rows of {', '.join(verdict.trusted_classes)} on trust.")
+        print(describe_check(verdict, log, options.result))
     return 0 if verdict.holds else 1
 
 
-def run_plot(options: Namespace) -> None:
+def run_plot(options: Namespace) -> int:
     from tsppdl.reporting.figures.plot import plot_fractional, plot_tour
 
-    _require_new_output(options.output, options.file, options.pairs, options.result)
-    instance = read_instance(options.file, options.pairs)
-    log = read_log(options.result) if options.result else tsppdl.tour(instance).to_dict()
-    if fault := tsppdl.check(instance, log, trust=log.get("cuts") or ()).fault:
-        raise InputError(f"cannot be drawn: {fault}", options.result)
+    instance = _instance(options)
+    log = (
+        _usable(instance, options.result, "draw")
+        if options.result
+        else tsppdl.tour(instance).to_dict()
+    )
     if log.get("tour"):
-        plot_tour(instance, tour_vertices(instance, log["tour"]), options.output)
+        plot_tour(
+            instance, tour_vertices(instance, log["tour"], log.get("vertices")), options.output
+        )
     elif log.get("solution"):
         x = np.zeros_like(instance.cost)
         for tail, head, value in log["solution"]:
             x[tail, head] = value
         plot_fractional(instance, x, options.output)
-    else:
+    elif options.result:
         raise InputError("holds neither a tour nor an LP solution", options.result)
+    else:
+        raise InputError("the heuristic found no tour to draw", options.file)
     print(f"Wrote {options.output}")
+    return 0
 
 
-def run_generate(options: Namespace) -> None:
+def run_generate(options: Namespace) -> int:
     from tsppdl.pipeline.fetch import instance_from_source
 
-    _require_new_output(options.output, options.source)
+    _require_new_outputs(options)
     instance = instance_from_source(options.source, options.requests, options.seed)
     write_instance(instance, options.output)
     print(f"Wrote {instance.name} to {options.output}")
+    return 0
 
 
-def run_init(options: Namespace) -> None:
+def run_init(options: Namespace) -> int:
     init_project(Path(options.folder))
     print(f"Wrote the workflow to {options.folder}. In that folder, run: snakemake --cores 8")
+    return 0
 
 
-COMMANDS: dict[str, Callable[[Namespace], int | None]] = {
+COMMANDS: dict[str, Callable[[Namespace], int]] = {
     "bound": run_bound,
     "tour": run_tour,
     "solve": run_solve,
@@ -126,13 +139,61 @@ COMMANDS: dict[str, Callable[[Namespace], int | None]] = {
 }
 
 
+def _instance(options: Namespace, max_requests: int = MAX_REQUESTS) -> Instance:
+    _require_new_outputs(options)
+    return read_instance(
+        options.file,
+        options.pairs,
+        max_requests=max_requests,
+        matrix=options.matrix,
+        depot=options.depot,
+        open_route=options.open,
+        capacity=options.capacity,
+    )
+
+
+def _log_or_tour(instance: Instance, path: str) -> dict[str, Any]:
+    text = read_text(path)
+    if text.lstrip().startswith(("{", "[")):
+        return parse_log(text, path)
+    return parse_tour_file(text, path, instance)
+
+
+def _usable(instance: Instance, path: str, verb: str) -> dict[str, Any]:
+    """A tour serves wherever it is feasible. An LP solution must be this instance's own."""
+    log = _log_or_tour(instance, path)
+    if log.get("tour"):
+        log = {"tour": log["tour"]}
+    if fault := tsppdl.check(instance, log, trust=log.get("cuts") or ()).fault:
+        raise InputError(f"cannot {verb} it: {fault}", path)
+    return log
+
+
+def _deliver(instance: Instance, result: Result, options: Namespace) -> int:
+    """Each of the screen and the files gets the result, even if another fails."""
+    try:
+        _show(result, options)
+    finally:
+        if result.tour is not None and result.upper_bound is not None:
+            if options.write_tour:
+                write_tour(instance.name, result.tour, result.upper_bound, options.write_tour)
+            if options.write_route:
+                from tsppdl.reporting.rendering.spreadsheet import to_csv
+
+                stops = route_stops(instance, tour_vertices(instance, result.tour))
+                write_atomically(
+                    options.write_route, to_csv([list(stop.items()) for stop in stops])
+                )
+    return 0 if result.tour else 1
+
+
 def _show(result: Result, options: Namespace) -> None:
     print(result.to_json().rstrip() if options.json else describe(result))
-    if path := getattr(options, "write_tour", None):
-        assert result.tour is not None and result.upper_bound is not None
-        write_tour(result.details["instance"]["name"], result.tour, result.upper_bound, path)
 
 
-def _require_new_output(output: str | None, *inputs: str | None) -> None:
-    if output and any(path and Path(path).resolve() == Path(output).resolve() for path in inputs):
-        raise InputError("is also an input, and would be overwritten", output)
+def _require_new_outputs(options: Namespace) -> None:
+    taken = {Path(path).resolve() for key in _INPUTS if (path := vars(options).get(key))}
+    for output in filter(None, map(vars(options).get, _OUTPUTS)):
+        if Path(output).resolve() in taken and not Path(output).is_char_device():
+            raise InputError("is also an input or another output, and would be overwritten", output)
+        taken.add(Path(output).resolve())

@@ -6,19 +6,36 @@ import sys
 from collections.abc import Sequence
 
 from tsppdl import __version__
-from tsppdl.exits import plain_errors
+from tsppdl.exits import plain_errors, plain_notices
 from tsppdl.settings import METHODS, SOLVERS
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    options = _parser().parse_args(arguments)
+    options = _parse(arguments)
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # idle threads would count as CPU time
     if reconfigure := getattr(sys.stdout, "reconfigure", None):
         reconfigure(errors="backslashreplace")
-    with plain_errors():
+    with plain_errors(), plain_notices():
         from tsppdl.cli.commands import COMMANDS
 
-        return COMMANDS[options.command](options) or 0
+        try:
+            code = COMMANDS[options.command](options)
+            sys.stdout.flush()
+            return code
+        except BrokenPipeError:  # the reader has gone, and Python would complain again at exit
+            for stream in (sys.stdout, sys.stderr):
+                os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+            return 141
+
+
+def _parse(arguments: Sequence[str] | None) -> argparse.Namespace:
+    """argparse misses an optional positional argument that comes after a flag."""
+    options, rest = (parser := _parser()).parse_known_args(arguments)
+    if options.command == "plot" and rest and not (options.result or rest[0].startswith("-")):
+        options.result = rest.pop(0)
+    if rest:
+        parser.error(f"unrecognized arguments: {' '.join(rest)}")
+    return options
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -37,6 +54,21 @@ def _parser() -> argparse.ArgumentParser:
                 "file", metavar="FILE", help="a PDTSPL, Grubhub or CSV file, or TSPLIB with --pairs"
             )
             sub.add_argument("--pairs", metavar="X.mtc", help="a Carrabs pairing of FILE's nodes")
+            sub.add_argument(
+                "--matrix", metavar="M.csv", help="the costs between the places that FILE names"
+            )
+            sub.add_argument(
+                "--depot", metavar="NAME", help="the place in the matrix to start from"
+            )
+            sub.add_argument(
+                "--open", action="store_true", help="end at the last delivery, with no return"
+            )
+            sub.add_argument(
+                "--capacity",
+                type=_capacity,
+                metavar="Q",
+                help="the most on board, or none to lift the file's",
+            )
         return sub
 
     def solving_command(name: str, summary: str, limit: str) -> argparse.ArgumentParser:
@@ -45,6 +77,7 @@ def _parser() -> argparse.ArgumentParser:
         sub.add_argument("--json", action="store_true", help="print the full result as JSON")
         if name != "bound":
             sub.add_argument("--write-tour", metavar="PATH", help="save the tour as a TOUR file")
+            sub.add_argument("--write-route", metavar="PATH.csv", help="save it stop by stop")
         return sub
 
     stop = "stop after S wall-clock seconds with the best so far (default: no limit)"
@@ -60,11 +93,21 @@ def _parser() -> argparse.ArgumentParser:
     sub.add_argument("--seed", type=int, default=0, metavar="N", help="(default: 0)")
     sub.add_argument("--iterations", type=int, metavar="N", help="search for N iterations")
 
-    sub = solving_command("solve", "Prove an optimal tour by branch and cut.", stop)
+    sub = solving_command(
+        "solve", "Find an optimal tour, with a proof that `check` verifies.", stop
+    )
     sub.add_argument("--method", choices=METHODS, default="nesting", help="(default: nesting)")
+    sub.add_argument(
+        "--start", metavar="TOUR", help="a tour or result to use in place of the heuristic's"
+    )
+    sub.add_argument(
+        "--no-certificate", action="store_true", help="leave the proof out of the result"
+    )
 
     sub = command("check", "Verify a result's tour and bound: exit 0 if they hold, 1 if not.")
-    sub.add_argument("result", metavar="RESULT.json", help="from --json, or a log of the pipeline")
+    sub.add_argument(
+        "result", metavar="RESULT", help="a JSON result, a TOUR file, or a Carrabs tour"
+    )
     sub.add_argument(
         "--trust", action="append", default=[], metavar="CLASS", help="take your own class as valid"
     )
@@ -72,7 +115,10 @@ def _parser() -> argparse.ArgumentParser:
 
     sub = command("plot", "Draw a tour with its stack depth, or a fractional LP solution.")
     sub.add_argument(
-        "result", nargs="?", metavar="RESULT.json", help="what to draw (default: a new tour)"
+        "result",
+        nargs="?",
+        metavar="RESULT",
+        help="a JSON result or a tour file (default: a new tour)",
     )
     sub.add_argument("-o", "--output", required=True, metavar="IMAGE", help=".pdf, .png or .svg")
 
@@ -100,3 +146,10 @@ def _seconds(text: str) -> float:
     except ValueError:
         pass
     raise argparse.ArgumentTypeError(f"expected a positive number of seconds, not {text!r}")
+
+
+def _capacity(text: str) -> float | str:
+    try:
+        return text if text.lower() == "none" else float(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"expected a number, or none, not {text!r}") from None

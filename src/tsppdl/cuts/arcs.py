@@ -6,6 +6,7 @@ import numpy as np
 
 from tsppdl.base.arrays import Floats
 from tsppdl.cuts.flows.minimum_cuts import Network
+from tsppdl.problem.instance import lifo_arcs
 from tsppdl.problem.tour import Tour
 
 
@@ -17,14 +18,8 @@ class Arcs:
 
     def __init__(self, n: int, free_depot_arcs: bool = False) -> None:
         self.n, self.size = n, 2 * n + 2
-        pickups, deliveries, end = slice(1, n + 1), slice(n + 1, 2 * n + 1), 2 * n + 1
-        same, different = np.eye(n, dtype=bool), ~np.eye(n, dtype=bool)
-        exists = np.zeros((self.size, self.size), dtype=bool)
-        exists[0, pickups] = exists[deliveries, end] = True
-        exists[0, deliveries] = exists[pickups, end] = free_depot_arcs
-        exists[pickups, deliveries] = same
-        exists[pickups, pickups] = exists[deliveries, deliveries] = different
-        exists[deliveries, pickups] = different
+        exists = lifo_arcs(n)
+        exists[0, n + 1 : -1] = exists[1 : n + 1, -1] = free_depot_arcs
         self.tails, self.heads = np.nonzero(exists)
         self.column = np.full(exists.shape, -1)
         self.column[exists] = np.arange(len(self.tails))

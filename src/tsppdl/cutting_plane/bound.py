@@ -7,7 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from tsppdl.base.clock import Clock, TimeLimitReached
+from tsppdl.base.arguments import require_progress
+from tsppdl.base.clock import Clock, TimeLimitReached, finite_seconds
+from tsppdl.base.errors import InputError
+from tsppdl.base.notices import announce, notice
 from tsppdl.cuts.arcs import Arcs, Point, heaviest_walk
 from tsppdl.cuts.classes import SEPARATORS
 from tsppdl.cuts.flows.machine_code import flow_kernel
@@ -18,15 +21,21 @@ from tsppdl.cutting_plane.plugin_file import PluginFile
 from tsppdl.cutting_plane.relaxation import LIBRARIES, Relaxation
 from tsppdl.cutting_plane.selection import SELECTION_RULES, Selector
 from tsppdl.cutting_plane.solvers.loading import open_solver
-from tsppdl.cutting_plane.solvers.lp import LpSolver
+from tsppdl.cutting_plane.solvers.lp import InfeasibleLp, LpSolver
 from tsppdl.cutting_plane.solvers.lp_flows import LpFlows
 from tsppdl.cutting_plane.solvers.pyomo_link import direct_link_works
 from tsppdl.cutting_plane.tally import Tally
-from tsppdl.problem.instance import Instance, require_size
+from tsppdl.problem.instance import Instance, require_costs, require_instance, require_size
 from tsppdl.problem.tour import Tour, tour_fault
 from tsppdl.provenance import provenance
 from tsppdl.result import Progress, Result, make_result
-from tsppdl.settings import MAX_BOUND_REQUESTS, PAPER_CLASSES, Strategy, resolve_strategy
+from tsppdl.settings import (
+    CAPACITY_IGNORED,
+    MAX_BOUND_REQUESTS,
+    PAPER_CLASSES,
+    Strategy,
+    resolve_strategy,
+)
 
 
 def bound(
@@ -37,11 +46,31 @@ def bound(
     time_limit: float | None = None,
     progress: Progress | None = None,
 ) -> Result:
-    """A lower bound by cutting planes, for a built-in strategy's name or a config entry.
+    """A lower bound by the paper's cutting planes, with a certificate.
 
-    `progress(seconds, lower_bound, None)` is called after every round.
+    It takes no account of a capacity. It stays valid all the same, and a notice says so.
+
+    Args:
+        instance: The problem.
+        strategy: `"s1"` to `"s6"`, or settings as an entry under `strategies` in config.yaml has.
+        solver: The LP solver, `"gurobi"` or `"highs"`.
+        time_limit: Wall-clock seconds, after which the last bound is returned.
+        progress: Called after each round with the seconds, the bound and None.
+
+    Returns:
+        A result that is `integral` if the LP's solution is a feasible tour, and so optimal;
+        otherwise `converged`, `tailing_off` or `time_limit`.
+
+    Raises:
+        InputError: An argument or a plugin is wrong, the instance is too large, or it has no tour.
+        SolverError: The solver has no licence for this LP, or fails.
     """
+    require_instance(instance)
     require_size(instance.n, MAX_BOUND_REQUESTS)
+    require_costs(instance)
+    require_progress(progress)
+    time_limit = finite_seconds(time_limit)
+    announce(_notices(instance))
     settings = resolve_strategy(strategy)
     plugin = None if settings.plugin is None else PluginFile(settings.plugin)
     with open_solver(solver) as lp_solver:
@@ -79,6 +108,12 @@ def _run(
             status = loop.run(relaxation, on_round)
     except TimeLimitReached:
         status = "time_limit"
+    except InfeasibleLp as error:
+        if settings.own_classes:
+            raise
+        raise InputError(
+            f"{instance.name} has no tour: each has an arc that cannot be driven"
+        ) from error
     cpu_seconds, wall_seconds = clock.cpu_seconds, clock.wall_seconds
 
     details = tally.details(cpu_seconds)
@@ -105,7 +140,12 @@ def _run(
         details=details,
         parameters=parameters | ({"plugin_digest": plugin.digest} if plugin else {}),
         provenance=provenance(__name__, libraries),
+        notices=_notices(instance),
     )
+
+
+def _notices(instance: Instance) -> list[str]:
+    return [notice(CAPACITY_IGNORED, instance.name)] if instance.units.binds else []
 
 
 @contextmanager

@@ -37,11 +37,14 @@ class Relaxation:
         self._arcs, self._clock = arcs, clock
         self._nonzeros = 2 * len(arcs)
         costs = instance.cost[arcs.tails, arcs.heads]
+        costs[barred := np.isinf(costs)] = 0
         self._scale = _cost_scale(costs)
 
         model = ConcreteModel()
         model.x = Var(range(len(arcs)), bounds=(0, 1))
         self._x = list(model.x.values())
+        for column in np.flatnonzero(barred).tolist():
+            self._x[column].setub(0)
         model.length = Objective(expr=self._sum(range(len(arcs)), costs * self._scale))
         self._rows = model.rows = ConstraintList()
         clock.check()

@@ -1,1 +1,1 @@
-"""Proven optima: the dynamic programme and branch and cut."""
+"""Certified optima by branch, cut and price; and the dynamic programme."""

@@ -10,22 +10,20 @@ class Method:
     nesting: bool
     root_families: tuple[str, ...]
     tree_families: tuple[str, ...]
-    metric_cuts: bool = False
-
-    @property
-    def families(self) -> tuple[str, ...]:
-        """Every family that it can add. All methods check `lifo` on integer points."""
-        metric = ("metric",) if self.metric_cuts else ()
-        return tuple(dict.fromkeys((*self.root_families, "lifo", *metric)))
 
 
-_WITHOUT_LIFO = ("pool", "sec", "prec")
+# An integer point that violates none of these is a feasible tour.
+INTEGER_FAMILIES = ("sec", "prec", "lifo", "load")
+
+_WITHOUT_LIFO = ("pool", "sec", "prec", "load")
 _ON_ARCS = (*_WITHOUT_LIFO, "lifo")
+_NESTING = ("sec", "prec", "load", "context", "descent", "metric")
 
 BY_NAME = {
-    "nesting": Method(
-        True, (*_ON_ARCS, "context", "descent"), ("sec", "prec", "descent"), metric_cuts=True
-    ),
+    "nesting": Method(True, _NESTING, _NESTING),
     "arc": Method(False, _ON_ARCS, _ON_ARCS),
     "lazy-lifo": Method(False, _WITHOUT_LIFO, _WITHOUT_LIFO),
 }
+
+# What a result counts, by whether its method is `nesting`.
+COUNTED_FAMILIES = {False: _ON_ARCS, True: (*_ON_ARCS, "context", "descent", "metric")}

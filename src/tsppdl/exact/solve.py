@@ -1,27 +1,35 @@
-"""The entry point: a proven optimum, or the best tour and bound that the time allows."""
+"""The entry point: a certified optimum, or the best tour and bound that the time allows."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable
+from dataclasses import replace
+from fractions import Fraction
 from functools import cache
-from importlib.metadata import version
-from numbers import Integral
+from typing import Any
 
+import highspy
+import numba
 import numpy as np
 
+from tsppdl.base.arguments import require_progress, shown
 from tsppdl.base.clock import Clock, finite_seconds
 from tsppdl.base.errors import InputError
-from tsppdl.cuts.flows.minimum_cuts import CompiledFlows
+from tsppdl.cuts.flows.machine_code import flow_kernel
+from tsppdl.exact.certificate import least_bound, write_certificate
 from tsppdl.exact.dynamic_programme import optimal_tour
-from tsppdl.exact.formulation import Formulation
-from tsppdl.exact.lp.objective import Objective
-from tsppdl.exact.lp.pricing import price_paths
-from tsppdl.exact.methods import BY_NAME
-from tsppdl.exact.proof import prove
+from tsppdl.exact.families.exit_cuts import separate_loads
+from tsppdl.exact.lp.arc_model import ArcModel
+from tsppdl.exact.lp.columns import Support
+from tsppdl.exact.lp.model import Charges
+from tsppdl.exact.lp.nesting_model import NestingModel
+from tsppdl.exact.methods import BY_NAME, COUNTED_FAMILIES
 from tsppdl.exact.standing import Standing
 from tsppdl.exact.supervision import supervise
-from tsppdl.problem.instance import Instance
+from tsppdl.exact.tree_search import TreeSearch
+from tsppdl.problem.instance import Instance, Node, require_costs, require_instance
+from tsppdl.problem.node_lists import tour_vertices
 from tsppdl.problem.tour import Tour, tour_fault
 from tsppdl.provenance import provenance
-from tsppdl.result import Progress, Result, make_result
+from tsppdl.result import CERTIFIED_GAP, Progress, Result, as_log, make_result
 from tsppdl.settings import MAX_SOLVE_REQUESTS, METHODS
 from tsppdl.tours.annealing import one_by_one
 from tsppdl.tours.search import warm_up as warm_up_heuristic
@@ -32,86 +40,127 @@ def solve(
     *,
     method: str = "nesting",
     time_limit: float | None = None,
-    start: Sequence[int] | None = None,
+    start: Result | Iterable[Node] | None = None,
     progress: Progress | None = None,
+    certificate: bool = True,
 ) -> Result:
-    """Branch and cut, ending as `optimal` or `time_limit`. Ctrl-C counts as the time limit.
+    """An optimal tour by branch and cut, with a proof that `check` verifies.
 
-    `start` is a tour in the file's node numbers, and replaces the heuristic.
-    `progress(seconds, lower_bound, upper_bound)` is called from the caller's thread when a bound
-    has moved, at most twenty times a second, and otherwise once a second.
+    Args:
+        instance: The problem.
+        method: `"nesting"`, or `"arc"` or `"lazy-lifo"` on the paper's weaker model.
+        time_limit: Wall-clock seconds, after which the best tour and bound are returned. Ctrl-C
+            does the same.
+        start: A `Result` or a list of nodes, to start from in place of the heuristic's tour.
+        progress: Called from the caller's thread with the seconds and the two bounds: when one has
+            moved, at most twenty times a second, and otherwise once a second.
+        certificate: Whether the result carries the proof of its bound.
+
+    Returns:
+        A result that is `optimal`; `infeasible` if there is no tour; or `time_limit`, with a tour
+        if one was found. `details["certified"]` says whether its certificate proves the first two.
+
+    Raises:
+        InputError: An argument is wrong, the start is infeasible, or the instance is too large.
+        SolverError: HiGHS fails on an LP.
     """
-    _check_method(instance, method)
-    time_limit = finite_seconds(time_limit)
-    tour = one_by_one(instance.n) if start is None else _vertices(instance, start)
-    warm_up()
+    _check_arguments(instance, method)
+    require_progress(progress)
+    time_limit, settings = finite_seconds(time_limit), BY_NAME[method]
+    first_tour = one_by_one(instance.n) if start is None else _start_tour(instance, start)
+    warm_up(instance.units.binds, start is None)
 
-    clock = Clock(time_limit)
-    trivial = Objective(instance, Formulation(instance.n, nesting=False), tour).length_bound(0.0)
-    standing = Standing(instance, tour, trivial, clock)
-    interrupted = supervise(
-        standing, lambda: prove(standing, BY_NAME[method], use_heuristic=start is None), progress
-    )
+    standing = Standing(instance, clock := Clock(time_limit))
+    standing.offer(first_tour)
+    model = (NestingModel if settings.nesting else ArcModel)(instance)
+    search = TreeSearch(standing, settings, model, use_heuristic=start is None)
+    interrupted = supervise(standing, search.run, progress)
+    standing.raise_bound(least_bound(search.root))
+    if standing.lower_bound >= search.cutoff:
+        standing.conclude()
     standing.record()
+
+    lower, upper = standing.bounds
+    status = "time_limit"
+    if standing.is_concluded:
+        status = "optimal" if standing.tour else "infeasible"
+    proof: dict[str, Any] = {"certified": False}
+    if certificate:
+        proof["certificate"], proven = write_certificate(
+            search.root, model.contexts.levels, search.cutoff
+        )
+        if not standing.is_concluded:
+            lower = proven
+        elif upper is None or instance.has_integer_costs:
+            proof["certified"] = proven >= search.cutoff
+        else:
+            proof["certified"] = Fraction(upper) - Fraction(proven) <= CERTIFIED_GAP * abs(
+                Fraction(upper)
+            )
+    libraries = {
+        "highspy": highspy.Highs().version(),
+        "numba": numba.__version__,
+        "numpy": np.__version__,
+    }
     return make_result(
         "solve",
         instance,
-        status="optimal" if standing.proven else "time_limit",
+        status=status,
         cpu_seconds=clock.cpu_seconds,
         wall_seconds=clock.wall_seconds,
-        lower_bound=standing.lower_bound,
+        lower_bound=lower,
         tour=standing.tour,
         details={
             "interrupted": interrupted,
             "nodes": standing.nodes,
             "root_bound": standing.root_bound,
-            "cuts": {family: standing.cuts[family] for family in BY_NAME[method].families},
+            "cuts": {
+                family: standing.cuts[family] for family in COUNTED_FAMILIES[settings.nesting]
+            },
             "trace": standing.trace,
+            **proof,
         },
         parameters={"method": method, "time_limit": time_limit},
-        provenance=provenance(__name__, _libraries()),
+        provenance=provenance(__name__, libraries),
     )
 
 
 @cache
-def warm_up() -> None:
+def warm_up(with_capacity: bool, with_heuristic: bool) -> None:
     """Compile the kernels, or load them from the disk cache."""
-    warm_up_heuristic()
-    CompiledFlows()
-    optimal_tour(np.ones((4, 4)))
-    formulation = Formulation(1, nesting=True)
-    price_paths(formulation, np.where(formulation.is_column, 0.0, np.inf))
+    if with_heuristic:
+        warm_up_heuristic(with_capacity)
+    flow_kernel()
+    instance = Instance("warm-up", np.ones((6, 6)), (1, 2, 3, 4, 5, 1), loads=(1.0, 1.0))
+    optimal_tour(instance.cost)
+    model = NestingModel(instance)
+    no_cuts = np.empty((0, 3, 3), bool), np.empty((0, 2), np.intp), np.empty(0)
+    duals = np.zeros(model.equation_count)
+    model.price(Charges(instance.cost, np.ones((3, 3), bool), *no_cuts), duals, duals > 0, 0.0)
+    if with_capacity:
+        columns = model.first_columns(instance.cost, None)
+        separate_loads(
+            Support(2, columns, np.zeros(columns.size)), replace(instance, capacity=1.0).units, 1.0
+        )
 
 
-@cache
-def _libraries() -> dict[str, str]:
-    return {name: version(name) for name in ("pyscipopt", "highspy", "numba", "numpy")}
-
-
-def _check_method(instance: Instance, method: str) -> None:
+def _check_arguments(instance: Instance, method: str) -> None:
+    require_instance(instance)
     if method not in METHODS:
-        raise InputError(f"the method must be one of {', '.join(METHODS)}, not {method!r}")
+        raise InputError(f"the method must be one of {', '.join(METHODS)}, not {shown(method)}")
     if not 1 <= instance.n <= MAX_SOLVE_REQUESTS:
         raise InputError(
             f"the method {method} takes 1 to {MAX_SOLVE_REQUESTS} requests, and {instance.name} "
             f"has {instance.n}: `tour` finds short tours at larger sizes, without a proof"
         )
+    require_costs(instance)
 
 
-def _vertices(instance: Instance, start: Sequence[int]) -> Tour:
-    """The depot's number may stand for two vertices, and means the end only in the last place."""
-    try:
-        nodes = list(start)
-    except TypeError:
-        raise InputError(f"the start must be a sequence of node numbers, not {start!r}") from None
-    end = len(instance.nodes) - 1
-    vertex_of = {node: vertex for vertex, node in reversed(list(enumerate(instance.nodes)))}
-    for node in nodes:
-        if isinstance(node, bool) or not isinstance(node, Integral) or node not in vertex_of:
-            raise InputError(f"the start visits {node!r}, which is not a node of {instance.name}")
-    tour = [vertex_of[node] for node in nodes]
-    if nodes and nodes[-1] == instance.nodes[end]:
-        tour[-1] = end
+def _start_tour(instance: Instance, start: object) -> Tour:
+    log = as_log(start)
+    if log.get("tour") is None:
+        raise InputError("the start holds no tour")
+    tour = tour_vertices(instance, log["tour"], log.get("vertices"))
     if fault := tour_fault(instance, tour):
-        raise InputError(f"the start is not a LIFO tour: {fault}")
-    return tuple(tour)
+        raise InputError(f"the start is not a feasible tour: {fault}")
+    return tour

@@ -49,12 +49,10 @@ def supervise(standing: Standing, work: Callable[[], None], progress: Progress |
 def _watch(standing: Standing, done: threading.Event, progress: Progress | None) -> None:
     reported, due, finished = None, 0.0, False
     while True:
-        seconds, bounds = standing.clock.wall_seconds, (standing.lower_bound, standing.upper_bound)
+        seconds, bounds = standing.clock.wall_seconds, standing.bounds
         if progress and (bounds != reported or seconds >= due):
-            progress(seconds, min(bounds), bounds[1])
+            progress(seconds, *bounds)
             reported, due = bounds, seconds + _QUIET_SECONDS
         if finished:
             return
-        if standing.must_stop:
-            standing.cancel()
         finished = done.wait(_POLL_SECONDS)

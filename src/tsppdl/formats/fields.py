@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from tsppdl.base.errors import InputError
+from tsppdl.base.notices import notice
 from tsppdl.base.text import FilePath
 
 MAX_MAGNITUDE = 1e12  # a tour of the largest instance still sums exactly in floating point
@@ -16,6 +17,9 @@ class Line(NamedTuple):
 
     def error(self, cause: str) -> InputError:
         return InputError(cause, self.path, self.number)
+
+    def notice(self, text: str) -> str:
+        return notice(text, self.path, self.number)
 
     def fields(self, count: int, layout: str) -> list[str]:
         fields = self.text.split()
@@ -48,3 +52,10 @@ def content_lines(text: str, path: FilePath) -> Iterator[Line]:
 
 def quoted(text: str) -> str:
     return repr(text if len(text) <= 40 else text[:37] + "...")
+
+
+def is_number(field: str, value: float | None) -> bool:
+    try:
+        return float(field) == value
+    except ValueError:
+        return False

@@ -1,45 +1,188 @@
 """An instance from a cost matrix and a list of pairs."""
 
+import math
 import operator
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from tsppdl.base.arguments import shown
+from tsppdl.base.arrays import Floats
 from tsppdl.base.errors import InputError
+from tsppdl.base.notices import announce, notice
+from tsppdl.formats.cargo import given_capacity, with_unit_loads
 from tsppdl.formats.fields import MAX_MAGNITUDE
-from tsppdl.problem.instance import MAX_REQUESTS, Instance, Pairing, require_size
+from tsppdl.problem.instance import MAX_REQUESTS, Instance, Names, Node, Pairing, require_size
+from tsppdl.problem.loads import load_fault
 
 
 def instance_from_matrix(
     cost: ArrayLike,
-    pairs: Iterable[Sequence[int]],
+    pairs: Iterable[Sequence[Node]],
     *,
-    depot: int = 0,
-    end_depot: int | None = None,
+    depot: Node = 0,
+    end_depot: Node | None = None,
     name: str = "instance",
+    open_route: bool = False,
+    loads: Iterable[float] | None = None,
+    capacity: float | str | None = None,
 ) -> Instance:
-    """`pairs` holds (pickup, delivery) as rows of `cost`, and tours come back as such rows."""
+    """An instance over the places of a matrix. Its tours are lists of those places.
+
+    Args:
+        cost: `cost[a][b]` is the cost from place a to place b. The places of an array or list are
+            its row numbers, and those of a DataFrame its labels. An entry that is `inf`, `NaN`,
+            `None` or masked is an arc that cannot be driven.
+        pairs: Each request's pickup and delivery. Requests may share places, the depot's too.
+        depot: Where the route starts.
+        end_depot: Where it ends, if not at `depot`.
+        name: What results call the instance.
+        open_route: End at the last delivery, with no return.
+        loads: The load of each request, in the order of `pairs`. With a capacity, 1 by default.
+        capacity: The most that may be on board.
+
+    Returns:
+        The instance. Each of its `notices` is also issued as a `Notice` warning.
+
+    Raises:
+        InputError: The matrix, a place, a load or the capacity is not valid.
+    """
     try:
-        matrix = np.asarray(cost, dtype=float)
-        requests = [(operator.index(p), operator.index(d)) for p, d in pairs]
-        depots = [operator.index(d) for d in (depot, depot if end_depot is None else end_depot)]
+        requests = [(_node(pickup), _node(delivery)) for pickup, delivery in pairs]
+        depots = [_node(depot), _node(depot if end_depot is None else end_depot)]
     except (TypeError, ValueError) as error:
-        raise InputError(f"expected a matrix of numbers and pairs of its rows: {error}") from error
-    if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
-        raise InputError(f"the cost matrix must be square, not of shape {matrix.shape}")
+        raise InputError(
+            f"expected pairs (pickup, delivery) of rows or labels, and a depot: {error}"
+        ) from error
     require_size(len(requests), MAX_REQUESTS)
-    uses = Counter([*set(depots), *(node for request in requests for node in request)])
-    for node in [*uses, *range(len(matrix))]:
-        if not 0 <= node < len(matrix):
-            raise InputError(f"node {node} is not a row of the matrix (0 to {len(matrix) - 1})")
-        if uses[node] != 1:
-            raise InputError(f"node {node} is {'used twice' if uses[node] else 'unpaired'}")
-    order = Pairing(depots[0], depots[1], requests).vertex_order()
-    costs = matrix[np.ix_(order, order)]
-    costs[np.equal.outer(order, order)] = 0
-    if len(bad := np.argwhere(~(np.abs(costs) <= MAX_MAGNITUDE))):
-        tail, head = (order[vertex] for vertex in bad[0])
-        raise InputError(f"cost[{tail}][{head}] is not a finite number within ±{MAX_MAGNITUDE:g}")
-    return Instance(name, costs, tuple(order))
+    stops = [node for request in requests for node in request]
+    matrix, places, remarks = _places_of(cost, stops, depots)
+    row = {place: k for k, place in enumerate(places)}
+    for node in (*depots, *stops):
+        if node not in row:
+            known = f"0 to {len(places) - 1}" if isinstance(places, range) else shown(places)
+            raise InputError(f"node {node!r} is not a row of the matrix ({known})")
+    pairing = Pairing(row[depots[0]], row[depots[1]], [(row[p], row[d]) for p, d in requests])
+    order = pairing.vertex_order()
+    if unused := [] if _is_frame(cost) else sorted(set(row.values()) - set(order)):
+        remarks.append(f"no request uses the rows {shown(unused)}, so they are left out")
+    costs, more = among_stops(matrix, order, places)
+    notices = tuple(notice(remark, name) for remark in remarks + more)
+    instance = Instance(str(name), costs, tuple(places[k] for k in order), notices=notices)
+    if instance.shares_nodes or any(isinstance(node, str) for node in instance.nodes):
+        labels = tuple(f"pairs[{k}]" for k in pairing.request_order())
+        instance = replace(instance, names=Names(tuple(map(str, instance.nodes)), labels))
+    instance = _loaded(instance, pairing, loads, given_capacity(capacity))
+    instance = instance.opened() if open_route else instance
+    announce(instance.notices)
+    return instance
+
+
+def among_stops(
+    matrix: Floats, rows: Sequence[int], places: Sequence[Node]
+) -> tuple[Floats, list[str]]:
+    """The costs between stops at these rows, and any remark on them. Staying in a place is free."""
+    costs = matrix[np.ix_(rows, rows)]
+    costs[np.isnan(costs)] = np.inf
+    costs[np.equal.outer(rows, rows)] = 0
+    if len(bad := np.argwhere((np.abs(costs) > MAX_MAGNITUDE) & (costs != np.inf))):
+        tail, head = (places[rows[vertex]] for vertex in bad[0])
+        raise InputError(
+            f"cost[{tail!r}][{head!r}] is not a finite number within ±{MAX_MAGNITUDE:g}; "
+            "use inf for an arc that cannot be driven"
+        )
+    visits = Counter([*rows[1:-1], *{rows[0], rows[-1]}])
+    for row in (row for row, count in visits.items() if count > 1):
+        if 0 < abs(matrix[row, row]) < np.inf:
+            return costs, [
+                f"its diagonal is left out: stops that share a place, such as {places[row]!r}, "
+                "cost nothing between them"
+            ]
+    return costs, []
+
+
+def _node(value: Any) -> Node:
+    return str(value) if isinstance(value, str) else operator.index(value)
+
+
+def _is_frame(cost: Any) -> bool:
+    return hasattr(cost, "columns") and hasattr(cost, "iloc")
+
+
+def _places_of(
+    cost: Any, stops: list[Node], depots: list[Node]
+) -> tuple[Floats, Sequence[Node], list[str]]:
+    """A square matrix and its places. Among labels, a depot of 0 is replaced in `depots`."""
+    matrix = _numbers(cost)
+    remarks = []
+    if _is_frame(cost):
+        rows, columns = (_labels(labels) for labels in (cost.index, cost.columns))
+        column = {label: k for k, label in enumerate(columns)}
+        column |= {
+            label: column[str(label)] for label in rows if str(label) in column
+        }  # as from a CSV
+        if len(set(rows)) < len(rows) or len(set(columns)) < len(columns):
+            if set(stops) <= set(rows):
+                raise InputError("a label appears twice among the DataFrame's rows or its columns")
+        elif kept := [k for k, label in enumerate(rows) if label in column]:
+            places = [rows[k] for k in kept]
+            by_label = matrix[np.ix_(kept, [column[label] for label in places])]
+            if all(isinstance(node, str) for node in stops) and depots[0] == 0 not in places:
+                remarks.append(f"no depot is named, so it is the first row, {places[0]!r}")
+                depots[:] = [places[0] if node == 0 else node for node in depots]
+            named = [*stops, *depots]
+            if set(named) <= set(places) or not all(node in range(len(rows)) for node in named):
+                return by_label, places, remarks
+            matrix = by_label if len(kept) == len(rows) else matrix
+        remarks.append(
+            "the pairs and depot are not all labels of both its rows and its columns, so they "
+            "are taken for positions"
+        )
+    if matrix.shape[0] != matrix.shape[1]:
+        raise InputError(f"the cost matrix must be square, not of shape {matrix.shape}")
+    return matrix, range(len(matrix)), remarks
+
+
+def _labels(labels: Any) -> list[Node]:
+    return [label if isinstance(label, int) else str(label) for label in labels.tolist()]
+
+
+def _numbers(cost: Any) -> Floats:
+    """With NaN for what is missing or masked."""
+    try:
+        if _is_frame(cost):
+            return np.asarray(cost.astype(object).where(cost.notna(), np.nan), dtype=float)
+        matrix: Floats = np.asarray(np.ma.filled(np.ma.asarray(cost, dtype=float), np.nan))
+    except (TypeError, ValueError) as error:
+        raise InputError(f"expected a matrix of numbers: {error}") from error
+    if matrix.ndim != 2:
+        raise InputError(f"the cost matrix must be square, not of shape {matrix.shape}")
+    return matrix
+
+
+def _loaded(instance: Instance, pairing: Pairing, loads: Any, capacity: float | None) -> Instance:
+    limit = math.inf if capacity is None else capacity
+    if loads is None:
+        return instance if limit == math.inf else with_unit_loads(instance, limit, instance.name)
+    try:
+        # Through text, so that a 32-bit 0.1 stays 0.1.
+        amounts = [float(str(load) if isinstance(load, np.floating) else load) for load in loads]
+    except (TypeError, ValueError) as error:
+        raise InputError(f"loads must be numbers, one for each pair: {error}") from error
+    if len(amounts) != instance.n or isinstance(loads, str | dict | set):
+        raise InputError(
+            f"loads must list {instance.n} numbers, one for each pair, not {shown(loads)}"
+        )
+    ordered = tuple(amounts[k] for k in pairing.request_order())
+    for request, load in enumerate(ordered, start=1):
+        if fault := load_fault(load, limit):
+            raise InputError(f"{instance.request_label(request)} {fault}")
+    if capacity is None:
+        instance = instance.noting(
+            [notice("it has loads but no capacity, so they limit nothing", instance.name)]
+        )
+    return replace(instance, loads=ordered, capacity=None if limit == math.inf else limit)

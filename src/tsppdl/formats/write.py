@@ -1,50 +1,100 @@
 """Writing instances in LKH-3's PDTSPL format, and tours in TSPLIB's TOUR format."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
+import numpy as np
+
+from tsppdl.base.arguments import require_path
 from tsppdl.base.atomic import write_atomically
+from tsppdl.base.notices import announce, notice
 from tsppdl.base.text import FilePath
-from tsppdl.problem.instance import Instance
+from tsppdl.problem.distances import TSPLIB_RULES
+from tsppdl.problem.instance import Instance, Node, drivable_arcs, require_instance
 
 
 def write_instance(instance: Instance, path: FilePath) -> None:
-    """Node numbers are kept wherever the format can hold them, and otherwise become 1, 2, ..."""
-    n = instance.n
-    vertex_of = {node: vertex for vertex, node in reversed(list(enumerate(instance.nodes)))}
-    vertices = [vertex_of[node] for node in sorted(vertex_of)]
-    explicit = instance.weight_type == "EXPLICIT" or instance.coordinates is None
-    number = {vertex: position for position, vertex in enumerate(vertices, start=1)}
-    if not explicit and min(instance.nodes[1:-1]) > 0:  # 0 means "no partner"
-        number = {vertex: instance.nodes[vertex] for vertex in vertices}
+    """Write a PDTSPL file, with the loads and the capacity.
 
+    Node numbers are kept wherever the format can hold them, and otherwise become 1, 2, ...
+    A `Notice` warning tells of anything that the format loses, or that LKH-3 would read otherwise.
+
+    Args:
+        instance: What to write.
+        path: Where to; a file that is there is replaced in one step.
+
+    Raises:
+        InputError: The file cannot be written, or an argument is wrong.
+    """
+    require_instance(instance)
+    require_path("the file to write", path)
+    write_atomically(path, instance_text(instance))
+    announce(notice(text, path) for text in _losses(instance))
+
+
+def instance_text(instance: Instance) -> str:
+    n, end, number = instance.n, 2 * instance.n + 1, _node_numbers(instance)
+    vertices, explicit = sorted(number, key=number.__getitem__), _is_explicit(instance)
     lines = [f"NAME : {_one_line(instance.name)}", "TYPE : PDTSPL", f"DIMENSION : {len(vertices)}"]
+    if instance.capacity is not None:
+        lines.append(f"CAPACITY : {_numbers([instance.capacity])}")
+    if not explicit and instance.scale != TSPLIB_RULES[instance.weight_type].default_scale:
+        lines.append(f"SCALE : {instance.scale}")
     lines.append(f"EDGE_WEIGHT_TYPE : {'EXPLICIT' if explicit else instance.weight_type}")
     if explicit:
         lines.append("EDGE_WEIGHT_FORMAT : FULL_MATRIX")
         if instance.coordinates is not None:
             lines.append("DISPLAY_DATA_TYPE : TWOD_DISPLAY")
         lines.append("EDGE_WEIGHT_SECTION")
-        one_depot = len(vertices) == 2 * n + 1
-        heads = [2 * n + 1 if one_depot and vertex == 0 else vertex for vertex in vertices]
+        heads = [end if end not in number and vertex == 0 else vertex for vertex in vertices]
         lines += [_numbers(instance.cost[vertex, heads].tolist()) for vertex in vertices]
     if instance.coordinates is not None:
         lines.append("DISPLAY_DATA_SECTION" if explicit else "NODE_COORD_SECTION")
         lines += [f"{number[v]} {_numbers(instance.coordinates[v].tolist())}" for v in vertices]
     lines.append("PICKUP_AND_DELIVERY_SECTION")
+    loads = instance.loads or (0.0,) * n
+    demands = (0.0, *loads, *(0.0 - load for load in loads), 0.0)
     for vertex in vertices:
         pickup = number[vertex - n] if n < vertex <= 2 * n else 0
         delivery = number[vertex + n] if 0 < vertex <= n else 0
-        lines.append(f"{number[vertex]} 0 0 0 0 {pickup} {delivery}")
-    depots = [str(number[depot]) for depot in (0, 2 * n + 1) if depot in number]
-    write_atomically(path, "\n".join([*lines, "DEPOT_SECTION", *depots, "-1", "EOF", ""]))
+        lines.append(f"{number[vertex]} {_numbers([demands[vertex]])} 0 0 0 {pickup} {delivery}")
+    depots = [str(number[depot]) for depot in (0, end) if depot in number]
+    return "\n".join([*lines, "DEPOT_SECTION", *depots, "-1", "EOF", ""])
 
 
-def write_tour(name: str, tour: Sequence[int], length: float, path: FilePath) -> None:
+def write_tour(name: str, tour: Sequence[Node], length: float, path: FilePath) -> None:
     """`tour` holds node numbers; the format leaves out the return to the first."""
     nodes = tour[:-1] if tour[0] == tour[-1] else tour
     header = [f"NAME : {_one_line(name)}.tour", f"COMMENT : Length = {_numbers([length])}"]
     header += ["TYPE : TOUR", f"DIMENSION : {len(nodes)}", "TOUR_SECTION"]
     write_atomically(path, "\n".join([*header, *map(str, nodes), "-1", "EOF", ""]))
+
+
+def _is_explicit(instance: Instance) -> bool:
+    return instance.weight_type == "EXPLICIT" or instance.coordinates is None
+
+
+def _node_numbers(instance: Instance) -> dict[int, int]:
+    """By vertex. The end depot has none if it is the start."""
+    nodes = instance.nodes[:-1] if instance.nodes[0] == instance.nodes[-1] else instance.nodes
+    if instance.shares_nodes or any(isinstance(node, str) for node in nodes):
+        return {vertex: vertex + 1 for vertex in range(len(nodes))}
+    own = {vertex: int(node) for vertex, node in enumerate(nodes)}
+    if not _is_explicit(instance) and min(map(int, instance.nodes[1:-1])) > 0:  # 0 is "no partner"
+        return own
+    return {vertex: k for k, vertex in enumerate(sorted(own, key=own.__getitem__), start=1)}
+
+
+def _losses(instance: Instance) -> Iterator[str]:
+    if not instance.has_integer_costs:
+        yield "its matrix has fractions, and LKH-3 reads only whole numbers there"
+    if np.isinf(instance.cost[drivable_arcs(len(instance.nodes))]).any():
+        yield "it has `inf` for arcs that cannot be driven, which tsppdl reads and LKH-3 does not"
+    if any(amount % 1 for amount in (*(instance.loads or ()), instance.capacity or 0)):
+        yield "its loads or capacity have fractions, and LKH-3 reads only whole numbers"
+    if instance.names:
+        yield "the format has no names of places or requests, so each stop is a numbered node"
+    if instance.is_open:
+        yield "the format has no open routes, so it has a return that costs nothing"
 
 
 def _numbers(values: Iterable[float]) -> str:

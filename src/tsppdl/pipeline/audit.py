@@ -22,7 +22,7 @@ def audit_instance(entry: Mapping[str, Any], parameters: Mapping[str, Any]) -> d
         for name, first in entry["runs"].items()
         for path in (first, *entry["repeats"].get(first, ()))
     }
-    summary: dict[str, Any] = {"bounds": 0, "tours": 0, "unverified": {}}
+    summary: dict[str, Any] = {"bounds": 0, "tours": 0, "unverified": {}, "optimal": False}
     for path, log in logs.items():
         own_classes: list[str] = []
         if name := strategy_of.get(path):
@@ -35,10 +35,15 @@ def audit_instance(entry: Mapping[str, Any], parameters: Mapping[str, Any]) -> d
             raise InputError(f"fails its check: {verdict.fault}; {_REMEDY}", path)
         summary["bounds"] += verdict.certified_bound is not None
         summary["tours"] += verdict.tour_length is not None
+        summary["optimal"] |= verdict.optimal
         if verdict.trusted_classes:
             summary["unverified"][name] = list(verdict.trusted_classes)
 
-    shortest = min(log["upper_bound"] for log in logs.values() if log["upper_bound"] is not None)
+    lengths = [log["upper_bound"] for log in logs.values() if log["upper_bound"] is not None]
+    if (shortest := min(lengths, default=None)) is None:
+        exists_none = any(log["status"] == "infeasible" for log in logs.values())
+        cause = "no tour exists" if exists_none else "no tour was found"
+        raise InputError(f"{cause} for {entry['name']} that avoids the arcs that cannot be driven")
     for path, log in logs.items():
         for lower in (log["lower_bound"], log.get("root_bound")):
             if lower is not None and exceeds(lower, shortest, instance):

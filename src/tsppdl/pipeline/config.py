@@ -15,7 +15,18 @@ from tsppdl.pipeline.project import workflow_home
 from tsppdl.pipeline.yaml_file import KeyPath, read_yaml
 from tsppdl.settings import CHOICES, PAPER_CLASSES, SELECTIONS, SOLVERS
 
-_TEXT_KEYS = {"sources", "name", "path", "pairs", "plugin", "mirrors", "of", "user"}
+_TEXT_KEYS = {
+    "sources",
+    "name",
+    "path",
+    "pairs",
+    "matrix",
+    "depot",
+    "plugin",
+    "mirrors",
+    "of",
+    "user",
+}
 _WORDS = {"true": True, "false": False, "null": None} | {
     word: word
     for words in (SOLVERS, SELECTIONS, PAPER_CLASSES, *CHOICES.values())

@@ -81,7 +81,9 @@ class Jobs:
         return json.dumps(request | {"attempt": attempt})
 
     def instance_request(self, wildcards: Any) -> str:
-        return json.dumps(asdict(self._instance(wildcards)))
+        planned = asdict(self._instance(wildcards))
+        del planned["source"]["notices"]
+        return json.dumps(planned)
 
     def bound_request(self, wildcards: Any) -> str:
         return json.dumps(self.plan.bound_parameters(wildcards.strategy))

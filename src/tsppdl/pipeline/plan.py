@@ -1,12 +1,12 @@
 """Which instances and runs a target needs, and the files that they write."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from tsppdl.pipeline.config import Config
 from tsppdl.pipeline.planned_instances import (
     PlannedInstance,
-    generated,
     require_distinct,
     resolve_source,
 )
@@ -63,6 +63,7 @@ class Plan:
             "strategies": strategies,
             "variants": variants,
             "stand_ins": dict(stand_ins),
+            "notices": [text for source in self._sources for text in source.notices],
             "parameters": {name: self.bound_parameters(name) for name in strategies + variants},
         }
 
@@ -72,7 +73,9 @@ class Plan:
     def _instances_of(self, folder: str, stand_ins: Mapping[str, str]) -> list[PlannedInstance]:
         seeds = self.settings["study" if folder == STUDY else "instances"]["seeds"]
         sources = [
-            generated(stand_ins[s.name]) if s.kind == "tsplib" and s.name in stand_ins else s
+            replace(s, name=stand_ins[s.name], kind="generated", files=())
+            if s.kind == "tsplib" and s.name in stand_ins
+            else s
             for s in self._sources
         ]
         drawn = [

@@ -1,30 +1,44 @@
 """The entries of `instances.sources`, and the instances that each one yields."""
 
 import hashlib
+import math
 import re
+import warnings
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from tsppdl.base.errors import InputError
-from tsppdl.formats.read import Unpaired, read_instance, read_sites
+from tsppdl.base.notices import Notice, notice
+from tsppdl.formats.cargo import Cargo, given_capacity, with_cargo
+from tsppdl.formats.read import read_instance, read_sites
+from tsppdl.formats.tsplib.paired_file import Unpaired
 from tsppdl.formats.tsplib.sites import name_from_path
 from tsppdl.problem.instance import Instance
-from tsppdl.settings import MAX_BOUND_REQUESTS
+from tsppdl.settings import CAPACITY_IGNORED, MAX_BOUND_REQUESTS
 from tsppdl.sources.catalogue import STAND_INS, verify_tsplib
 from tsppdl.sources.generate import generate_instance, pair_at_random, require_nodes
 from tsppdl.sources.point_sets import POINT_SETS
 
+_OPTIONS = {"depot": "depot", "open": "open_route", "capacity": "capacity"}
+
 
 @dataclass(frozen=True)
 class Source:
-    """`kind` is tsplib, generated, nodes (a user's file to pair) or paired (one with requests)."""
+    """`kind` is tsplib, generated, nodes (a user's file to pair) or paired (one with requests).
+
+    `options` holds the arguments of `read_instance` that its entry in the config gives.
+    """
 
     name: str
     kind: str
     files: Sequence[str] = ()
     requests: int | None = None  # of a paired file
+    options: Mapping[str, Any] = field(default_factory=dict)
+    notices: Sequence[str] = ()
 
 
 @dataclass(frozen=True)
@@ -45,13 +59,15 @@ class PlannedInstance:
     def build(self) -> Instance:
         source = self.source
         if self.seed is None:
-            return replace(read_instance(*source.files), name=source.name)
+            return replace(_read_quietly(source.files[0], source.options), name=source.name)
         if source.kind == "generated":
-            return generate_instance(source.name, self.n, self.seed)
-        sites = read_sites(path := source.files[0])
-        if source.kind == "tsplib":
-            verify_tsplib(source.name, sites, path)
-        return pair_at_random(sites, self.n, self.seed, path)
+            instance = generate_instance(source.name, self.n, self.seed)
+        else:
+            sites = read_sites(path := source.files[0])
+            if source.kind == "tsplib":
+                verify_tsplib(source.name, sites, path)
+            instance = pair_at_random(sites, self.n, self.seed, path)
+        return _amended(instance, source.options, source.name)
 
 
 def generated(name: str) -> Source:
@@ -70,18 +86,43 @@ def named_source(name: str) -> Source | None:
 
 def resolve_source(entry: str | Mapping[str, Any], most_requests: int) -> Source:
     """Reads a user's file now, so that a bad one stops the run before any job."""
-    if isinstance(entry, str):
-        if source := named_source(entry):
-            return source
-        entry = {"path": entry}
-    files = [str(Path(entry[key]).expanduser()) for key in ("path", "pairs") if key in entry]
-    name = entry.get("name") or name_from_path(files[-1]).removeprefix("match_")
-    try:
-        requests = read_instance(*files, max_requests=MAX_BOUND_REQUESTS).n
-    except Unpaired:
-        require_nodes(read_sites(files[0]), most_requests, files[0])
-        return Source(name, "nodes", files)
-    return Source(name, "paired", files, requests)
+    entry = {"path": entry} if isinstance(entry, str) else entry
+    options = {argument: entry[key] for key, argument in _OPTIONS.items() if key in entry}
+    others = {
+        key: str(Path(entry[key]).expanduser()) for key in ("pairs", "matrix") if key in entry
+    }
+    drawn = None if others or "depot" in entry else named_source(entry["path"])
+    if drawn and "name" in entry:
+        raise InputError(f"{entry['path']} is a built-in or TSPLIB source, and keeps its own name")
+    if drawn is None:
+        path, options = str(Path(entry["path"]).expanduser()), options | others
+        name = entry.get("name") or name_from_path(others.get("pairs", path)).removeprefix("match_")
+        try:
+            instance = _read_quietly(path, options)
+            notices = (*instance.notices, *_cutting_plane_notices(instance.units.binds, name))
+            return Source(name, "paired", [path, *others.values()], instance.n, options, notices)
+        except Unpaired:
+            require_nodes(sites := read_sites(path), most_requests, path)
+            drawn = Source(name, "nodes", [path], notices=sites.notices)
+    sample = _amended(Instance(drawn.name, np.zeros((4, 4)), (1, 2, 3, 1)), options, drawn.name)
+    binds = (sample.capacity or math.inf) < most_requests
+    notices = (*drawn.notices, *sample.notices, *_cutting_plane_notices(binds, drawn.name))
+    return replace(drawn, options=options, notices=notices)
+
+
+def _read_quietly(path: str, options: Mapping[str, Any]) -> Instance:
+    """The notices go into the summary and the captions instead."""
+    with warnings.catch_warnings(action="ignore", category=Notice):
+        return read_instance(path, max_requests=MAX_BOUND_REQUESTS, **options)
+
+
+def _amended(instance: Instance, options: Mapping[str, Any], name: str) -> Instance:
+    instance = instance.opened() if options.get("open_route") else instance
+    return with_cargo(instance, Cargo(), given_capacity(options.get("capacity")), name)
+
+
+def _cutting_plane_notices(capacity_binds: bool, name: str) -> list[str]:
+    return [notice(CAPACITY_IGNORED, name)] if capacity_binds else []
 
 
 def require_distinct(sources: Sequence[Source]) -> None:

@@ -13,7 +13,11 @@ def workflow_home() -> Path:
 
 
 def snakefile() -> str:
-    """The path of the experiment's Snakefile, to `include:` in your own."""
+    """The path of the experiment's Snakefile, to `include:` in your own.
+
+    Returns:
+        An absolute path, inside the installed package.
+    """
     return str(workflow_home() / "Snakefile")
 
 

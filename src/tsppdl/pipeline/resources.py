@@ -3,7 +3,7 @@
 import math
 
 # By kind of result: MB to start and to compile on a cold cache, and MB for each pair of requests.
-_MEMORY = {"bound": (300, 0.012), "tour": (400, 0.0002), "solve": (450, 0.05)}
+_MEMORY = {"bound": (280, 0.012), "tour": (350, 0.0002), "solve": (400, 0.008)}
 
 
 def megabytes(kind: str, requests: int) -> int:

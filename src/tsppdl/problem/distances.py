@@ -1,6 +1,7 @@
 """Distances from coordinates: TSPLIB's rules, and unrounded ones for tables of requests."""
 
 from collections.abc import Callable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -31,20 +32,16 @@ def _squared(points: Floats) -> Floats:
     return np.asarray(sum(offset * offset for offset in _offsets(points)))
 
 
-def _nearest_integer(values: Floats) -> Floats:
+def nearest_integer(values: Floats) -> Floats:
     return np.floor(values + 0.5)  # halves round up, unlike numpy.rint
 
 
-def _rounded_euclidean(points: Floats) -> Floats:
-    return _nearest_integer(euclidean(points))
-
-
 def _manhattan(points: Floats) -> Floats:
-    return _nearest_integer(np.asarray(sum(_offsets(points))))
+    return np.asarray(sum(_offsets(points)))
 
 
 def _maximum(points: Floats) -> Floats:
-    return _nearest_integer(np.maximum.reduce(list(_offsets(points))))
+    return np.asarray(np.maximum.reduce(list(_offsets(points))))
 
 
 def _geographical(points: Floats) -> Floats:
@@ -54,18 +51,31 @@ def _geographical(points: Floats) -> Floats:
     q2 = np.cos(np.subtract.outer(latitude, latitude))
     q3 = np.cos(np.add.outer(latitude, latitude))
     angle = np.arccos((0.5 * ((1 + q1) * q2 - (1 - q1) * q3)).clip(-1, 1))
-    return np.asarray(np.floor(_TSPLIB_EARTH_RADIUS_KM * angle + 1))
+    return np.asarray(_TSPLIB_EARTH_RADIUS_KM * angle + 1)
 
 
-# weight type: (coordinates a node, rule)
-TSPLIB_RULES: dict[str, tuple[int, Callable[[Floats], Floats]]] = {
-    "EUC_2D": (2, _rounded_euclidean),
-    "EUC_3D": (3, _rounded_euclidean),
-    "CEIL_2D": (2, lambda points: np.ceil(euclidean(points))),
-    "MAN_2D": (2, _manhattan),
-    "MAN_3D": (3, _manhattan),
-    "MAX_2D": (2, _maximum),
-    "MAX_3D": (3, _maximum),
-    "ATT": (2, lambda points: np.ceil(np.sqrt(_squared(points) / 10))),
-    "GEO": (2, _geographical),
+class WeightRule(NamedTuple):
+    """LKH-3 multiplies a distance by the file's SCALE, or by `default_scale`, and then rounds."""
+
+    axes: int
+    distance: Callable[[Floats], Floats]
+    rounding: Callable[[Floats], Floats] = nearest_integer
+    default_scale: int = 1
+
+
+TSPLIB_RULES = {
+    "EUC_2D": WeightRule(2, euclidean),
+    "EUC_3D": WeightRule(3, euclidean),
+    "EXACT_2D": WeightRule(2, euclidean, default_scale=1000),
+    "EXACT_3D": WeightRule(3, euclidean, default_scale=1000),
+    "CEIL_2D": WeightRule(2, euclidean, np.ceil),
+    "CEIL_3D": WeightRule(3, euclidean, np.ceil),
+    "FLOOR_2D": WeightRule(2, euclidean, np.floor),
+    "FLOOR_3D": WeightRule(3, euclidean, np.floor),
+    "MAN_2D": WeightRule(2, _manhattan),
+    "MAN_3D": WeightRule(3, _manhattan),
+    "MAX_2D": WeightRule(2, _maximum),
+    "MAX_3D": WeightRule(3, _maximum),
+    "ATT": WeightRule(2, lambda points: np.sqrt(_squared(points) / 10), np.ceil),
+    "GEO": WeightRule(2, _geographical, np.floor),
 }

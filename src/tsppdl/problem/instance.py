@@ -1,15 +1,22 @@
 """The instance type, and the pairing that makes one out of plain nodes."""
 
 import hashlib
-from collections.abc import Sequence
-from dataclasses import dataclass
+import json
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
+from numbers import Integral
+from typing import NamedTuple
 
 import numpy as np
 
+from tsppdl.base.arguments import shown
 from tsppdl.base.arrays import Floats, Mask
 from tsppdl.base.errors import InputError
 from tsppdl.base.text import FilePath
+from tsppdl.problem.loads import LoadUnits, in_units
+
+Node = int | str
 
 MAX_REQUESTS = 2500  # the cost matrix then takes 200 MB
 
@@ -29,26 +36,52 @@ class Pairing:
     end: int
     requests: Sequence[tuple[int, int]]
 
-    def vertex_order(self) -> list[int]:
+    def request_order(self) -> list[int]:
         """Sorted by pickup, so that the order of a file's rows does not matter."""
+        return sorted(range(len(self.requests)), key=self.requests.__getitem__)
+
+    def vertex_order(self) -> list[int]:
         pickups, deliveries = zip(*sorted(self.requests), strict=True)
         return [self.start, *pickups, *deliveries, self.end]
 
 
+class Names(NamedTuple):
+    """The user's words for each vertex's place, empty if it has none, and for each request."""
+
+    places: tuple[str, ...]
+    requests: tuple[str, ...]
+
+
 @dataclass(frozen=True, eq=False)
 class Instance:
-    """Vertex 0 is the depot, 1..n the pickups, n+1..2n their deliveries, 2n+1 the end depot.
+    """One problem. Make it with `read_instance`, `instance_from_matrix` or `generate_instance`.
 
-    `cost` is the (2n+2) x (2n+2) matrix over those vertices, and `nodes[v]` is the number that
-    vertex v has in the user's file. `coordinates`, if known, has a row for each vertex, and
-    `weight_type` is the TSPLIB rule that turns them into `cost`.
+    Vertex 0 is the depot, 1..n the pickups, n+1..2n their deliveries, and 2n+1 the end depot.
+
+    Attributes:
+        name: What tables and plots call it.
+        cost: The (2n+2) x (2n+2) matrix over the vertices; infinite where an arc cannot be driven.
+        nodes: What the input calls each vertex: a node number, or a row or label of a matrix.
+        coordinates: A row for each vertex, if they are known.
+        weight_type: The TSPLIB rule that turns `coordinates` into `cost`, at this `scale`.
+        names: The places and requests in the user's words, if the input has any.
+        loads: The load of each request, in the order of the pickups, if the input has any.
+        capacity: The most that may be on board, or None for no limit.
+        is_open: Whether the route ends at its last delivery. The end depot then costs nothing.
+        notices: What was left out of the input, or assumed for it.
     """
 
     name: str
     cost: Floats
-    nodes: tuple[int, ...]
+    nodes: tuple[Node, ...]
     coordinates: Floats | None = None
     weight_type: str = "EXPLICIT"
+    scale: int = 1
+    names: Names | None = None
+    loads: tuple[float, ...] | None = None
+    capacity: float | None = None
+    is_open: bool = False
+    notices: tuple[str, ...] = ()
 
     @property
     def n(self) -> int:
@@ -61,12 +94,64 @@ class Instance:
         return bool((costs == np.rint(costs)).all())
 
     @cached_property
+    def shares_nodes(self) -> bool:
+        """Whether a node stands for several stops, so that a list of nodes may be ambiguous."""
+        stops = self.nodes[1:-1]
+        return len(set(stops) - {self.nodes[0], self.nodes[-1]}) < len(stops)
+
+    @cached_property
+    def units(self) -> LoadUnits:
+        """The loads and the capacity as whole numbers; all zero if there is no capacity."""
+        if self.capacity is None or self.loads is None:
+            return LoadUnits((0,) * (self.n + 1), 0)
+        return in_units(self.loads, self.capacity)
+
+    @cached_property
     def digest(self) -> str:
-        """Identifies the problem and its node numbers, whatever file or name it came under."""
-        content = hashlib.sha256(np.array(self.nodes, dtype="<i8").tobytes())
+        """Identifies the problem and its nodes, whatever file or name it came under."""
+        if all(isinstance(node, Integral) for node in self.nodes):
+            content = hashlib.sha256(np.array(self.nodes, dtype="<i8").tobytes())
+        else:
+            content = hashlib.sha256(json.dumps(self.nodes).encode())
         costs = self.cost[drivable_arcs(len(self.nodes))]
         content.update((costs + 0.0).astype("<f8").tobytes())  # -0.0 becomes 0.0
+        if self.capacity is not None and self.loads is not None:
+            content.update((np.array([*self.loads, self.capacity], dtype="<f8") + 0.0).tobytes())
         return content.hexdigest()
+
+    def request_label(self, request: int) -> str:
+        if self.names:
+            return f"request {self.names.requests[request - 1]!r}"
+        return f"the request from node {self.nodes[request]} to node {self.nodes[self.n + request]}"
+
+    def noting(self, notices: Iterable[str]) -> "Instance":
+        return replace(self, notices=(*self.notices, *notices))
+
+    def opened(self) -> "Instance":
+        """The same, but ending at the last delivery."""
+        cost = self.cost.copy()
+        cost[:, -1] = 0.0
+        notices = self.notices
+        if self.nodes[0] != self.nodes[-1]:
+            notices += (f"{self.name}: the route is open, so its end depot is left out",)
+        return replace(
+            self, cost=cost, weight_type="EXPLICIT", scale=1, is_open=True, notices=notices
+        )
+
+
+def require_instance(value: object) -> None:
+    if not isinstance(value, Instance):
+        raise InputError(
+            f"expected an Instance, not {shown(value)}: pass what `read_instance`, "
+            "`instance_from_matrix` or `generate_instance` returns"
+        )
+
+
+def require_costs(instance: Instance) -> None:
+    if not (instance.cost[drivable_arcs(len(instance.cost))] > -np.inf).all():
+        raise InputError(
+            f"the costs of {instance.name} must be finite numbers, or inf to bar an arc"
+        )
 
 
 def drivable_arcs(size: int) -> Mask:
@@ -74,3 +159,13 @@ def drivable_arcs(size: int) -> Mask:
     drivable = ~np.eye(size, dtype=bool)
     drivable[:, 0] = drivable[-1, :] = drivable[0, -1] = False
     return drivable
+
+
+def lifo_arcs(n: int) -> Mask:
+    """The 3n² arcs that a LIFO tour can drive."""
+    pickups, deliveries, same = slice(1, n + 1), slice(n + 1, 2 * n + 1), np.eye(n, dtype=bool)
+    arcs = np.zeros((2 * n + 2, 2 * n + 2), dtype=bool)
+    arcs[0, pickups] = arcs[deliveries, -1] = True
+    arcs[pickups, deliveries] = same
+    arcs[pickups, pickups] = arcs[deliveries, deliveries] = arcs[deliveries, pickups] = ~same
+    return arcs

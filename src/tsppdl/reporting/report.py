@@ -9,6 +9,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from tsppdl.base.atomic import write_atomically
 from tsppdl.base.errors import InputError
+from tsppdl.base.prose import counted, listing
 from tsppdl.base.text import FilePath
 from tsppdl.reporting.claims.comparisons import Role
 from tsppdl.reporting.claims.overview import TERMS, headline, rulings
@@ -22,7 +23,6 @@ from tsppdl.reporting.claims.verdict_files import (
 from tsppdl.reporting.data.caveats import caveats
 from tsppdl.reporting.data.experiment import Experiment, load_strategy_experiment
 from tsppdl.reporting.data.logs import Log
-from tsppdl.reporting.data.prose import counted, listing
 from tsppdl.reporting.figures.figure_files import FIGURES
 from tsppdl.reporting.rendering.table import Column, Table
 from tsppdl.reporting.tables.optimum_table import optimum_table

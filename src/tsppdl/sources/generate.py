@@ -1,6 +1,10 @@
 """Drawing an instance from the first nodes of a TSPLIB file or a built-in point set."""
 
+from numbers import Integral
+
+from tsppdl.base.arguments import require_path, shown, whole_number
 from tsppdl.base.errors import InputError
+from tsppdl.base.notices import announce
 from tsppdl.base.text import FilePath
 from tsppdl.formats.read import read_sites
 from tsppdl.formats.tsplib.sites import Sites
@@ -10,11 +14,29 @@ from tsppdl.sources.point_sets import POINT_SETS, point_set
 
 
 def generate_instance(source: FilePath, requests: int, seed: int = 0) -> Instance:
-    """Make the first node the depot, and pair the next 2 x `requests` uniformly at random."""
-    require_size(requests, MAX_REQUESTS)
+    """Make the first node the depot, and pair the next 2 x `requests` uniformly at random.
+
+    Args:
+        source: A TSPLIB file, or a built-in point set such as `uniform1` or `grid3`.
+        requests: How many pairs to draw.
+        seed: Picks the pairing, which is the same on every machine.
+
+    Returns:
+        The instance. Each of its `notices` is also issued as a `Notice` warning.
+
+    Raises:
+        InputError: The source cannot be read or has too few nodes, or an argument is wrong.
+    """
+    require_path("the source", source)
+    require_size(whole_number("the number of requests", requests, 1), MAX_REQUESTS)
+    if not isinstance(seed, Integral):
+        raise InputError(f"the seed must be a whole number, not {shown(seed)}")
     if isinstance(source, str) and source.lower() in POINT_SETS:
-        return pair_at_random(point_set(source.lower(), 2 * requests + 1), requests, seed, source)
-    return pair_at_random(read_sites(source), requests, seed, source)
+        sites = point_set(source.lower(), 2 * requests + 1)
+    else:
+        sites = read_sites(source)
+    announce(sites.notices)
+    return pair_at_random(sites, requests, seed, source)
 
 
 def pair_at_random(sites: Sites, requests: int, seed: int, path: FilePath) -> Instance:

@@ -6,11 +6,10 @@ import numpy as np
 
 from tsppdl.base.arrays import Floats
 from tsppdl.base.compilation import compiled
-from tsppdl.base.errors import InputError
-from tsppdl.problem.instance import Instance, drivable_arcs
+from tsppdl.problem.instance import Instance, drivable_arcs, require_costs
 from tsppdl.problem.tour import Tour
 from tsppdl.tours.generator import Generator, exponential, seeded, uniform
-from tsppdl.tours.pieces import Positions, Vertices
+from tsppdl.tours.pieces import Changes, Positions, Vertices
 from tsppdl.tours.recreate import recreate
 from tsppdl.tours.ruin import cut_nest, cut_strings
 
@@ -42,6 +41,11 @@ class Annealer:
         self._near = np.empty((2 * n, min(2 * n, NEIGHBOURS)), dtype=np.uint32)
         _find_neighbours(cost, self._cost_into, self._near, np.empty(self._near.shape[1]))
         self._rng = seeded(seed)
+        loads, capacity = units = instance.units
+        # None makes Numba compile the kernels with no test of the capacity in them.
+        self._changes = (
+            np.array([*loads, *(-q for q in loads[1:]), capacity]) if units.binds else None
+        )
 
         self._current = np.array(one_by_one(n), dtype=np.uint32)
         self._best = self._current.copy()
@@ -69,7 +73,7 @@ class Annealer:
         self._current[1] = 2 * n + 1
         self._lengths[0] = length = recreate(
             self._cost, self._cost_into, self._current, 2, requests, bounds, n, self._rng,
-            order, legs, openings,
+            order, legs, openings, self._changes,
         )  # fmt: skip
         if length < self.best_length:
             self._best[:], self._lengths[1] = self._current, length
@@ -83,7 +87,7 @@ class Annealer:
         temperature = unit * (COLD + (HOT - COLD) * left * left)
         _anneal(
             self._cost, self._cost_into, self._near, self._current, self._best, self._lengths,
-            iterations, temperature, self._rng, *self._scratch,
+            iterations, temperature, self._rng, *self._scratch, self._changes,
         )  # fmt: skip
 
 
@@ -93,12 +97,19 @@ def one_by_one(n: int) -> Tour:
 
 
 def _drivable_costs(instance: Instance) -> Floats:
-    """A copy of the costs, infinite on the arcs that no tour drives."""
+    """A copy of the costs, infinite on the arcs that no tour drives.
+
+    An arc that cannot be driven costs just more than any tour can save by it, so the search can
+    pass through such arcs, and its temperature returns to the real costs once it is rid of them.
+    """
     cost = np.array(instance.cost, dtype=np.float64, order="C")
-    undrivable = ~drivable_arcs(len(cost))
-    if not (np.isfinite(cost) | undrivable).all():
-        raise InputError(f"the costs of {instance.name} must all be finite numbers")
-    cost[undrivable] = np.inf
+    drivable = drivable_arcs(len(cost))
+    require_costs(instance)
+    if (barred := drivable & np.isinf(cost)).any():
+        real = cost[drivable & ~barred]
+        highest, spread = (real.max(), np.ptp(real)) if len(real) else (0.0, 0.0)
+        cost[barred] = highest + len(cost) * (spread or abs(highest) or 1.0)
+    cost[~drivable] = np.inf
     return cost
 
 
@@ -122,6 +133,7 @@ def _anneal(
     spare_vertices: Vertices,
     spare_positions: Positions,
     spare_floats: Floats,
+    changes: Changes | None,
 ) -> None:
     """Update `current`, `best` and their two `lengths` in place."""
     tour, vertices = spare_vertices[0], spare_vertices[1]
@@ -144,7 +156,18 @@ def _anneal(
                 tour, size, around, wanted, vertices, bounds, count, position, rng
             )
         length = recreate(
-            cost, cost_into, tour, size, vertices, bounds, count, rng, position, legs, openings
+            cost,
+            cost_into,
+            tour,
+            size,
+            vertices,
+            bounds,
+            count,
+            rng,
+            position,
+            legs,
+            openings,
+            changes,
         )
         if length <= lengths[0] + temperature * exponential(rng):
             _copy(tour, current)

@@ -14,3 +14,6 @@ Vertices = NDArray[np.uint32]
 """Unsigned, which spares the kernels a test for negative indices at each look-up."""
 
 Positions = NDArray[np.int64]
+
+Changes = NDArray[np.int64]
+"""What each vertex adds to the load on board. The end depot's place holds the capacity."""

@@ -5,7 +5,7 @@ import numpy as np
 from tsppdl.base.arrays import Floats
 from tsppdl.base.compilation import compiled
 from tsppdl.tours.generator import Generator, uniform
-from tsppdl.tours.pieces import Positions, Vertices
+from tsppdl.tours.pieces import Changes, Positions, Vertices
 
 BLINK_PERCENT = 1
 """How often a better place is overlooked, so that greed does not always rebuild the same tour."""
@@ -24,10 +24,11 @@ def recreate(
     order: Positions,
     legs: Floats,
     openings: Floats,
+    changes: Changes | None,
 ) -> float:
     """Insert `count` pieces in random order and return the tour's length.
 
-    `cost_into` is the transpose of `cost`. The last three arrays are scratch space.
+    `cost_into` is the transpose of `cost`. `order`, `legs` and `openings` are scratch space.
     """
     for k in range(size - 1):
         legs[k] = cost[tour[k], tour[k + 1]]
@@ -39,9 +40,17 @@ def recreate(
     for k in range(count):
         piece = 2 * order[k]
         start, middle, stop = bounds[piece], bounds[piece + 1], bounds[piece + 2]
+        room, room_inside = _rooms(vertices, start, middle, stop, changes)
         if middle == stop:
             open_at = close_at = _cheapest_leg(
-                cost_into[vertices[start]], cost[vertices[stop - 1]], tour, size, legs, rng
+                cost_into[vertices[start]],
+                cost[vertices[stop - 1]],
+                tour,
+                size,
+                legs,
+                rng,
+                changes,
+                room,
             )
         else:
             open_at, close_at = _cheapest_legs(
@@ -55,6 +64,9 @@ def recreate(
                 legs,
                 openings,
                 rng,
+                changes,
+                room,
+                room_inside,
             )
         _shift(tour, legs, close_at + 1, size, stop - start)
         _shift(tour, legs, open_at + 1, close_at + 1, middle - start)
@@ -76,12 +88,39 @@ def recreate(
 
 
 @compiled
+def _rooms(
+    vertices: Vertices, start: int, middle: int, stop: int, changes: Changes | None
+) -> tuple[int, int]:
+    """The most that may be on board beneath a piece, and on the legs that it goes around."""
+    if changes is None:
+        return 0, 0
+    on_board = peak = held = 0
+    for k in range(start, stop):
+        on_board += changes[vertices[k]]
+        peak = max(peak, on_board)
+        if k + 1 == middle:
+            held = on_board
+    return changes[-1] - peak, changes[-1] - held
+
+
+@compiled
 def _cheapest_leg(
-    enter: Floats, leave: Floats, tour: Vertices, size: int, legs: Floats, rng: Generator
+    enter: Floats,
+    leave: Floats,
+    tour: Vertices,
+    size: int,
+    legs: Floats,
+    rng: Generator,
+    changes: Changes | None,
+    room: int,
 ) -> int:
     """The leg in which to put a path, given the costs of entering it and of leaving it."""
-    least, best = np.inf, 0
+    least, best, on_board = np.inf, 0, 0
     for k in range(size - 1):
+        if changes is not None:
+            on_board += changes[tour[k]]
+            if on_board > room:
+                continue
         detour = enter[tour[k]] + leave[tour[k + 1]] - legs[k]
         if detour < least and uniform(rng) * 100 >= BLINK_PERCENT:
             least, best = detour, k
@@ -100,36 +139,51 @@ def _cheapest_legs(
     legs: Floats,
     openings: Floats,
     rng: Generator,
+    changes: Changes | None,
+    room: int,
+    room_inside: int,
 ) -> tuple[int, int]:
     """The legs for a piece's two paths, in linear time. `link` joins them if they share a leg.
 
     Two legs enclose a balanced stretch when they carry the same stack, so one pass suffices:
-    `openings[load]` is the cheapest opening so far under the stack now at that height.
+    `openings[depth]` is the cheapest opening so far under the stack now at that height.
     """
     n = len(tour) // 2 - 1
     least, close_at, together = np.inf, 0, True
-    load = np.uint32(0)
+    depth = np.uint32(0)
     openings[0] = np.inf
-    head = tour[0]
+    head, on_board = tour[0], 0
     for k in range(size - 1):
         tail, head = head, tour[k + 1]
         enter, leave = enter_opening[tail] - legs[k], leave_closing[head]
-        earlier = openings[load]
+        if changes is not None:
+            on_board += changes[tail]
+            if on_board > room:
+                enter = leave = np.inf
+            if on_board > room_inside:  # nothing opened so far may stay open over this leg
+                for below in range(depth + 1):
+                    openings[below] = np.inf
+        earlier = openings[depth]
         apart = earlier + (enter_closing[tail] - legs[k])
         detour = min(apart, enter + link) + leave
         if detour < least and uniform(rng) * 100 >= BLINK_PERCENT:
             least, close_at, together = detour, k, enter + link <= apart
-        openings[load] = min(earlier, enter + leave_opening[head])
-        openings[load + 1] = np.inf
-        load = np.uint32(load + 2 * (head <= n) - 1)
+        openings[depth] = min(earlier, enter + leave_opening[head])
+        openings[depth + 1] = np.inf
+        depth = np.uint32(depth + 2 * (head <= n) - 1)
     if together:
         return close_at, close_at
 
     # Finding the opening again is cheaper than tracking its position in the pass above.
-    least, open_at, height = np.inf, close_at, 0
+    least, open_at, height, on_board = np.inf, close_at, 0, 0
+    if changes is not None:
+        for k in range(close_at + 1):
+            on_board += changes[tour[k]]
     for k in range(close_at - 1, -1, -1):
         height += 2 * (tour[k + 1] > n) - 1
-        if height < 0:
+        if changes is not None:
+            on_board -= changes[tour[k + 1]]
+        if height < 0 or on_board > room_inside:
             break
         detour = enter_opening[tour[k]] - legs[k] + leave_opening[tour[k + 1]]
         if (detour < least) & (height == 0):

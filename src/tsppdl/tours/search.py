@@ -1,14 +1,17 @@
 """The heuristic's entry point."""
 
+import math
+from dataclasses import replace
 from functools import cache
-from numbers import Integral
 
 import numba
 import numpy as np
 
+from tsppdl.base.arguments import require_progress, whole_number
 from tsppdl.base.clock import Clock, finite_seconds
 from tsppdl.base.errors import InputError
-from tsppdl.problem.instance import MAX_REQUESTS, Instance
+from tsppdl.problem.instance import MAX_REQUESTS, Instance, require_instance
+from tsppdl.problem.tour import tour_length
 from tsppdl.provenance import provenance
 from tsppdl.result import Progress, Result, make_result
 from tsppdl.tours.annealing import Annealer, one_by_one
@@ -25,31 +28,48 @@ def tour(
     time_limit: float | None = None,
     progress: Progress | None = None,
 ) -> Result:
-    """A short LIFO tour. Ctrl-C returns the best one so far.
+    """A short tour, by the heuristic. Ctrl-C returns the best one so far.
 
-    The search ends after `iterations` or `time_limit` seconds, whichever comes first, and after
-    `default_iterations(n)` if neither is given. With no time limit it repeats exactly.
-    `progress(seconds, None, best_length)` is called a few times a second.
+    The search ends at the first of its two budgets, and after a number of iterations that suits
+    the size if it has neither. With no time limit it repeats exactly.
+
+    Args:
+        instance: The problem.
+        seed: Of the search's random numbers.
+        iterations: How many steps to take.
+        time_limit: Wall-clock seconds to search for.
+        progress: Called a few times a second with the seconds, None and the best length.
+
+    Returns:
+        A result that is `feasible`, or `not_found` if each tour that the search saw has an arc
+        that cannot be driven. That does not prove that there is none.
+
+    Raises:
+        InputError: An argument is wrong, or the instance is too large.
     """
     seed, iterations, time_limit = _settle_arguments(instance, seed, iterations, time_limit)
-    warm_up()
+    require_progress(progress)
+    warm_up(instance.units.binds)
     clock = Clock(time_limit)
     annealer, done, interrupted, report_at = None, 0, False, 0.0
     try:
         annealer = Annealer(instance, seed)
         for done in spend(annealer, instance.n, iterations, clock):  # noqa: B007
             if progress is not None and (seconds := clock.wall_seconds) >= report_at:
-                progress(seconds, None, annealer.best_length)
+                length = tour_length(instance, annealer.best_tour)
+                progress(seconds, None, length if length < math.inf else None)
                 report_at = seconds + PROGRESS_SECONDS
     except KeyboardInterrupt:
         interrupted = True
+    best = one_by_one(instance.n) if annealer is None else annealer.best_tour
+    found = tour_length(instance, best) < math.inf
     return make_result(
         "tour",
         instance,
-        status="feasible",
+        status="feasible" if found else "not_found",
         cpu_seconds=clock.cpu_seconds,
         wall_seconds=clock.wall_seconds,
-        tour=one_by_one(instance.n) if annealer is None else annealer.best_tour,
+        tour=best if found else None,
         details={"iterations": done, "interrupted": interrupted},
         parameters={"seed": seed, "iterations": iterations, "time_limit": time_limit},
         provenance=provenance(__name__, {"numba": numba.__version__, "numpy": np.__version__}),
@@ -57,9 +77,10 @@ def tour(
 
 
 @cache
-def warm_up() -> None:
+def warm_up(with_capacity: bool) -> None:
     """Compile the kernels, or load them from the disk cache."""
-    annealer = Annealer(Instance("warm-up", np.ones((4, 4)), (1, 2, 3, 1)), 0)
+    instance = Instance("warm-up", np.ones((6, 6)), (1, 2, 3, 4, 5, 1), loads=(1.0, 1.0))
+    annealer = Annealer(replace(instance, capacity=1.0 if with_capacity else None), 0)
     annealer.restart()
     annealer.run(1, 0.0)
 
@@ -68,6 +89,7 @@ def _settle_arguments(
     instance: Instance, seed: object, iterations: object, time_limit: object
 ) -> tuple[int, int | None, float | None]:
     """Check the arguments, and return them as plain numbers with the default effort filled in."""
+    require_instance(instance)
     if not 1 <= instance.n <= MAX_REQUESTS:
         raise InputError(
             f"the heuristic takes 1 to {MAX_REQUESTS} requests, "
@@ -77,13 +99,7 @@ def _settle_arguments(
     if iterations is None and seconds is None:
         iterations = default_iterations(instance.n)
     return (
-        _whole_number("the seed", seed, 0),
-        None if iterations is None else _whole_number("the number of iterations", iterations, 1),
+        whole_number("the seed", seed, 0),
+        None if iterations is None else whole_number("the number of iterations", iterations, 1),
         seconds,
     )
-
-
-def _whole_number(what: str, value: object, least: int) -> int:
-    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
-        raise InputError(f"{what} must be a whole number of at least {least}, not {value!r}")
-    return int(value)

@@ -28,10 +28,10 @@ def three_cases():
 def test_csv_has_the_agreed_columns_first_and_blanks_at_the_time_limit(tables):
     folder = tables(three_cases())
     assert (folder / "table1.csv").read_text().splitlines() == [
-        "name,n,seed,ub,s1_gap,s1_time,s2_gap,s2_time,proven,generated",
-        "a,9,0,1000,10,1,5,2,False,False",
-        "b,9,0,2000,20,3,25,5,False,False",
-        "c,9,0,1000,,,50,40,False,False",
+        "name,n,seed,ub,s1_gap,s1_time,s2_gap,s2_time,proven,generated,optimum_certified",
+        "a,9,0,1000,10,1,5,2,False,False,False",
+        "b,9,0,2000,20,3,25,5,False,False,False",
+        "c,9,0,1000,,,50,40,False,False,False",
     ]
     header, *_, last = (folder / "table2.csv").read_text().splitlines()
     assert header.startswith("name,n,seed,s1_iter,s1_sec,s1_prec,s1_lifo,s2_iter,s2_sec,")
@@ -73,11 +73,26 @@ def test_runs_csv_keeps_time_outs_and_variants_that_the_tables_leave_out(tables)
         (case({"s": run(lb=0.01)}, ub=0.0123456789), "0.0123457", False),
     ],
 )
-def test_ub_is_the_best_tour_and_is_starred_only_when_proven(tables, entry, ub, proven):
+def test_ub_is_the_best_tour_and_is_marked_only_when_proven(tables, entry, ub, proven):
     folder = tables([entry])
-    assert markdown_rows(folder / "table1.md")["a280"][1] == "\\*" * proven + ub
+    assert markdown_rows(folder / "table1.md")["a280"][1] == "†" * proven + ub
     assert float(read_csv(folder / "table1.csv")[0]["s_gap"]) >= 0
     assert (markdown_rows(folder / "table3.md")["a280"][6] == "0.00") == proven
+
+
+def test_only_a_checked_proof_earns_a_star(tables):
+    entries = [case({"s": run()}, name, exact={"nesting": solve()}) for name in ("a", "b")]
+    entries[0]["check"]["optimal"] = True
+    folder = tables(entries)
+    for table in ("table1", "table3"):
+        assert [markdown_rows(folder / f"{table}.md")[name][1] for name in "ab"] == [
+            "\\*1000",
+            "†1000",
+        ]
+        assert [row["optimum_certified"] for row in read_csv(folder / f"{table}.csv")] == [
+            "True",
+            "False",
+        ]
 
 
 def test_table_3_takes_the_best_finished_arc_bound(tables):
@@ -107,9 +122,9 @@ def test_table_1_with_lp_flows_has_the_twins_times_under_the_strategies_names(ta
         entry["runs"]["s2.lp"] = run(lb=800, cpu=7, change={"max_flow": "lp"})
     folder = tables(cases, variants=["s2.lp"])
     assert (folder / "table1_lp_flows.csv").read_text().splitlines() == [
-        "name,n,seed,ub,s2_gap,s2_time,proven,generated",
-        "a,9,0,1000,20,7,False,False",
-        "b,9,0,2000,60,7,False,False",
+        "name,n,seed,ub,s2_gap,s2_time,proven,generated,optimum_certified",
+        "a,9,0,1000,20,7,False,False,False",
+        "b,9,0,2000,60,7,False,False,False",
     ]
     assert "with maximum flows solved as LPs" in (folder / "table1_lp_flows.tex").read_text()
     assert "No strategy ran with" in (tables(three_cases()) / "table1_lp_flows.md").read_text()

@@ -12,7 +12,11 @@ from gurobipy import GRB
 from tsppdl.base.arrays import Floats
 from tsppdl.base.clock import TimeLimitReached
 from tsppdl.base.errors import SolverError
-from tsppdl.cutting_plane.solvers.lp import FEASIBILITY_TOLERANCE, OPTIMALITY_TOLERANCE
+from tsppdl.cutting_plane.solvers.lp import (
+    FEASIBILITY_TOLERANCE,
+    OPTIMALITY_TOLERANCE,
+    InfeasibleLp,
+)
 
 _WAY_OUT = "Set `solver: highs` in config.yaml, or pass --solver highs: HiGHS needs no licence."
 # Gurobi gives a busy licence the same error code as a missing one, so only its words tell.
@@ -102,7 +106,7 @@ class GurobiLp:
         if status == GRB.INTERRUPTED:
             raise KeyboardInterrupt
         if status in (GRB.INFEASIBLE, GRB.INF_OR_UNBD):
-            raise SolverError("the LP is infeasible, so some cut is not valid")
+            raise InfeasibleLp
         raise SolverError(f"Gurobi ended an LP with status {status}")
 
     def values(self) -> Floats:

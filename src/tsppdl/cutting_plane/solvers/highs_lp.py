@@ -9,7 +9,11 @@ import numpy as np
 from tsppdl.base.arrays import Floats
 from tsppdl.base.clock import TimeLimitReached
 from tsppdl.base.errors import SolverError
-from tsppdl.cutting_plane.solvers.lp import FEASIBILITY_TOLERANCE, OPTIMALITY_TOLERANCE
+from tsppdl.cutting_plane.solvers.lp import (
+    FEASIBILITY_TOLERANCE,
+    OPTIMALITY_TOLERANCE,
+    InfeasibleLp,
+)
 
 _Status = highspy.HighsModelStatus
 
@@ -59,7 +63,7 @@ class HighsLp:
         if status == _Status.kTimeLimit:
             raise TimeLimitReached
         if status == _Status.kInfeasible:
-            raise SolverError("the LP is infeasible, so some cut is not valid")
+            raise InfeasibleLp
         raise SolverError(f"HiGHS ended an LP with: {model.modelStatusToString(status)}")
 
     def values(self) -> Floats:

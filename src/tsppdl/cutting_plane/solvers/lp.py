@@ -4,9 +4,15 @@ from collections.abc import Sequence
 from typing import Any, Protocol
 
 from tsppdl.base.arrays import Floats
+from tsppdl.base.errors import SolverError
 
 FEASIBILITY_TOLERANCE = 1e-8
 OPTIMALITY_TOLERANCE = 1e-7
+
+
+class InfeasibleLp(SolverError):
+    def __init__(self) -> None:
+        super().__init__("the LP is infeasible, so some cut is not valid, or there is no tour")
 
 
 class NativeLp(Protocol):

@@ -16,7 +16,12 @@ from pyomo.core.expr import LinearExpression
 from tsppdl.base.arrays import Floats
 from tsppdl.base.clock import TimeLimitReached
 from tsppdl.base.errors import SolverError
-from tsppdl.cutting_plane.solvers.lp import FEASIBILITY_TOLERANCE, OPTIMALITY_TOLERANCE, LpSolver
+from tsppdl.cutting_plane.solvers.lp import (
+    FEASIBILITY_TOLERANCE,
+    OPTIMALITY_TOLERANCE,
+    InfeasibleLp,
+    LpSolver,
+)
 
 _direct_link_works: dict[str, bool] = {}
 
@@ -140,8 +145,10 @@ class _PublicLink:
         model, results = self._model, self._run(min(seconds, 1e9))
         if (outcome := results.solver.termination_condition) == TerminationCondition.maxTimeLimit:
             raise TimeLimitReached
+        if "infeasible" in str(outcome):
+            raise InfeasibleLp
         if outcome != TerminationCondition.optimal:
-            raise SolverError(f"an LP ended as {outcome}; if infeasible, some cut is not valid")
+            raise SolverError(f"an LP ended as {outcome}")
         model.solutions.load_from(results)
         return (
             value(next(model.component_data_objects(Objective))),

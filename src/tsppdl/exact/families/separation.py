@@ -1,52 +1,108 @@
-"""Which cuts each method looks for, and which of those it keeps."""
+"""Looks for the cuts of the families asked for, and keeps the best of each."""
 
 from operator import attrgetter
 
 import numpy as np
 
-from tsppdl.base.arrays import Floats
-from tsppdl.base.clock import Clock
-from tsppdl.cuts.arcs import Arcs, Point
+from tsppdl.cuts.arcs import Arcs
 from tsppdl.cuts.classes import SEPARATORS
-from tsppdl.cuts.cut import Cut
+from tsppdl.cuts.cut import Cut, SetCut
 from tsppdl.cuts.flows.minimum_cuts import CompiledFlows
 from tsppdl.cuts.pool import separate_pool
+from tsppdl.exact.families.exit_cuts import exit_cut, separate_loads
+from tsppdl.exact.families.metric_cuts import MetricCuts
 from tsppdl.exact.families.nesting_cuts import separate_context, separate_descent
-from tsppdl.exact.formulation import Formulation, Row
+from tsppdl.exact.families.tree_cut import CutBatch, TreeCut
+from tsppdl.exact.lp.columns import Contexts, Support
+from tsppdl.exact.standing import Standing
 
 _VIOLATION = 1e-3
-_NESTING_SEPARATORS = {"context": separate_context, "descent": separate_descent}
+_CALLS_BEFORE_METRIC = 2  # the cheaper families often close the gap by then
+_HEURISTIC_FAMILIES = ("metric", "load")
+_MOST_REMEMBERED = 1000
 
 
 class Separation:
-    """The minimum-cut families and the pool, as rows of a formulation."""
+    """Cuts that only a heuristic finds are remembered, and tried again at every point."""
 
-    def __init__(self, formulation: Formulation, clock: Clock) -> None:
-        self._formulation, self._arcs = formulation, Arcs(formulation.n)
-        self._numbers = formulation.arc[self._arcs.tails, self._arcs.heads]
-        self._flows = CompiledFlows(clock)
+    def __init__(self, standing: Standing, contexts: Contexts) -> None:
+        self._standing, self._contexts = standing, contexts
+        self._arcs, self._units = Arcs(contexts.n), standing.instance.units
+        self._flows = CompiledFlows(standing.clock)
+        self._metric: MetricCuts | None = None
+        self._calls = 0
+        self._remembered: dict[str, TreeCut] = {}
+        self._memory: CutBatch | None = None
 
-    def violated(self, point: Floats, families: tuple[str, ...], most: int) -> list[Row]:
+    def violated(self, support: Support, families: tuple[str, ...], most: int) -> list[TreeCut]:
         """Up to `most` cuts of each family."""
-        arcs = Point(self._formulation.split(point)[0])
-        rows = []
+        self._calls += 1
+        found = self._recalled(support)
         for family in families:
-            if separate := _NESTING_SEPARATORS.get(family):
-                found = separate(self._formulation, point, self._flows, _VIOLATION)
-            else:
-                found = [self._row(family, cut) for cut in self._on_arcs(family, arcs)[: 3 * most]]
-            # Sparse rows are preferred, as they keep the LP fast.
-            found.sort(key=lambda row: row.slack(point) / np.sqrt(1 + len(row.columns)))
-            rows += found[:most]
-        return rows
+            if family != "metric" or self._calls > _CALLS_BEFORE_METRIC or not found:
+                found += self._find(family, support, most)
+        found = list({cut.key: cut for cut in found}.values())
+        batch = CutBatch(found, self._contexts)
+        weights = batch.weights(support.columns)
+        slacks = weights @ support.values - batch.least
+        # Sparse rows are preferred, as they keep the LP fast.
+        depths = slacks / np.sqrt(1 + (weights * weights).sum(axis=1))
+        kept: dict[str, list[TreeCut]] = {}
+        for index in np.argsort(depths, kind="stable")[
+            : np.count_nonzero(slacks < -_VIOLATION / 2)
+        ]:
+            kept.setdefault(found[index].family, []).append(found[index])
+        cuts = [cut for ranked in kept.values() for cut in ranked[:most]]
+        for cut in cuts:
+            if cut.family in _HEURISTIC_FAMILIES and cut.key not in self._remembered:
+                self._remembered[cut.key], self._memory = cut, None
+        return cuts
 
-    def _on_arcs(self, family: str, arcs: Point) -> list[Cut]:
-        """Most violated first."""
-        pool = family == "pool"
-        cuts = separate_pool(arcs) if pool else SEPARATORS[family](arcs, self._flows, None)
-        return sorted((cut for cut in cuts if cut.ratio < 1 - _VIOLATION), key=attrgetter("ratio"))
+    def _recalled(self, support: Support) -> list[TreeCut]:
+        cuts = list(self._remembered.values())[-_MOST_REMEMBERED:]
+        if not cuts:
+            return []
+        self._memory = self._memory or CutBatch(cuts, self._contexts)
+        return [cuts[k] for k in np.flatnonzero(self._memory.slacks(support) < -_VIOLATION)]
 
-    def _row(self, family: str, cut: Cut) -> Row:
-        row = cut.row(self._arcs)
-        weights = np.ones(len(row.columns)) if row.coefficients is None else row.coefficients
-        return Row(family, self._numbers[row.columns], -weights, -float(row.rhs))
+    def _find(self, family: str, support: Support, most: int) -> list[TreeCut]:
+        if family == "context":
+            return separate_context(self._contexts, support, self._flows, _VIOLATION)
+        if family == "descent":
+            return separate_descent(self._contexts, support, self._flows, _VIOLATION)
+        if family == "load":
+            return separate_loads(support, self._units, _VIOLATION)
+        if family == "metric":
+            self._metric = self._metric or MetricCuts(self._standing, self._contexts)
+            return self._metric.violated(support)
+        point = support.arcs
+        cuts = (
+            separate_pool(point)
+            if family == "pool"
+            else SEPARATORS[family](point, self._flows, None)
+        )
+        violated = sorted(
+            (cut for cut in cuts if cut.ratio < 1 - _VIOLATION), key=attrgetter("ratio")
+        )
+        return [self._translated(family, cut) for cut in violated[: 2 * most]]
+
+    def _translated(self, family: str, cut: Cut) -> TreeCut:
+        """One of the cutting plane's cuts."""
+        n = self._contexts.n
+        if not isinstance(cut, SetCut):
+            columns = cut.row(self._arcs).columns
+            weights = np.zeros((2 * n + 2, 2 * n + 2))
+            weights[self._arcs.tails[columns], self._arcs.heads[columns]] = -1
+            tails, heads = weights.any(axis=1), weights.any(axis=0)
+            if tails.sum() <= heads.sum():
+                return TreeCut(family, cut.describe(), -1, np.eye(2 * n + 2)[tails], weights[tails])
+            return TreeCut(family, cut.describe(), -1, weights.T[heads], np.eye(2 * n + 2)[heads])
+        if cut.request is None:
+            return exit_cut(family, cut.members, self._units)
+        # From the set or i, to the set or n+i, but not from i to n+i.
+        tails_by_term, heads_by_term = np.zeros((2, 2, 2 * n + 2))
+        tails_by_term[0], heads_by_term[0] = -1.0 * cut.members, cut.members
+        tails_by_term[:, cut.request], heads_by_term[:, n + cut.request] = (-1, 1), 1
+        return TreeCut(
+            family, cut.describe(), -int(cut.members.sum()), tails_by_term, heads_by_term
+        )

@@ -1,1 +1,1 @@
-"""The LP of branch and cut: its costs, its pricing and the fixing of columns."""
+"""The LP at a node of the tree: its costs, its two models, and their pricing."""

@@ -1,159 +1,264 @@
-"""The root LP in HiGHS, which holds only the rows and columns that matter at the moment."""
+"""The LP in HiGHS, which holds only the rows and columns that matter at the moment."""
 
+import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import highspy
 import numpy as np
 
 from tsppdl.base.arrays import Floats, Indices, Mask
 from tsppdl.base.errors import SolverError
-from tsppdl.exact.formulation import Formulation, Row
+from tsppdl.exact.decisions import Allowed
+from tsppdl.exact.families.tree_cut import CutBatch, TreeCut
+from tsppdl.exact.lp.columns import Columns, Support
+from tsppdl.exact.lp.highs import quiet_highs
+from tsppdl.exact.lp.model import Model
 from tsppdl.exact.lp.objective import Objective
-from tsppdl.exact.lp.pricing import TOLERANCE, price_paths
 from tsppdl.exact.standing import Standing
 
-_PATIENCE = 2  # rounds for which a cut may be slack before it leaves
+_Status = highspy.HighsModelStatus
+_CUT_PATIENCE, _COLUMN_PATIENCE = 9, 5  # tidyings for which one may be idle before it leaves
+_SPARE_COLUMNS, _SPARE_ROWS = 400, 20  # no fewer are worth the cost of deleting them
+_SLICE_SECONDS = 0.2  # HiGHS runs for no longer at a time, so that Ctrl-C is heard
+_STAND_IN_COST = 1.25  # of the best tour
+_UNBOUNDED = (
+    2.0  # an upper bound keeps the basis dual feasible, and one that never binds has no dual
+)
 
 
-class Prices(NamedTuple):
-    """Every tour on the living columns is worth at least `bound` plus the positive
-    `reduced_costs` of its columns. That follows from any duals, optimal or not.
-    """
+class LpSolution(NamedTuple):
+    """In the units of the objective's grid. `is_real` is false if the stand-in is all there is."""
 
-    bound: float
-    reduced_costs: Floats
+    value: float
+    support: Support
+    is_real: bool
+    equation_duals: Floats
+    cut_duals: Floats
 
 
 class Master:
-    """`alive` marks the columns that are not fixed to zero; only some of them are in the LP.
+    """Column 0 is a stand-in for a poor tour that obeys every row, so the LP is always feasible.
 
-    The LP's rows are the slots' equations, then the degree equations, then the cuts.
+    A node with no better tour is thus closed like any other, by a bound.
     """
 
-    def __init__(self, standing: Standing, formulation: Formulation, objective: Objective) -> None:
-        self._standing, self._formulation, self._objective = standing, formulation, objective
-        self.alive = objective.affordable.copy()
-        self._highs = highspy.Highs()
-        self._highs.setOptionValue("output_flag", False)
-        self._highs.setOptionValue("presolve", "off")
-        self._highs.setOptionValue("simplex_dual_edge_weight_strategy", 2)  # steepest edge
+    def __init__(self, standing: Standing, model: Model, objective: Objective) -> None:
+        self._standing, self._model = standing, model
+        self._highs, self.iterations = quiet_highs(), 0
+        self._highs.setOptionValue("simplex_dual_edge_weight_strategy", 1)  # Devex restarts cheaply
         self._highs.setOptionValue("simplex_scale_strategy", 0)
-        self._highs.cbSimplexInterrupt.subscribe(lambda event: event.interrupt(standing.must_stop))
-        zeros = np.zeros(formulation.slots)
-        self._highs.addRows(formulation.slots, zeros, zeros, 0, [], [], [])
-        self._columns: Indices = np.empty(0, dtype=np.intp)
-        self._rows: list[Row] = []
-        self._idle = np.empty(0, dtype=np.intp)
-        self._duals = np.empty(0)
-        self._slack = np.empty(0, dtype=bool)
-        self._add_rows(formulation.degree_equations(), equal=True)
-        self._equations = len(self._rows)
+        self._highs.setOptionValue("dual_feasibility_tolerance", 1e-9)
+        self._highs.addCol(0.0, 0.0, _UNBOUNDED, 0, [], [])
+        self._columns = Columns(*np.empty((5, 0), np.intp))
+        self._is_open, self._column_idle = np.empty(0, bool), np.empty(0, np.intp)
+        self._equation_in_row = np.empty(0, np.intp)  # -1 for a cut
+        self._row_of = np.full(model.equation_count + 1, -1)
+        self.cuts: list[TreeCut] = []
+        self._cut_idle, self._is_enforced = np.empty(0, np.intp), np.empty(0, bool)
+        self._batch: CutBatch | None = None
+        self._add_equations(np.arange(model.degree_count), 1.0)
+        self.use(objective)
+        self.allowed = Allowed(objective.arcs, ~np.eye(model.contexts.n + 1, dtype=bool))
+        self.add_columns(self.lacking(model.first_columns(objective.costs, standing.tour)))
 
     @property
-    def cuts(self) -> list[Row]:
-        return self._rows[self._equations :]
+    def batch(self) -> CutBatch:
+        self._batch = self._batch or CutBatch(self.cuts, self._model.contexts)
+        return self._batch
 
-    def add_cuts(self, cuts: Sequence[Row]) -> None:
-        self._add_rows(cuts, equal=False)
+    @property
+    def holds_equation(self) -> Mask:
+        return self._row_of[:-1] >= 0
 
-    def add_columns(self, wanted: Mask) -> int:
-        """Returns how many of them are new."""
-        formulation, new = self._formulation, wanted & self.alive
-        new[self._columns] = False
-        numbers = np.flatnonzero(new)
-        count = len(numbers)
-        if not count:
-            return 0
-        matrix = formulation.entries(self._rows, numbers).T
-        owners, rows = np.nonzero(matrix)
-        weights = np.concatenate([np.ones(count), -np.ones(count), matrix[owners, rows]])
-        owners = np.concatenate([np.arange(count), np.arange(count), owners])
-        rows = np.concatenate(
-            [formulation.enters[numbers], formulation.leaves[numbers], formulation.slots + rows]
+    def use(self, objective: Objective) -> None:
+        self._objective = objective
+        stand_in = math.ldexp(
+            _STAND_IN_COST * objective.span_value + 4 * objective.margin(None), objective.lp_shift
         )
-        order = np.argsort(owners, kind="stable")
-        order = order[rows[order] >= 0]
-        starts = np.searchsorted(owners[order], np.arange(count)).astype(np.int32)
-        # An upper bound keeps the basis dual feasible. One that never binds needs no dual.
+        costs = np.append(stand_in, self._costs(self._columns))
+        self._highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs)
+
+    def restrict(self, allowed: Allowed) -> None:
+        """Close the columns that are not allowed, and enforce just these rows of branches."""
+        before, self.allowed = self.allowed, allowed
+        is_open = self._permits(self._columns)
+        changed = np.flatnonzero(is_open != self._is_open)
+        upper = _UNBOUNDED * is_open[changed]
+        self._highs.changeColsBounds(len(changed), (1 + changed).astype(np.int32), 0 * upper, upper)
+        self._is_open = is_open
+        if allowed.rows != before.rows:
+            self.add_cuts(allowed.rows)
+            self._enforce_branch_rows()
+
+    def _enforce_branch_rows(self) -> None:
+        wanted, rows = {row.key for row in self.allowed.rows}, self._cut_rows()
+        for index, cut in enumerate(self.cuts):
+            if cut.family == "branch" and (cut.key in wanted) != self._is_enforced[index]:
+                self._is_enforced[index] ^= True
+                idle_side = 0 if cut.least > 0 else -len(self.allowed.arcs)
+                lower = cut.least if self._is_enforced[index] else idle_side
+                self._highs.changeRowBounds(int(rows[index]), lower, np.inf)
+
+    def lacking(self, wanted: Columns) -> Columns:
+        """Each of these columns that exists and is not in the LP, once."""
+        if not wanted.size:
+            return wanted
+        keys, first = np.unique(self._keys(wanted), return_index=True)
+        new = wanted.at(first[~np.isin(keys, self._keys(self._columns), assume_unique=True)])
+        return new.at(self._objective.arcs[new.tail, new.head])
+
+    def add_columns(self, new: Columns) -> int:
+        """Returns their number."""
+        if not new.size:
+            return 0
+        equations, signs = self._model.equations(new)
+        needed = np.unique(equations[equations >= 0])
+        self._add_equations(needed[self._row_of[needed] < 0], 0.0)
+        cut_rows = np.broadcast_to(self._cut_rows(), (new.size, len(self.cuts)))
+        rows = np.hstack([self._row_of[equations], cut_rows])
+        weights = np.hstack([signs * (equations >= 0), self.batch.weights(new).T])
+        is_open = self._permits(new)
+        bounds = np.zeros(new.size), _UNBOUNDED * is_open
+        starts, places = _sparse(weights)
         self._highs.addCols(
-            count, self._objective.costs[numbers], np.zeros(count), np.full(count, 2.0),
-            len(order), starts, rows[order].astype(np.int32), weights[order],
+            new.size, self._costs(new), *bounds,
+            len(places[0]), starts, rows[places].astype(np.int32), weights[places],
         )  # fmt: skip
-        self._columns = np.append(self._columns, numbers)
-        return count
+        self._columns, self._is_open = self._columns.joined(new), np.append(self._is_open, is_open)
+        self._column_idle = np.append(self._column_idle, np.zeros(new.size, np.intp))
+        return new.size
 
-    def optimise(self) -> tuple[Floats, Prices]:
-        """The optimal point over all the living columns, which are brought in as needed."""
-        while True:
-            point = self._solve()
-            prices, wanted = self._price()
-            if self.add_columns(wanted):
-                continue
-            # Rounding can make a cycle within the LP look negative, and so hide the real ones.
-            wanted = prices.reduced_costs < -TOLERANCE
-            wanted[np.flatnonzero(wanted)[len(self._columns) :]] = False
-            if not self.add_columns(wanted):
-                return point, prices
-
-    def drop_idle_cuts(self) -> None:
-        self._idle = np.where(self._slack, self._idle + 1, 0)
-        idle = self._idle > _PATIENCE
-        if idle.any():
-            places = self._formulation.slots + np.flatnonzero(idle)
-            self._highs.deleteRows(len(places), places.astype(np.int32))
-            self._rows = [row for row, gone in zip(self._rows, idle, strict=True) if not gone]
-            self._idle = self._idle[~idle]
-
-    def drop_columns(self, unwanted: Mask) -> None:
-        """Take columns out of the LP, except for basic ones, whose loss would cost the basis."""
-        gone = unwanted[self._columns]
-        basic = self._highs.getBasicVariables()[1]
-        gone[basic[basic >= 0]] = False
-        if gone.any():
-            self._highs.deleteCols(int(gone.sum()), np.flatnonzero(gone).astype(np.int32))
-            self._columns = self._columns[~gone]
-
-    def _solve(self) -> Floats:
-        self._highs.run()
-        self._standing.check()
-        if self._highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
-            self._highs.clearSolver()
-            self._highs.run()
-            self._standing.check()
-        if (status := self._highs.getModelStatus()) != highspy.HighsModelStatus.kOptimal:
-            raise SolverError(f"HiGHS could not solve the root LP: {status.name}")
-        solution, slots = self._highs.getSolution(), self._formulation.slots
-        sides = np.array([row.bound for row in self._rows])
-        self._slack = np.array(solution.row_value[slots:]) > sides + 1e-6
-        self._duals = np.array(solution.row_dual[slots:])
-        self._duals[self._equations :] = np.maximum(self._duals[self._equations :], 0.0)
-        values = np.maximum(solution.col_value, 0.0)
-        return self._formulation.point_from(self._columns, values)
-
-    def _price(self) -> tuple[Prices, Mask]:
-        """Price all the living columns with the duals of the last solve."""
-        formulation = self._formulation
-        paid = np.zeros(formulation.size)
-        for index in np.flatnonzero(self._duals):
-            row = self._rows[index]
-            paid[row.columns] += self._duals[index] * row.weights
-        reduced = np.where(self.alive, self._objective.costs - formulation.fold(paid), np.inf)
-        if formulation.nesting:
-            reduced, wanted = price_paths(formulation, reduced)
-        else:
-            wanted = reduced < -TOLERANCE
-        bound = self._duals @ [row.bound for row in self._rows] + np.minimum(reduced, 0.0).sum()
-        return Prices(float(bound), reduced), wanted
-
-    def _add_rows(self, rows: Sequence[Row], *, equal: bool) -> None:
-        matrix = self._formulation.entries(rows, self._columns)
-        owners, places = np.nonzero(matrix)
-        sides = np.array([row.bound for row in rows])
-        starts = np.searchsorted(owners, np.arange(len(rows))).astype(np.int32)
+    def add_cuts(self, cuts: Sequence[TreeCut]) -> int:
+        """Returns how many of them are new."""
+        held = {cut.key for cut in self.cuts} if cuts else ()
+        if not (new := list({cut.key: cut for cut in cuts if cut.key not in held}.values())):
+            return 0
+        batch = CutBatch(new, self._model.contexts)
+        weights = np.hstack([batch.least[:, None], batch.weights(self._columns)])
+        starts, places = _sparse(weights)
         self._highs.addRows(
-            len(rows), sides, sides if equal else np.full(len(rows), np.inf),
-            len(places), starts, places.astype(np.int32), matrix[owners, places],
+            len(new), batch.least, np.full(len(new), np.inf),
+            len(places[0]), starts, places[1].astype(np.int32), weights[places],
         )  # fmt: skip
-        self._rows.extend(rows)
-        self._idle = np.append(self._idle, np.zeros(len(rows), np.intp))
+        self.cuts, self._batch = self.cuts + new, None
+        self._equation_in_row = np.append(self._equation_in_row, np.full(len(new), -1))
+        self._cut_idle = np.append(self._cut_idle, np.zeros(len(new), np.intp))
+        self._is_enforced = np.append(self._is_enforced, np.ones(len(new), bool))
+        return len(new)
+
+    def solve(self) -> LpSolution:
+        if self._run() != _Status.kOptimal:
+            self._highs.clearSolver()
+            if (status := self._run()) not in (_Status.kOptimal, _Status.kUnknown):
+                raise SolverError(f"HiGHS could not solve an LP: {status.name}")
+        solution, shift = self._highs.getSolution(), -self._objective.lp_shift
+        values, duals = np.array(solution.col_value), np.rint(np.ldexp(solution.row_dual, shift))
+        is_cut = self._equation_in_row < 0
+        equation_duals = np.zeros(self._model.equation_count)
+        equation_duals[self._equation_in_row[~is_cut]] = duals[~is_cut]
+        used = np.flatnonzero(values[1:] > 1e-9)
+        self._column_idle[used] = 0
+        cut_duals = np.maximum(duals[is_cut], 0.0) * self._is_enforced
+        self._cut_idle[cut_duals > 0] = 0
+        # Where the stand-in ties with the real columns, they make up a solution at a smaller scale.
+        real_share = max(1 - values[0], 1e-3)
+        support = Support(
+            self._model.contexts.n, self._columns.at(used), values[1 + used] / real_share
+        )
+        value = math.ldexp(self._highs.getObjectiveValue(), shift)
+        return LpSolution(value, support, real_share > 1e-3, equation_duals, cut_duals)
+
+    def probe(self, sides: Sequence[Allowed], iterations: int, enough: float) -> list[float]:
+        """Roughly the LP's value under each restriction, with no new cut or column."""
+        allowed, values = self.allowed, []
+        if self.add_cuts([row for side in sides for row in side.rows]):
+            self._enforce_branch_rows()
+            self._run()
+        basis = self._highs.getBasis()
+        self._highs.setOptionValue("simplex_iteration_limit", iterations)
+        self._highs.setOptionValue("objective_bound", math.ldexp(enough, self._objective.lp_shift))
+        for side in sides:
+            self.restrict(side)
+            self._run()
+            values.append(math.ldexp(self._highs.getObjectiveValue(), -self._objective.lp_shift))
+            self._highs.setBasis(basis)
+        self._highs.setOptionValue("simplex_iteration_limit", highspy.kHighsIInf)
+        self._highs.setOptionValue("objective_bound", math.inf)
+        self.restrict(allowed)
+        return values
+
+    def tidy(self) -> None:
+        """Drop what has long been idle, as far as the last solve's basis can spare it."""
+        basic = self._highs.getBasicVariables()[1]
+        row_is_basic = np.zeros(len(self._equation_in_row), bool)
+        row_is_basic[-1 - basic[basic < 0]] = True
+        self._cut_idle += 1
+        self._column_idle += 1
+        self._column_idle[basic[basic > 0] - 1] = 0
+
+        gone = self._column_idle > _COLUMN_PATIENCE
+        if gone.sum() > max(0.2 * len(gone), _SPARE_COLUMNS):
+            self._highs.deleteCols(int(gone.sum()), (1 + np.flatnonzero(gone)).astype(np.int32))
+            self._columns, self._is_open = self._columns.at(~gone), self._is_open[~gone]
+            self._column_idle = self._column_idle[~gone]
+            in_use = np.zeros(len(self._row_of), bool)
+            in_use[self._model.equations(self._columns)[0]] = in_use[: self._model.degree_count] = (
+                True
+            )
+            in_use[-1] = True
+            unwanted = ~in_use[self._equation_in_row]
+        else:
+            unwanted = np.zeros(len(row_is_basic), bool)
+        rows, needed = self._cut_rows(), {row.key for row in self.allowed.rows}
+        idle = (self._cut_idle > _CUT_PATIENCE) | ~self._is_enforced
+        unwanted[rows] = idle & np.array([cut.key not in needed for cut in self.cuts], bool)
+        if (unwanted := unwanted & row_is_basic).sum() > _SPARE_ROWS:
+            self._highs.deleteRows(int(unwanted.sum()), np.flatnonzero(unwanted).astype(np.int32))
+            kept = ~unwanted[rows]
+            self.cuts, self._batch = [self.cuts[k] for k in np.flatnonzero(kept)], None
+            self._cut_idle, self._is_enforced = self._cut_idle[kept], self._is_enforced[kept]
+            self._row_of[self._equation_in_row] = -1
+            self._equation_in_row = self._equation_in_row[~unwanted]
+            self._row_of[self._equation_in_row] = np.arange(len(self._equation_in_row))
+            self._row_of[-1] = -1
+
+    def _run(self) -> Any:
+        while True:
+            self._standing.check()
+            self._highs.setOptionValue("time_limit", self._highs.getRunTime() + _SLICE_SECONDS)
+            self._highs.run()
+            self.iterations += self._highs.getInfoValue("simplex_iteration_count")[1]
+            if (status := self._highs.getModelStatus()) != _Status.kTimeLimit:
+                return status
+
+    def _add_equations(self, equations: Indices, side: float) -> None:
+        count, sides = len(equations), np.full(len(equations), side)
+        entries = count if side else 0  # the stand-in's
+        starts = np.minimum(np.arange(count, dtype=np.int32), entries)
+        self._highs.addRows(
+            count, sides, sides, entries, starts, np.zeros(entries, np.int32), sides[:entries]
+        )
+        self._row_of[equations] = len(self._equation_in_row) + np.arange(count)
+        self._equation_in_row = np.append(self._equation_in_row, equations)
+
+    def _cut_rows(self) -> Indices:
+        return np.flatnonzero(self._equation_in_row < 0)
+
+    def _costs(self, columns: Columns) -> Floats:
+        return np.ldexp(self._objective.costs[columns.tail, columns.head], self._objective.lp_shift)
+
+    def _permits(self, columns: Columns) -> Mask:
+        parent = columns.context % len(self.allowed.parents)
+        on_parent = self.allowed.parents[parent, columns.block] | (columns.block == 0)
+        return np.asarray(self.allowed.arcs[columns.tail, columns.head] & on_parent)
+
+    def _keys(self, columns: Columns) -> Indices:
+        size = len(self.allowed.arcs)
+        return (columns.context * size + columns.tail) * size + columns.head
+
+
+def _sparse(weights: Floats) -> tuple[Any, tuple[Indices, ...]]:
+    """Where each row's entries start, and the places of all entries."""
+    places = np.nonzero(weights)
+    return np.searchsorted(places[0], np.arange(len(weights))).astype(np.int32), places

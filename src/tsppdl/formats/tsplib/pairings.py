@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from tsppdl.base.text import FilePath, read_text
 from tsppdl.formats.fields import Line, content_lines, quoted
+from tsppdl.formats.tsplib.neighbours import refuse_neighbour_type
 from tsppdl.formats.tsplib.sites import Sites
 from tsppdl.formats.tsplib.syntax import Document, Section
 from tsppdl.problem.instance import Pairing
@@ -21,14 +22,16 @@ class _Entry(NamedTuple):
 def pairing_in(document: Document, sites: Sites) -> Pairing | None:
     """The pairing that the file itself holds, if any."""
     stated = document.keywords.get("TYPE")
-    kind = stated.text.upper() if stated else ""
-    if "PICKUP_AND_DELIVERY_SECTION" in document.sections or kind == "PDTSPL":
-        if stated and kind not in ("PDTSPL", "PDTSP", "TSP", "ATSP"):
-            raise stated.error(f"TYPE {quoted(stated.text)} is another problem than PDTSPL")
+    if "PICKUP_AND_DELIVERY_SECTION" in document.sections or asks_for_lifo(document):
+        refuse_neighbour_type(stated)
         return _lkh_pairing(document, sites)
     if "PRECEDENCE_SECTION" in document.sections:
         return _precedence_pairing(document, sites)
     return None
+
+
+def asks_for_lifo(document: Document) -> bool:
+    return "TYPE" in document.keywords and document.keywords["TYPE"].text.upper() == "PDTSPL"
 
 
 def read_carrabs_pairing(path: FilePath, sites: Sites) -> Pairing:
@@ -61,7 +64,7 @@ def _lkh_pairing(document: Document, sites: Sites) -> Pairing:
             raise line.error(f"node {node} is paired twice, with {pickup} and {delivery}")
         role = "delivery" if pickup else "pickup" if delivery else "depot"
         _record(entries, node, _Entry(line, role, pickup or delivery))
-    depots = _lkh_depots(document.sections.get("DEPOT_SECTION"), known) or [sites.nodes[0]]
+    depots = _lkh_depots(document.optional_section("DEPOT_SECTION"), known) or [sites.nodes[0]]
     return _matched(entries, depots, sites.nodes, section.last_line)
 
 

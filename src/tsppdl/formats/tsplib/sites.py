@@ -9,7 +9,7 @@ import numpy as np
 
 from tsppdl.base.arrays import Floats
 from tsppdl.base.text import FilePath
-from tsppdl.formats.fields import quoted
+from tsppdl.formats.fields import MAX_MAGNITUDE, quoted
 from tsppdl.formats.tsplib.syntax import Document, Section
 from tsppdl.formats.tsplib.weight_matrix import WeightMatrix, parse_weight_matrix
 from tsppdl.problem.distances import TSPLIB_RULES
@@ -25,6 +25,8 @@ class Sites:
     weight_type: str
     coordinates: Floats | None
     matrix: WeightMatrix | None = None
+    scale: int = 1
+    notices: tuple[str, ...] = ()
 
     def costs(self, positions: Sequence[int]) -> Floats:
         chosen = np.array(positions)
@@ -32,7 +34,8 @@ class Sites:
             costs = self.matrix.among(chosen)
         else:
             assert self.coordinates is not None
-            costs = TSPLIB_RULES[self.weight_type][1](self.coordinates[chosen])
+            rule = TSPLIB_RULES[self.weight_type]
+            costs = rule.rounding(self.scale * rule.distance(self.coordinates[chosen]))
         costs[chosen[:, None] == chosen] = 0
         return costs
 
@@ -44,6 +47,8 @@ class Sites:
             tuple(self.nodes[position] for position in order),
             None if self.coordinates is None else self.coordinates[order],
             self.weight_type,
+            self.scale,
+            notices=self.notices,
         )
 
 
@@ -59,21 +64,34 @@ def parse_sites(document: Document) -> Sites:
         raise dimension.error(f"DIMENSION is {size}, but a depot and one request take 3 nodes")
     stated = document.keyword("EDGE_WEIGHT_TYPE")
     weight_type = stated.text.upper()
+    scale = None if weight_type == "GEO" else _scale(document)
     if weight_type == "EXPLICIT":
-        matrix = parse_weight_matrix(document, size)
+        matrix = parse_weight_matrix(document, size, scale)
         return Sites(name, range(1, size + 1), weight_type, _display(document, size), matrix)
     if weight_type not in TSPLIB_RULES:
         known = ", ".join([*TSPLIB_RULES, "EXPLICIT"])
         raise stated.error(f"unknown EDGE_WEIGHT_TYPE {quoted(stated.text)}; use one of {known}")
     section = document.section("NODE_COORD_SECTION")
-    nodes, coordinates = _coordinates(document, section, size, TSPLIB_RULES[weight_type][0])
-    return Sites(name, nodes, weight_type, coordinates)
+    rule = TSPLIB_RULES[weight_type]
+    nodes, coordinates = _coordinates(document, section, size, rule.axes)
+    scale = scale or rule.default_scale
+    if scale > 1 and scale * np.abs(coordinates).max() > MAX_MAGNITUDE:
+        raise stated.error(f"at a scale of {scale}, the coordinates exceed ±{MAX_MAGNITUDE:g}")
+    return Sites(name, nodes, weight_type, coordinates, scale=scale)
+
+
+def _scale(document: Document) -> int | None:
+    if (line := document.optional_keyword("SCALE")) is None:
+        return None
+    if (scale := line.integer(line.text)) < 1:
+        raise line.error(f"SCALE must be at least 1, not {scale}")
+    return scale
 
 
 def _display(document: Document, size: int) -> Floats | None:
     """Coordinates beside a matrix serve only for drawing."""
     for name in ("DISPLAY_DATA_SECTION", "NODE_COORD_SECTION"):
-        if section := document.sections.get(name):
+        if section := document.optional_section(name):
             axes = 3 if section.rows and len(section.rows[0].text.split()) == 4 else 2
             return _coordinates(document, section, size, axes)[1]
     return None

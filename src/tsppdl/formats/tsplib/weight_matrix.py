@@ -6,8 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tsppdl.base.arrays import Floats
-from tsppdl.formats.fields import MAX_MAGNITUDE, Line, quoted
+from tsppdl.formats.fields import MAX_MAGNITUDE, Line, is_number, quoted
 from tsppdl.formats.tsplib.syntax import Document
+from tsppdl.problem.distances import nearest_integer
 
 # A triangle listed by columns is the other triangle listed by rows.
 _BY_ROWS = {
@@ -39,7 +40,8 @@ class WeightMatrix:
         return np.asarray(self.weights.take(index, mode="clip"))
 
 
-def parse_weight_matrix(document: Document, size: int) -> WeightMatrix:
+def parse_weight_matrix(document: Document, size: int, scale: int | None) -> WeightMatrix:
+    """With a SCALE, each weight is multiplied and rounded as in LKH-3. `inf` bars an arc."""
     stated = document.keyword("EDGE_WEIGHT_FORMAT")
     if (layout := _BY_ROWS.get(stated.text.upper())) is None:
         raise stated.error(
@@ -55,6 +57,12 @@ def parse_weight_matrix(document: Document, size: int) -> WeightMatrix:
             f"EDGE_WEIGHT_SECTION has {len(weights)} numbers, but {stated.text.upper()} "
             f"with DIMENSION {size} needs {needed}{hint}"
         )
+    if scale:
+        weights = np.copysign(nearest_integer(np.abs(scale * weights)), weights)
+        if np.abs(weights[np.isfinite(weights)]).max(initial=0) > MAX_MAGNITUDE:
+            raise section.heading.error(
+                f"at a scale of {scale}, a weight exceeds ±{MAX_MAGNITUDE:g}"
+            )
     return WeightMatrix(weights, layout, size)
 
 
@@ -62,8 +70,9 @@ def _weights_on(line: Line) -> Floats:
     fields = line.text.split()
     try:
         weights = np.array(fields, dtype=float)
-        if np.abs(weights).max() <= MAX_MAGNITUDE:
+        if ((np.abs(weights) <= MAX_MAGNITUDE) | (weights == np.inf)).all():
             return weights
     except ValueError:
         pass
-    return np.array([line.real(field) for field in fields])  # slower, but names the culprit
+    # Slower, but it names the culprit.
+    return np.array([np.inf if is_number(field, np.inf) else line.real(field) for field in fields])

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from tsppdl.base.prose import listing
 from tsppdl.reporting.claims.paper_claims import Claim
 from tsppdl.reporting.claims.verdicts import Finding, Verdict
-from tsppdl.reporting.data.prose import listing
 from tsppdl.reporting.rendering.table import Column, Table
 
 IN_PART = "reproduced in part"

@@ -14,7 +14,10 @@ PROOF_TOLERANCE = 1e-9
 
 @dataclass(frozen=True)
 class Case:
-    """`uncertified` names, by run, the user's cut classes that its bound rests on."""
+    """`uncertified` names, by run, the user's cut classes that its bound rests on.
+
+    `certified` is whether the checker has verified a proof that UB is optimal.
+    """
 
     id: str
     name: str
@@ -27,6 +30,7 @@ class Case:
     uncertified: Mapping[str, tuple[str, ...]]
     bounds_checked: int
     tours_checked: int
+    certified: bool
 
     def __post_init__(self) -> None:
         for log in self.logs:
@@ -36,7 +40,7 @@ class Case:
                     "of the two to compute it again",
                     log.path,
                 )
-        if self.tour.upper_bound is None:
+        if all(log.upper_bound is None for log in self.logs):
             raise InputError("holds no tour", self.tour.path)
         for log in self.logs:
             claimed = log.upper_bound if _claims_optimum(log) else None
@@ -59,8 +63,10 @@ class Case:
 
     @cached_property
     def proven(self) -> bool:
-        return any(map(_claims_optimum, self._trusted)) or any(
-            bound >= self.ub - self.slack(PROOF_TOLERANCE) for bound in self._trusted_bounds
+        return (
+            self.certified
+            or any(map(_claims_optimum, self._trusted))
+            or any(bound >= self.ub - self.slack(PROOF_TOLERANCE) for bound in self._trusted_bounds)
         )
 
     @property

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable, Iterator
 
+from tsppdl.base.prose import counted, listing
 from tsppdl.reporting.data.experiment import Experiment
 from tsppdl.reporting.data.logs import Log
-from tsppdl.reporting.data.prose import counted, listing
 
 _SOLVER_NAMES = {"gurobi": "Gurobi", "highs": "HiGHS"}
 # A single-threaded job with a core to itself has a wall time within a few percent of its CPU time.
@@ -28,7 +28,7 @@ def time_unit(experiment: Experiment) -> str:
 
 def caveats(experiment: Experiment) -> list[str]:
     """These go with every table, so that none is copied into a paper without them."""
-    sources = (_generated_data, _mixtures, _uncertified, _oversubscription)
+    sources = (_generated_data, _input_notices, _mixtures, _uncertified, _oversubscription)
     return [text for source in sources for text in source(experiment)]
 
 
@@ -60,6 +60,10 @@ def _generated_data(experiment: Experiment) -> Iterator[str]:
             "that could not be downloaded. To get the real files, run again with a network, set "
             "TSPPDL_MIRROR, or put them in data/raw."
         )
+
+
+def _input_notices(experiment: Experiment) -> Iterator[str]:
+    return (f"Notice: {text}." for text in experiment.notices)
 
 
 def _mixtures(experiment: Experiment) -> Iterator[str]:

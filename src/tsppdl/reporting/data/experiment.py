@@ -32,6 +32,7 @@ class Experiment:
     variants: tuple[str, ...]
     stand_ins: Mapping[str, str]
     jobs: int | None
+    notices: tuple[str, ...] = ()
 
     @cached_property
     def runs(self) -> list[Run]:
@@ -85,6 +86,7 @@ def load_experiment(manifest: FilePath) -> Experiment:
             variants,
             dict(content.get("stand_ins", {})),
             None if content.get("jobs") is None else int(content["jobs"]),
+            tuple(map(str, content.get("notices", ()))),
         )
 
 
@@ -117,13 +119,14 @@ def _load_case(entry: Mapping[str, Any], names: tuple[str, ...]) -> Case:
 
 def _read_check(path: str | None) -> dict[str, Any]:
     if path is None:
-        return {"uncertified": {}, "bounds_checked": 0, "tours_checked": 0}
+        return {"uncertified": {}, "bounds_checked": 0, "tours_checked": 0, "certified": False}
     with well_formed(path):
         check = _read_json(path)
         return {
             "uncertified": {name: tuple(c) for name, c in check["unverified"].items() if c},
             "bounds_checked": int(check["bounds"]),
             "tours_checked": int(check["tours"]),
+            "certified": bool(check.get("optimal")),
         }
 
 

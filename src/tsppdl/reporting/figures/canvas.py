@@ -54,14 +54,14 @@ _FILLS = (
 
 
 @contextmanager
-def canvas(*paths: FilePath, height: float = 3.2) -> Iterator[Figure]:
+def canvas(*paths: FilePath, height: float = 3.2, width: float = PAGE_WIDTH) -> Iterator[Figure]:
     """A figure to draw on, then saved to each path in the format that its suffix names."""
     formats = [Path(path).suffix.lower().removeprefix(".") for path in paths]
     for path, file_format in zip(paths, formats, strict=True):
         if file_format not in _METADATA:
             raise InputError("a figure's name must end in .pdf, .png or .svg", path)
     with matplotlib.style.context(["default", _STYLE]):
-        figure = Figure(figsize=(PAGE_WIDTH, height), layout="constrained")
+        figure = Figure(figsize=(width, height), layout="constrained")
         yield figure
         for path, file_format in zip(paths, formats, strict=True):
             content = io.BytesIO()

@@ -10,11 +10,11 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
 from tsppdl.base.arrays import Floats
+from tsppdl.base.prose import counted
 from tsppdl.reporting.data.case import Case
 from tsppdl.reporting.data.estimates import ratio
 from tsppdl.reporting.data.experiment import Experiment
 from tsppdl.reporting.data.logs import PHASES, Run
-from tsppdl.reporting.data.prose import counted
 from tsppdl.reporting.figures.canvas import fill_style, line_style, printable
 
 _PHASE_NAMES = {

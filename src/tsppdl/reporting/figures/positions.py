@@ -9,7 +9,10 @@ from tsppdl.problem.instance import Instance
 def positions(instance: Instance) -> Floats:
     """A point in the plane for each vertex."""
     if instance.coordinates is None:
-        return _classical_scaling(_distances(instance))
+        places = instance.names.places if instance.names else ()
+        first = [places.index(place) if place else k for k, place in enumerate(places)]
+        points = _classical_scaling(_distances(instance))
+        return points[first] if first else points  # stops at one place are drawn as one
     # TSPLIB's GEO gives the latitude first.
     return instance.coordinates[:, [1, 0] if instance.weight_type == "GEO" else [0, 1]]
 
@@ -19,9 +22,15 @@ def _distances(instance: Instance) -> Floats:
     cost = np.maximum(instance.cost, 0)
     cost[:, 0] = cost[-1, :] = np.inf
     distance: Floats = np.minimum(cost, cost.T)
-    detour = (distance[0, 1:-1] + distance[1:-1, -1]).min()
-    distance[0, -1] = distance[-1, 0] = 0 if instance.nodes[0] == instance.nodes[-1] else detour
+    if instance.is_open:  # its free return says nothing of where anything is
+        distance[-1], distance[:, -1] = distance[0], distance[:, 0]
+    if instance.is_open or instance.nodes[0] == instance.nodes[-1]:
+        distance[0, -1] = distance[-1, 0] = 0
     np.fill_diagonal(distance, 0)
+    for via in range(len(distance)) if np.isinf(distance).any() else ():
+        detour = distance[:, via, None] + distance[via]
+        distance = np.where(np.isinf(distance), detour, distance)
+    distance[np.isinf(distance)] = distance[np.isfinite(distance)].max()
     return distance
 
 

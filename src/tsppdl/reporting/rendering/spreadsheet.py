@@ -6,14 +6,9 @@ from collections.abc import Sequence
 import pandas as pd
 
 from tsppdl.base.errors import InputError
-from tsppdl.reporting.data.case import Case
 
 Record = list[tuple[str, object]]
 """One row as (column, value) pairs; None is an empty cell."""
-
-
-def key_fields(case: Case) -> Record:
-    return [("name", case.name), ("n", case.n), ("seed", case.seed)]
 
 
 def to_csv(records: Sequence[Record]) -> str:

@@ -7,6 +7,7 @@ from itertools import groupby
 from statistics import fmean
 
 from tsppdl.reporting.data.case import Case
+from tsppdl.reporting.rendering.spreadsheet import Record
 
 
 @dataclass(frozen=True)
@@ -50,6 +51,10 @@ class Table:
         ]
 
 
+def key_fields(case: Case) -> Record:
+    return [("name", case.name), ("n", case.n), ("seed", case.seed)]
+
+
 def key_columns(cases: Sequence[Case]) -> list[Column]:
     """Name and n, as in the paper, and the seed where it tells rows apart."""
     keys = [
@@ -62,9 +67,17 @@ def key_columns(cases: Sequence[Case]) -> list[Column]:
 
 
 def ub_column(cases: Sequence[Case]) -> Column:
-    """The star goes in front, which keeps the digits aligned."""
-    cells = [("*" if case.proven else "") + length(case.ub, case.ub) for case in cases]
+    """The mark goes in front, which keeps the digits aligned."""
+    marks = ("*" if case.certified else "\N{DAGGER}" if case.proven else "" for case in cases)
+    cells = [mark + length(case.ub, case.ub) for mark, case in zip(marks, cases, strict=True)]
     return Column("UB", cells)
+
+
+def ub_legend(cases: Sequence[Case]) -> str:
+    legend = "UB is the best known tour, starred if it is certified optimal"
+    if any(case.proven and not case.certified for case in cases):
+        legend += ", and marked \N{DAGGER} if a solver calls it optimal with no certificate"
+    return legend
 
 
 def fixed(value: float | None, decimals: int = 2) -> str:

@@ -3,15 +3,24 @@
 from collections.abc import Iterator, Sequence
 
 from tsppdl.base.errors import InputError
+from tsppdl.base.prose import listing
 from tsppdl.base.text import FilePath
 from tsppdl.reporting.data.case import percent_gap
 from tsppdl.reporting.data.caveats import caveats, time_limit, time_unit
 from tsppdl.reporting.data.estimates import shifted_geometric_mean
 from tsppdl.reporting.data.experiment import Experiment
 from tsppdl.reporting.data.logs import Solve
-from tsppdl.reporting.data.prose import listing
-from tsppdl.reporting.rendering.spreadsheet import Record, key_fields
-from tsppdl.reporting.rendering.table import Column, Table, fixed, key_columns, open_gap, ub_column
+from tsppdl.reporting.rendering.spreadsheet import Record
+from tsppdl.reporting.rendering.table import (
+    Column,
+    Table,
+    fixed,
+    key_columns,
+    key_fields,
+    open_gap,
+    ub_column,
+    ub_legend,
+)
 
 # The customary shifts in comparisons of MIP solvers.
 _TIME_SHIFT = 1
@@ -40,7 +49,7 @@ def method_table(experiment: Experiment, methods: Sequence[str]) -> Table:
         for name, version in solve.provenance.get("libraries", {}).items()
     )
     return Table(
-        "The exact methods compared. UB is the best known tour, starred if proven optimal. gap is "
+        f"The exact methods compared. {ub_legend(experiment.cases)}. gap is "
         "the percentage between a method's own tour and bound, above 0.00 where it reached "
         f"{time_limit(experiment.solves)}; t(s) is {time_unit(experiment)}, without the heuristic "
         f"that gave all methods their start. The shifted geometric means (shifts: {_NODE_SHIFT} "
@@ -73,6 +82,7 @@ def method_records(experiment: Experiment, methods: Sequence[str]) -> list[Recor
             *(field for method in methods for field in _fields(method, case.exact[method])),
             ("proven", case.proven),
             ("generated", case.generated),
+            ("optimum_certified", case.certified),
         ]
         for case in experiment.cases
     ]

@@ -6,17 +6,19 @@ from typing import NamedTuple
 from tsppdl.reporting.data.case import Case
 from tsppdl.reporting.data.caveats import caveats, solvers, time_limit, time_unit
 from tsppdl.reporting.data.experiment import Experiment
-from tsppdl.reporting.rendering.spreadsheet import Record, key_fields
+from tsppdl.reporting.rendering.spreadsheet import Record
 from tsppdl.reporting.rendering.table import (
     Column,
     Table,
     fixed,
     key_columns,
+    key_fields,
     length,
     mean,
     open_gap,
     time_decimals,
     ub_column,
+    ub_legend,
 )
 
 
@@ -36,6 +38,7 @@ class _Closing(NamedTuple):
     proven: bool
     generated: bool
     tour_time: float
+    optimum_certified: bool
 
 
 def optimum_records(experiment: Experiment) -> list[Record]:
@@ -57,6 +60,7 @@ def optimum_table(experiment: Experiment) -> Table:
         return [fixed(mean(getattr(row, field) for row in complete), decimals)]
 
     decimals = time_decimals(row.time for row in rows if row.time is not None)
+    certified = str(sum(case.certified for case in cases))
     arc, root, final = "arc model", "nesting root", "branch and cut"
     final_gaps = [open_gap(row.final_gap, row.proven) for row in rows]
     start_times = [fixed(row.tour_time, decimals) for row in rows]
@@ -66,7 +70,7 @@ def optimum_table(experiment: Experiment) -> Table:
         Column("gap", [fixed(row.arc_gap) for row in rows], footer("arc_gap"), arc),
         Column("bound", [length(row.root_bound, row.ub, 1) for row in rows], (), root),
         Column("gap", [fixed(row.root_gap) for row in rows], footer("root_gap"), root),
-        Column("final gap", final_gaps, [*footer("final_gap"), proven]),
+        Column("final gap", final_gaps, [*footer("final_gap"), proven, certified]),
         Column("nodes", [fixed(row.nodes, 0) for row in rows], footer("nodes", 1), final),
         Column("t(s)", [fixed(r.time, decimals) for r in rows], footer("time", decimals), final),
         Column("t(s)", start_times, footer("tour_time", decimals), "start tour"),
@@ -75,7 +79,7 @@ def optimum_table(experiment: Experiment) -> Table:
         _caption(experiment, len(complete)),
         [*key_columns(cases), ub_column(cases)],
         values,
-        [f"mean of {len(complete)}", "proven"],
+        [f"mean of {len(complete)}", "proven", "certified"],
         caveats(experiment),
     )
 
@@ -102,6 +106,7 @@ def _row(case: Case, strategies: Sequence[str]) -> _Closing:
         proven=case.proven,
         generated=case.generated,
         tour_time=case.tour.cpu_seconds,
+        optimum_certified=case.certified,
     )
 
 
@@ -115,7 +120,7 @@ def _caption(experiment: Experiment, complete: int) -> str:
         else "Branch and cut was not run."
     )
     return (
-        "Bounds and optima. UB is the best known tour, starred if it is the proven optimum; each "
+        f"Bounds and optima. {ub_legend(experiment.cases)}; each "
         "gap is 100 (UB - LB) / UB, the final one from the best bound of any method. The arc "
         f"model's bound is the best certified one of the finished strategies (LP solver: "
         f"{solvers(experiment)}). {search} t(s) is {time_unit(experiment)}. Means are over the "

@@ -1,7 +1,8 @@
 """The tidy table behind all others: one row a run, time-outs and variants included."""
 
 from tsppdl.reporting.data.experiment import Experiment
-from tsppdl.reporting.rendering.spreadsheet import Record, key_fields
+from tsppdl.reporting.rendering.spreadsheet import Record
+from tsppdl.reporting.rendering.table import key_fields
 
 
 def run_records(experiment: Experiment) -> list[Record]:

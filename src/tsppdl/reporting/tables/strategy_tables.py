@@ -4,20 +4,22 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 
+from tsppdl.base.prose import listing
 from tsppdl.reporting.data.case import Case
 from tsppdl.reporting.data.caveats import caveats, solvers, time_limit, time_unit
 from tsppdl.reporting.data.experiment import Experiment
 from tsppdl.reporting.data.logs import Run
-from tsppdl.reporting.data.prose import listing
-from tsppdl.reporting.rendering.spreadsheet import Record, key_fields
+from tsppdl.reporting.rendering.spreadsheet import Record
 from tsppdl.reporting.rendering.table import (
     Column,
     Table,
     fixed,
     key_columns,
+    key_fields,
     mean,
     time_decimals,
     ub_column,
+    ub_legend,
 )
 from tsppdl.settings import PAPER_CLASSES
 
@@ -56,8 +58,8 @@ def gap_table(experiment: Experiment, titles: Mapping[str, str] | None = None) -
     ]
     flows = listing(_FLOW_WORDS[run.settings["max_flow"]] for run in runs)
     caption = (
-        f"Gap and time of each strategy, with {flows}. UB is the best known tour, starred if "
-        f"proven optimal; gap is 100 (UB - LB) / UB; t(s) is {time_unit(experiment)}."
+        f"Gap and time of each strategy, with {flows}. {ub_legend(experiment.cases)}; "
+        f"gap is 100 (UB - LB) / UB; t(s) is {time_unit(experiment)}."
     )
     return _table(experiment, caption, [ub_column(experiment.cases)], columns)
 
@@ -114,6 +116,7 @@ def gap_records(experiment: Experiment, titles: Mapping[str, str] | None = None)
             ),
             ("proven", case.proven),
             ("generated", case.generated),
+            ("optimum_certified", case.certified),
         ]
         for case in experiment.cases
     ]

@@ -5,11 +5,11 @@ from pathlib import Path
 
 from tabulate import tabulate
 
+from tsppdl.base.prose import counted
 from tsppdl.reporting.claims.overview import TERMS, overview_table
 from tsppdl.reporting.claims.paper_claims import judge_claims
 from tsppdl.reporting.data.caveats import caveats, solvers
 from tsppdl.reporting.data.experiment import Experiment
-from tsppdl.reporting.data.prose import counted
 from tsppdl.reporting.rendering.table import Column, Table, fixed, mean
 from tsppdl.reporting.tables.strategy_tables import Measure, gap_of, time_of
 
@@ -40,8 +40,11 @@ def summary_table(experiment: Experiment) -> Table:
 
 def assurance(experiment: Experiment) -> str:
     cases = experiment.cases
+    certified = sum(case.certified for case in cases)
+    claimed = sum(case.proven for case in cases) - certified
+    others = f", and called optimal with no certificate on {claimed}" if claimed else ""
     return (
-        f"UB is proven optimal on {sum(case.proven for case in cases)} of {len(cases)} instances. "
+        f"UB is certified optimal on {certified} of {len(cases)} instances{others}. "
         f"Checked independently: {counted(sum(c.bounds_checked for c in cases), 'bound')} and "
         f"{counted(sum(c.tours_checked for c in cases), 'tour')}."
     )

@@ -1,0 +1,29 @@
+"""Checks of what a program passes to the public functions. Each error says what to pass."""
+
+import os
+import reprlib
+from numbers import Integral
+
+from tsppdl.base.errors import InputError
+
+
+def whole_number(what: str, value: object, least: int) -> int:
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
+        raise InputError(f"{what} must be a whole number of at least {least}, not {shown(value)}")
+    return int(value)
+
+
+def require_path(what: str, value: object) -> None:
+    if not isinstance(value, str | os.PathLike) or "\0" in str(value):
+        raise InputError(f"{what} must be the path of a file, not {shown(value)}")
+
+
+def require_progress(value: object) -> None:
+    if value is not None and not callable(value):
+        raise InputError(
+            f"progress must be a function of seconds, lower and upper bound, not {shown(value)}"
+        )
+
+
+def shown(value: object) -> str:
+    return " ".join(reprlib.repr(value).split())

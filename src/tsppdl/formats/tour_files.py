@@ -1,0 +1,80 @@
+"""Other programs' tours: TSPLIB's TOUR files, and the lists of the Carrabs benchmark."""
+
+import re
+from typing import Any
+
+from tsppdl.base.errors import InputError
+from tsppdl.base.notices import announce
+from tsppdl.base.text import FilePath
+from tsppdl.formats.fields import Line, content_lines, quoted
+from tsppdl.formats.tsplib.syntax import parse_document
+from tsppdl.problem.instance import Instance
+from tsppdl.problem.node_lists import tour_vertices
+from tsppdl.problem.tour import tour_fault, tour_length
+
+
+def parse_tour_file(text: str, path: FilePath, instance: Instance) -> dict[str, Any]:
+    """The `tour` as a result lists it, with an `upper_bound` if the file claims another length."""
+    is_tsplib = re.search(r"^\s*TOUR_SECTION", text, re.IGNORECASE | re.MULTILINE)
+    nodes, stated = _tsplib_tour(text, path) if is_tsplib else _listed_tour(text, path, instance)
+    start, end = instance.nodes[0], instance.nodes[-1]
+    if is_tsplib and start in nodes and nodes[0] != nodes[-1]:  # a cycle may begin anywhere
+        first = nodes.index(int(start))
+        nodes = nodes[first:] + nodes[:first]
+    if start == end and nodes.count(int(end)) == 1 and not instance.is_open:
+        nodes.append(int(end))
+    if stated is None or not set(nodes) <= set(instance.nodes):
+        return {"tour": nodes}
+    tour = tour_vertices(instance, nodes)
+    claimed, decimals = stated.real(stated.text), len(stated.text.partition(".")[2])
+    if (
+        tour_fault(instance, tour)
+        or abs(claimed - tour_length(instance, tour)) <= 0.5001 / 10**decimals
+    ):
+        return {"tour": nodes}
+    if is_tsplib:
+        announce([stated.notice(f"the comment's length of {stated.text} is not this tour's")])
+        return {"tour": nodes}
+    return {"tour": nodes, "upper_bound": claimed}
+
+
+def _tsplib_tour(text: str, path: FilePath) -> tuple[list[int], Line | None]:
+    document = parse_document(text, path)
+    rows = document.section("TOUR_SECTION").rows
+    fields = [(line, line.integer(field)) for line in rows for field in line.text.split()]
+    size = next((k for k, (_, node) in enumerate(fields) if node == -1), len(fields))
+    if later := [line for line, node in fields[size:] if node != -1]:
+        raise later[0].error("a second tour begins here; give one tour a file")
+    comment = document.keywords.get("COMMENT")
+    found = comment and re.fullmatch(
+        r"length\s*[=:]?\s*(-?\d+(\.\d+)?)", comment.text, re.IGNORECASE
+    )
+    stated = comment._replace(text=found[1]) if comment and found else None
+    return [node for _, node in fields[:size]], stated
+
+
+def _listed_tour(text: str, path: FilePath, instance: Instance) -> tuple[list[int], Line | None]:
+    """Carrabs counts the file's nodes from 0, and ends with an empty line and the length."""
+    lines = list(content_lines(text, path))
+    if not lines or not re.fullmatch(r"[\d\s,]+", lines[0].text):
+        found = quoted(lines[0].text) if lines else "nothing"
+        raise InputError(
+            f"is not a JSON result, a TOUR file or a list of nodes: it starts with {found}", path, 1
+        )
+    stated = None
+    if (len(lines) > 2 and lines[-2].text == lines[0].text) or (
+        len(lines) > 2 and lines[-1].number > lines[-2].number + 1 == lines[-3].number + 2
+    ):  # the depot again, and then the length
+        stated = lines.pop()
+    fields = [
+        (line, line.integer(field))
+        for line in lines
+        for field in line.text.replace(",", " ").split()
+    ]
+    if all(vertex != 0 for _, vertex in fields):
+        return [node for _, node in fields], stated
+    nodes = sorted(set(map(int, instance.nodes)))
+    for line, vertex in fields:
+        if not 0 <= vertex < len(nodes):
+            raise line.error(f"vertex {vertex} is beyond the {len(nodes)} of {instance.name}")
+    return [nodes[vertex] for _, vertex in fields], stated

@@ -1,0 +1,98 @@
+"""Whatever the checker accepts as a cut or a branch is held to every tour."""
+
+import numpy as np
+import pytest
+from support import CARGOES, feasible_tours, loaded, random_instance, steps_of
+
+from tsppdl.checking.rows import Rejected
+from tsppdl.checking.tree.proof_tree import _restriction
+from tsppdl.checking.tree.tree_rows import Setting
+
+N = 4
+
+
+def slacks(row, tours, steps):
+    if row.arcs is not None:
+        return row.arcs[tours[:, :-1], tours[:, 1:]].sum(axis=1) - row.least
+    context, after, block = steps.transpose(2, 0, 1)
+    entering = row.blocks[context, block] & ~row.blocks[context, after]
+    excepted = (context == row.unless[0]) & (block == row.unless[1]) & (block > 0)
+    return entering.sum(axis=1) - excepted.sum(axis=1) - row.least
+
+
+def random_cuts(rng, contexts):
+    """Their numbers stray past the ends of the valid ranges."""
+
+    def some(count):
+        return np.flatnonzero(rng.random(count) < rng.random()).tolist()
+
+    def requests():
+        return [request + int(rng.random() > 0.05) for request in some(N)]
+
+    def request():
+        return int(rng.integers(N + 2))
+
+    clusters = int(rng.integers(2, 5))
+    more = rng.integers([contexts, N], size=(rng.integers(3), 2)) + np.array([0, 1])
+    return [
+        {"class": "exit", "set": some(2 * N + 2)},
+        {"class": "lifo", "set": [vertex + 1 for vertex in some(2 * N)], "i": request()},
+        {
+            "class": "context",
+            "context": int(rng.integers(contexts)),
+            "set": requests(),
+            "request": request(),
+        },
+        {
+            "class": "descent",
+            "requests": requests(),
+            "contexts": some(contexts)[: rng.integers(9)],
+            "more": more.ravel().tolist(),
+        },
+        {
+            "class": "metric",
+            "clusters": rng.integers(clusters, size=2 * N + 2).tolist(),
+            "distances": rng.choice([0, 2, 3, 3, 4, 4, 4, 9], (clusters, clusters)).tolist(),
+            "requests": requests(),
+        },
+    ]
+
+
+@pytest.mark.parametrize("cargo", CARGOES)
+@pytest.mark.parametrize("levels", [0, 3, 7, 15])
+def test_every_accepted_cut_holds_for_every_tour(cargo, levels):
+    instance, rng = loaded(random_instance(N, 0), cargo, levels), np.random.default_rng(levels)
+    tours, opened = feasible_tours(instance), Setting(instance, levels, []).opened
+    steps, tight = np.array([steps_of(tour, opened) for tour in tours]), set()
+    for _ in range(120):
+        for cut in random_cuts(rng, len(opened)):
+            try:
+                row = Setting(instance, levels, [cut]).cut(0)
+            except Rejected:
+                continue
+            least = slacks(row, tours, steps).min()
+            assert least >= 0, cut
+            tight |= {cut["class"]} if least == 0 else set()
+    assert tight >= {"exit", "context", "descent", "metric"}
+
+
+def test_the_two_sides_of_every_branch_cover_the_tours():
+    instance, rng = random_instance(N, 0), np.random.default_rng(0)
+    setting, tours = Setting(instance, 0, []), feasible_tours(instance)
+    steps = np.array([steps_of(tour, setting.opened) for tour in tours])
+    vertices = range(2 * N + 2)
+    decisions = [{"arc": [tail, head]} for tail in vertices for head in vertices]
+    decisions += [{"parent": k, "of": a} for k in range(N + 1) for a in range(1, N + 1)]
+    decisions += [
+        {"set": np.flatnonzero(rng.random(2 * N + 2) < 0.5).tolist(), "exits": 1 + k % 4}
+        for k in range(60)
+    ]
+    for decision in decisions:
+        sides = []
+        for yes in (False, True):
+            arcs, parents, rows = _restriction(setting, [(decision, yes)])
+            allowed = arcs[tours[:, :-1], tours[:, 1:]].all(axis=1)
+            allowed &= (parents[steps[..., 0], steps[..., 2]] | (steps[..., 2] == 0)).all(axis=1)
+            sides.append(allowed & np.all([slacks(row, tours, steps) >= 0 for row in rows], axis=0))
+        is_futile = "arc" in decision and not setting.arcs[tuple(decision["arc"])]
+        assert sides[0].all() if is_futile else (sides[0] != sides[1]).all(), decision
