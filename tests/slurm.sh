@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
 # Runs a small configuration through a private single-node Slurm on loopback, and compares its
-# tables with a local run's. Needs root, `make install`, and Debian's slurm-wlm and munge.
+# tables with a local run's. One run fails and one is killed at first, and no other may be lost.
+# Needs root, `make install`, and Debian's slurm-wlm and munge.
 set -euo pipefail
 root=$(cd "$(dirname "$0")/.." && pwd)
 PATH="$root/.venv/bin:$PATH"
@@ -58,12 +59,50 @@ done
 
 for place in local cluster; do
     tsppdl init $place >/dev/null
-    echo 'instances: {sources: [uniform1, clustered1], requests: [7]}' >$place/small.yaml
+    cat >$place/small.yaml <<'YAML'
+instances: {sources: [clustered1], requests: [7]}
+variants: null
+strategies:
+  s3: null
+  s4: null
+  s5: null
+  fails: {plugin: faults.py, select: fail, pool: false}
+  killed: {plugin: faults.py, select: die, pool: false}
+YAML
+    cat >$place/faults.py <<'PYTHON'
+import os
+
+
+def fail(cuts, point):
+    assert not os.path.exists("faulty")
+    return cuts
+
+
+def die(cuts, point):
+    if os.path.exists("faulty"):  # as Slurm ends a job at its time limit
+        os.system("scancel --signal KILL --full $SLURM_JOB_ID; sleep 60")
+    return cuts
+PYTHON
 done
 (cd local && snakemake results/summary.txt --cores 2 --quiet all --configfile small.yaml)
-(cd cluster && snakemake results/summary.txt --profile profiles/slurm \
-    --slurm-status-command squeue --slurm-init-seconds-before-status-checks 5 \
-    --configfile small.yaml "$@")
+
+on_cluster() (
+    cd cluster
+    snakemake results/summary.txt --profile profiles/slurm --configfile small.yaml \
+        --slurm-status-command squeue --slurm-init-seconds-before-status-checks 5 "$@"
+)
+kept_runs() { (cd cluster/results/runs/* && cksum s?.json); }
+
+touch cluster/faulty
+if on_cluster "$@" >first.log 2>&1; then
+    echo "The two faulty runs did not fail." && exit 1
+fi
+[[ $(cd cluster/results/runs/* && echo *) == "s1.json s2.json" ]] || { tail -50 first.log; exit 1; }
+before=$(kept_runs)
+rm cluster/faulty
+on_cluster "$@"
+[[ $(kept_runs) == "$before" ]]
+echo "A failed run and a killed one cost no other run its result."
 
 echo "Slurm jobs:"
 grep -o 'JobState=[A-Z]*\|TimeLimit=[0-9]*\|ProcCnt=[0-9]*' jobs.txt | paste - - -

@@ -5,17 +5,7 @@ jobs: 50                  # Slurm jobs in the queue at once
 latency-wait: 60
 local-cores: 2            # instances, checks and tables run on the submitting machine
 
-# One Slurm job takes up to 20 runs, one after another. With more `cores` it would ask for more
-# CPUs and less time, but the executor would still start one run at a time.
-cores: 1
-groups:
-  cutting_plane: bounds
-  tour: tours
-  exact: proofs
-group-components:
-  bounds: 20
-  tours: 20
-  proofs: 20
+# Each run is a Slurm job of its own. In a group, one failure would cost the others their results.
 
 # default-resources:
 #   slurm_account: my_account
