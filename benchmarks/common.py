@@ -1,8 +1,14 @@
 """The instances and the output format that the benchmarks share."""
 
 import argparse
+import os
+import subprocess
+import sys
+import tempfile
+from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 from tabulate import tabulate
 
 from tsppdl import generate_instance, read_instance
@@ -47,5 +53,32 @@ def carrabs_instances(options):
             yield source, vertices, read_instance(*carrabs_files(options.data, source, vertices))
 
 
+def with_loads(instance, kind):
+    """The loads of capacity_reference.csv, or kilograms drawn by the instance's name."""
+    if kind is None:
+        return instance
+    numbers = np.arange(1, instance.n + 1)
+    kilograms = np.random.default_rng(list(instance.name.encode())).integers(50, 901, instance.n)
+    loads, capacity = {
+        "unit": (numbers**0, 3),
+        "mixed": (1 + 7 * numbers % 10, 15),
+        "kg": (kilograms, 1500),
+    }[kind]
+    return replace(instance, loads=tuple(map(float, loads)), capacity=float(capacity))
+
+
 def print_table(header, rows, formats=".2f"):
     print(tabulate(rows, header, tablefmt="github", floatfmt=formats), end="\n\n", flush=True)
+
+
+def run_python(*arguments):
+    """Standard output and peak memory in MB. Like Snakemake's jobs, it gets one BLAS thread."""
+    command = [sys.executable, *map(str, arguments)]
+    environment = os.environ | {"OPENBLAS_NUM_THREADS": "1"}
+    with tempfile.TemporaryFile() as output, tempfile.TemporaryFile() as errors:
+        child = subprocess.Popen(command, stdout=output, stderr=errors, env=environment)
+        _, status, usage = os.wait4(child.pid, 0)
+        child.returncode = status
+        output.seek(0), errors.seek(0)
+        assert status == 0, errors.read().decode()[-2000:]
+        return output.read(), usage.ru_maxrss / 1024

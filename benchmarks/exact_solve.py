@@ -1,84 +1,100 @@
-"""Measure `solve`: bounds, nodes, time and peak memory, each instance in a process of its own.
+"""Measure `solve` and `check` beside the release, whose search is SCIP's and has no certificate.
 
-    python benchmarks/exact_solve.py DATA [--vertices 51 75 101] [--seconds 600]
-    python benchmarks/exact_solve.py DATA --experiment
+    python benchmarks/exact_solve.py DATA --release CLONE [--only experiment carrabs kinds methods]
 
-`--without` switches cut families off, and `--engine highs` swaps the tree search for the one in
-exact_highs_tree.py. An optimum that contradicts DATA/reference.csv is an error.
+An optimum that contradicts DATA/reference.csv or the release's is an error.
 """
 
 import csv
-import resource
-import sys
-from concurrent.futures import ProcessPoolExecutor
-from dataclasses import replace
-from multiprocessing import get_context
+import warnings
 
-import exact_highs_tree
-from exact_instances import chosen_instances, make_parser
+import numpy as np
+from common import (
+    REQUESTS,
+    carrabs_instances,
+    experiment_instances,
+    make_carrabs_parser,
+    print_table,
+)
+from side_by_side import add_release_option, measure_beside_release, measure_in_halves, total
 
-from tsppdl.exact import methods, proof
-from tsppdl.exact.solve import solve
-from tsppdl.settings import METHODS
+from tsppdl import Notice, instance_from_matrix
 
-
-def measure(instance, options):
-    method, without = methods.BY_NAME[options.method], options.without
-    methods.BY_NAME[options.method] = replace(
-        method,
-        root_families=tuple(family for family in method.root_families if family not in without),
-        tree_families=tuple(family for family in method.tree_families if family not in without),
-        metric_cuts=method.metric_cuts and "metric" not in without,
-    )
-    if options.engine == "highs":
-        proof.search_tree = exact_highs_tree.search_tree
-    result = solve(instance, method=options.method, time_limit=options.seconds)
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return result, peak / (2**20 if sys.platform == "darwin" else 2**10)
+KINDS = ("one warehouse", "shared sites", "tight towns", "a line", "a grid", "one-way costs")
+PEAKS = "seconds", "kilobytes", "peak_mb"
+HEADER = "work", "certified", "s", "most s", "release, s", "ratio", "check, s", "most kB", "peak MB"
 
 
-def check_against(reference, result):
-    best = float(reference["best_tour"])
-    if result.lower_bound > best or (
-        reference["proven_optimal"] == "yes" and result.upper_bound < best
-    ):
-        raise AssertionError(f"the result contradicts the reference: {reference}")
+def of_kind(kind, n, seed):
+    rng = np.random.default_rng([seed, n])
+    points = rng.uniform(0, 1000, (2 * n + 1, 2))
+    if kind == "one warehouse":
+        points[1 : n + 1] = points[0]
+    elif kind == "shared sites":
+        points = points[rng.integers(6, size=2 * n + 1)]
+    elif kind == "tight towns":
+        points = points[rng.integers(5, size=2 * n + 1)] + rng.normal(0, 8, points.shape)
+    elif kind == "a line":
+        points[:, 1] = 0
+    elif kind == "a grid":
+        points = rng.integers(6, size=points.shape) * 100.0
+    cost = np.linalg.norm(points[:, None] - points, 1 if kind == "a grid" else 2, axis=2)
+    if kind == "one-way costs":
+        cost *= rng.uniform(1, 1.6, cost.shape)
+    return instance_from_matrix(np.rint(cost), [(a, n + a) for a in range(1, n + 1)], name=kind)
 
 
-def main() -> None:
-    parser = make_parser(__doc__, [51])
-    parser.add_argument("--method", choices=METHODS, default=METHODS[0])
-    parser.add_argument("--without", nargs="+", default=[], metavar="FAMILY")
-    parser.add_argument("--engine", choices=("scip", "highs"), default="scip")
-    options = parser.parse_args()
+def summary(name, ours, theirs=None):
+    for new, old in zip(ours, theirs or ours, strict=True):
+        assert max(new["bound"], old["bound"]) <= min(new["tour"], old["tour"]), (new, old)
+    seconds, most = total(ours), {key: max(row[key] for row in ours) for key in PEAKS}
+    beside = (total(theirs), seconds / total(theirs)) if theirs else (None, None)
+    certified = f"{total(ours, 'certified')} of {len(ours)}"
+    checks = total(ours, "check_seconds"), most["kilobytes"], most["peak_mb"]
+    return name, certified, seconds, most["seconds"], *beside, *checks
+
+
+def experiment(options):
+    instances = experiment_instances(options)
+    yield summary("the experiment", *measure_beside_release("solve", instances, options.release))
+
+
+def carrabs(options):
     with (options.data / "reference.csv").open() as file:
-        references = {(row["source"], int(row["vertices"])): row for row in csv.DictReader(file)}
+        known = {(row["source"], int(row["vertices"])): row for row in csv.DictReader(file)}
+    chosen = list(carrabs_instances(options))
+    for size in options.vertices:
+        keys, instances = zip(*(((s, v), each) for s, v, each in chosen if v == size), strict=True)
+        ours, theirs = measure_beside_release("solve", instances, options.release)
+        for key, row in zip(keys, ours, strict=True):
+            assert key not in known or row["tour"] == float(known[key]["best_tour"]), (key, row)
+        yield summary(f"Carrabs, {size} vertices", ours, theirs)
 
-    print("| instance | vertices | root bound | bound | tour | gap | nodes | CPU / wall s | MB |")
-    print("| --- |", "---: | " * 8)
-    results = []
-    for source, instance in chosen_instances(options):
-        with ProcessPoolExecutor(1, get_context("spawn")) as process:
-            result, megabytes = process.submit(measure, instance, options).result()
-        vertices, root = 2 * instance.n + 1, result.details["root_bound"]
-        if not options.experiment and (source, vertices) in references:
-            check_against(references[source, vertices], result)
-        results.append(result)
-        gap = 1 - result.lower_bound / result.upper_bound
-        print(
-            f"| {source} | {vertices} | {'' if root is None else round(root)} "
-            f"| {result.lower_bound:.0f} | {result.upper_bound:.0f} "
-            f"| {'proven' if result.status == 'optimal' else f'{gap:.2%}'} "
-            f"| {result.details['nodes']} "
-            f"| {result.cpu_seconds:.2f} / {result.wall_seconds:.2f} | {megabytes:.0f} |",
-            flush=True,
-        )
-    seconds = [result.wall_seconds for result in results]
-    print(
-        f"\n{sum(result.status == 'optimal' for result in results)} of {len(results)} proven, "
-        f"{sum(result.details['nodes'] == 0 for result in results)} with no tree; "
-        f"{sum(seconds):.2f} s in all, {max(seconds):.2f} s at most"
-    )
+
+def kinds(options):
+    instances = [of_kind(kind, 30, seed) for kind in KINDS for seed in (1, 2, 3)]
+    rows = measure_in_halves("solve", instances, time_limit=120)
+    for k, kind in enumerate(KINDS):
+        yield summary(f"{kind}, 30 requests", rows[3 * k : 3 * k + 3])
+
+
+def methods(options):
+    """On the smallest instances, so that both searches end."""
+    instances = [each for each in experiment_instances(options) if each.n == REQUESTS[0]]
+    for method in ("arc", "lazy-lifo"):
+        sides = measure_beside_release("solve", instances, options.release, method=method)
+        yield summary(f"{method}, {REQUESTS[0]} requests", *sides)
+
+
+def main():
+    measures = {each.__name__: each for each in (experiment, carrabs, kinds, methods)}
+    parser = make_carrabs_parser(__doc__, [25, 51, 75, 101])
+    add_release_option(parser, required=True)
+    parser.add_argument("--only", nargs="+", choices=measures, default=list(measures))
+    parser.set_defaults(seeds=[0], requests=REQUESTS)
+    options = parser.parse_args()
+    warnings.simplefilter("ignore", Notice)
+    print_table(HEADER, [row for name in options.only for row in measures[name](options)])
 
 
 if __name__ == "__main__":

@@ -7,8 +7,6 @@ Run it on an idle machine. The targets and the latest figures are in docs/perfor
 
 import json
 import os
-import subprocess
-import sys
 import tempfile
 import time
 from collections import Counter
@@ -16,7 +14,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import chdir
 from pathlib import Path
 
-from common import carrabs_files, experiment_instances, make_parser, print_table
+from common import carrabs_files, experiment_instances, make_parser, print_table, run_python
 from overhead_replay import replay_seconds
 
 from tsppdl import bound, write_instance
@@ -63,7 +61,7 @@ def jobs(options):
     start = time.perf_counter()
     with ThreadPoolExecutor(CORES) as pool:
         imports = ["-c", "import pyomo.environ, gurobipy"]
-        list(pool.map(lambda _: _python(*imports), runs))
+        list(pool.map(lambda _: run_python(*imports), runs))
     bare = time.perf_counter() - start
     header = "jobs", "cores", "Snakemake, s", "bare starts, s", "ratio"
     print_table(header, [(len(runs), CORES, ours, bare, ours / bare)])
@@ -75,7 +73,7 @@ def memory(options):
     for instance in largest:
         write_instance(instance, "one.pdtspl")
         script = workflow_home() / "scripts" / "run_cutting_plane.py"
-        peaks.append(_python(script, "one.pdtspl", '{"strategy": "s2"}', "one.json")[1])
+        peaks.append(run_python(script, "one.pdtspl", '{"strategy": "s2"}', "one.json")[1])
     print_table(("requests", "jobs", "peak MB"), [(largest[0].n, len(peaks), max(peaks))], ".0f")
 
 
@@ -96,8 +94,8 @@ def scaling(options):
         ]
         Path("scaled.json").write_text(json.dumps(manifest | {"instances": copies}))
         scripts, start = workflow_home() / "scripts", time.perf_counter()
-        _python(scripts / "check_results.py", "scaled.json")
-        _python(scripts / "write_tables.py", "scaled.json", "scaled")
+        run_python(scripts / "check_results.py", "scaled.json")
+        run_python(scripts / "write_tables.py", "scaled.json", "scaled")
         build.append(time.perf_counter() - start)
     rows = [(step, *s, s[1] / s[0]) for step, s in [("dry run", dry), ("checks and tables", build)]]
     print_table(("step", "1x, s", "10x, s", "ratio"), rows)
@@ -108,7 +106,7 @@ def large(options):
     for vertices in (51, 101, 251, 501):
         nodes, pairs = carrabs_files(options.data, options.source, vertices)
         flags = "--strategy", "s6", "--solver", "highs", "--time-limit", options.seconds, "--json"
-        output, peak = _python("-m", "tsppdl", "bound", nodes, "--pairs", pairs, *flags)
+        output, peak = run_python("-m", "tsppdl", "bound", nodes, "--pairs", pairs, *flags)
         log = json.loads(output)
         n, size = vertices // 2, log["lp_size"]
         row = n, log["status"], log["lower_bound"], log["cpu_seconds"], peak, size["nonzeros"]
@@ -119,21 +117,8 @@ def large(options):
 
 def _snakemake(*arguments):
     start = time.perf_counter()
-    _python("-m", "snakemake", "--cores", CORES, *arguments)
+    run_python("-m", "snakemake", "--cores", CORES, *arguments)
     return time.perf_counter() - start
-
-
-def _python(*arguments):
-    """Standard output and peak memory in MB. Like Snakemake's jobs, it gets one BLAS thread."""
-    command = [sys.executable, *map(str, arguments)]
-    environment = os.environ | {"OPENBLAS_NUM_THREADS": "1"}
-    with tempfile.TemporaryFile() as output, tempfile.TemporaryFile() as errors:
-        child = subprocess.Popen(command, stdout=output, stderr=errors, env=environment)
-        _, status, usage = os.wait4(child.pid, 0)
-        child.returncode = status
-        output.seek(0), errors.seek(0)
-        assert status == 0, errors.read().decode()[-2000:]
-        return output.read(), usage.ru_maxrss / 1024
 
 
 def main():

@@ -1,12 +1,12 @@
 """Run the heuristic beside OR-Tools' routing solver, one thread each, on the Carrabs instances.
 
-    python benchmarks/tour_ortools.py DATA [--vertices 251 501] [--seconds 30]
+    python benchmarks/tour_ortools.py DATA [--vertices 251 501] [--seconds 30] [--loads mixed]
 
 DATA holds tsplib/NAME.tsp and carrabs/match_NAME_K.mtc. Needs the `benchmarks` extra.
 """
 
 import ortools
-from common import carrabs_instances, make_carrabs_parser
+from common import carrabs_instances, make_carrabs_parser, with_loads
 from ortools.constraint_solver import pywrapcp, routing_enums_pb2
 
 from tsppdl.base.clock import Clock
@@ -27,6 +27,10 @@ def routing_tour(instance: Instance, seconds: float, first_solution: str) -> Tou
     routing.SetArcCostEvaluatorOfAllVehicles(costs)
     for request in range(1, n + 1):
         routing.AddPickupAndDelivery(manager.NodeToIndex(request), manager.NodeToIndex(n + request))
+    if instance.capacity is not None:
+        loads, capacity = instance.units
+        changes = routing.RegisterUnaryTransitVector([*loads, *(-load for load in loads[1:]), 0])
+        routing.AddDimension(changes, 0, capacity, True, "load")
     routing.SetPickupAndDeliveryPolicyOfAllVehicles(pywrapcp.RoutingModel.PICKUP_AND_DELIVERY_LIFO)
 
     settings = pywrapcp.DefaultRoutingSearchParameters()
@@ -54,13 +58,15 @@ def main() -> None:
     parser = make_carrabs_parser(__doc__, [251, 501])
     parser.add_argument("--seconds", type=float, default=30.0)
     parser.add_argument("--first-solution", choices=FIRST_SOLUTIONS, default=FIRST_SOLUTIONS[0])
+    parser.add_argument("--loads", choices=("unit", "mixed", "kg"), help="adds a capacity")
     options = parser.parse_args()
 
     print(f"OR-Tools {ortools.__version__}, {options.first_solution}, {options.seconds:g} s each\n")
     print("| instance | vertices | tsppdl | CPU / wall s | OR-Tools | CPU / wall s | shorter by |")
     print("| --- | ---: | ---: | ---: | ---: | ---: | ---: |")
     wins = []
-    for source, vertices, instance in carrabs_instances(options):
+    for source, vertices, plain in carrabs_instances(options):
+        instance = with_loads(plain, options.loads)
         ours = tour(instance, time_limit=options.seconds)
         clock = Clock()
         theirs = routing_tour(instance, options.seconds, options.first_solution)
