@@ -2,7 +2,7 @@ PYTHON ?= python3
 CORES ?= 8
 BIN := .venv/bin
 
-.PHONY: run install test lint
+.PHONY: run install test test-lowest lint docs-results
 
 run: install
 	$(BIN)/snakemake --cores $(CORES)
@@ -11,6 +11,17 @@ install: .venv/installed
 
 test: install
 	$(BIN)/pytest --numprocesses auto --dist worksteal
+
+# The oldest version of each direct dependency that pyproject.toml allows.
+test-lowest: install
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python .venv-lowest
+	$(BIN)/uv pip install --quiet --python .venv-lowest --resolution lowest-direct --editable '.[test]'
+	.venv-lowest/bin/pytest --numprocesses auto --dist worksteal
+
+# After a finished default run.
+docs-results:
+	cp results/tables/table[123].md results/tables/table1_lp_flows.md results/verdicts.md \
+		results/figures/profiles.png docs/results/
 
 lint: install
 	$(BIN)/ruff check .
@@ -22,4 +33,5 @@ lint: install
 .venv/installed: envs/requirements.txt pyproject.toml
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet --requirement envs/requirements.txt --editable .
+	$(BIN)/python -m compileall -q src
 	touch $@
