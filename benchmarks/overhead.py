@@ -2,7 +2,8 @@
 
     python benchmarks/overhead.py DATA [--only replay jobs lp_flows memory scaling large]
 
-Run it on an idle machine. The targets and the latest figures are in docs/performance.md.
+Run it on an idle machine. The targets are 2.5 for `replay`, 2 for `jobs`, 300 MB for `memory`, and
+12 for `scaling`.
 """
 
 import json

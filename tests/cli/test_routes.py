@@ -117,3 +117,17 @@ def test_a_reader_that_has_gone_causes_no_traceback(tsppdl):
         process.stdout.close()
         errors = process.stderr.read().decode()
     assert (process.returncode, "Error" in errors) == (141, False)
+
+
+def test_the_walk_through_prints_the_route_that_the_manual_shows(tsppdl):
+    root = Path(__file__).parents[2]
+    shutil.copytree(root / "examples", "examples")
+    page = (root / "docs" / "planning.md").read_text()
+    command, shown = re.search(
+        r"```sh\ntsppdl (.*?)\n.*?```text\n(.*?)```", page, re.DOTALL
+    ).groups()
+    assert tsppdl(command).endswith(shown)
+    assert "notice" not in tsppdl.errors
+    assert all(
+        Path("examples", name).read_text() in page for name in ("requests.csv", "minutes.csv")
+    )

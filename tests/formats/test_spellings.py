@@ -152,7 +152,6 @@ def carrabs_pairing(problem, folder):
     return {"path": folder / "x.tsp", "pairs": folder / "x.mtc"}, cost
 
 
-@pytest.mark.filterwarnings("ignore::tsppdl.Notice")
 @pytest.mark.parametrize("write", [coordinate_table, place_table, pdtspl_file, carrabs_pairing])
 def test_every_spelling_gives_the_enumerated_optimum(tmp_path, write):
     for seed in range(80):

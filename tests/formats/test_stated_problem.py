@@ -222,7 +222,6 @@ def changed(tail, head, value):
         (COSTS, [(0, 3), (2, 4)], 201),
     ],
 )
-@pytest.mark.filterwarnings("ignore::tsppdl.Notice")
 def test_a_matrix_in_python_means_what_it_says(cost, pairs, optimum):
     instance = instance_from_matrix(cost, pairs)
     assert solve(instance).upper_bound == tour(instance).upper_bound == optimum

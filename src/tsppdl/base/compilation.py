@@ -26,7 +26,7 @@ _LATEST_TRIED = (0, 68)
 
 
 def compiled(function: Function) -> Function:
-    """Compile on first call. A kernel is called with one signature only, and frees the GIL."""
+    """Compile on first call. A kernel frees the GIL."""
     kernel = numba.njit(error_model="numpy", nogil=True)(function)
     with suppress(Exception):  # there is no folder to write to, or Numba has changed
         kernel._cache = _KernelCache(function)
