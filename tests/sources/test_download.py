@@ -1,3 +1,4 @@
+import gc
 import time
 from email.utils import formatdate
 from urllib.parse import quote
@@ -97,3 +98,11 @@ def test_real_files_pass_in_any_spacing_but_not_with_a_digit_changed(tmp_path, m
     for content, accepted in [(real.replace(b" ", b"  "), True), (real[:-6] + b"1\n", False)]:
         with mirror(content) as (url, _):
             assert Downloader([f"{url}/good"], 2, 1).fetch("ts225", tmp_path / "b") == accepted
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_refusal_leaves_no_connection_open(tmp_path):
+    with mirror() as (url, asked):
+        assert not Downloader([f"{url}/missing"], 5, 1).fetch("made13", tmp_path / "a.tsp")
+    gc.collect()
+    assert asked

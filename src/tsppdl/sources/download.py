@@ -91,6 +91,8 @@ class Downloader:
                         raise ConnectionError("the transfer broke off")
                     body.set_result(content)
             except Exception as fault:
+                if isinstance(fault, urllib.error.HTTPError):
+                    fault.close()  # it holds the connection open
                 body.set_exception(fault)
             answered.set()
 
