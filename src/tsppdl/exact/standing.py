@@ -31,8 +31,9 @@ class Standing:
         return lower if math.isfinite(lower) else None, upper if math.isfinite(upper) else None
 
     def check(self) -> None:
-        if self._cancelled or self.clock.remaining <= 0:
+        if self._cancelled:
             raise TimeLimitReached
+        self.clock.check()
 
     def cancel(self) -> None:
         """End the search as if its time were up. Any thread may call this."""

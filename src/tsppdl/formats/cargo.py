@@ -17,6 +17,8 @@ from tsppdl.formats.fields import MAX_MAGNITUDE, Line
 from tsppdl.problem.instance import Instance
 from tsppdl.problem.loads import load_fault
 
+LOADS_UNLIMITED = "it has loads but no capacity, so they limit nothing"
+
 
 class Cargo(NamedTuple):
     """What a file states. Its loads are read only on demand, as a bad one may not matter.
@@ -60,7 +62,7 @@ def with_cargo(instance: Instance, cargo: Cargo, given: float | None, path: File
         return instance.noting([f"{error}; with no capacity, the loads are left out"])
     loads = tuple(load for load, _ in stated)
     if limit == math.inf:
-        unlimited = notice("it has loads but no capacity, so they limit nothing", path)
+        unlimited = notice(LOADS_UNLIMITED, path)
         notices = [unlimited] if any(loads) and given is None else []
         return replace(instance, loads=loads if any(loads) else None).noting(notices)
     if loads and (any(loads) or given is None):

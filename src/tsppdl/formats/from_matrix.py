@@ -14,7 +14,7 @@ from tsppdl.base.arguments import shown
 from tsppdl.base.arrays import Floats
 from tsppdl.base.errors import InputError
 from tsppdl.base.notices import announce, notice
-from tsppdl.formats.cargo import given_capacity, with_unit_loads
+from tsppdl.formats.cargo import LOADS_UNLIMITED, given_capacity, with_unit_loads
 from tsppdl.formats.fields import MAX_MAGNITUDE
 from tsppdl.problem.instance import MAX_REQUESTS, Instance, Names, Node, Pairing, require_size
 from tsppdl.problem.loads import load_fault
@@ -182,7 +182,5 @@ def _loaded(instance: Instance, pairing: Pairing, loads: Any, capacity: float | 
         if fault := load_fault(load, limit):
             raise InputError(f"{instance.request_label(request)} {fault}")
     if capacity is None:
-        instance = instance.noting(
-            [notice("it has loads but no capacity, so they limit nothing", instance.name)]
-        )
+        instance = instance.noting([notice(LOADS_UNLIMITED, instance.name)])
     return replace(instance, loads=ordered, capacity=None if limit == math.inf else limit)

@@ -8,6 +8,11 @@ from typing import Any
 from tsppdl.problem.instance import Instance
 
 
+def request_name(instance: Instance, request: int) -> str:
+    """The user's own, or else the node of its pickup."""
+    return instance.names.requests[request - 1] if instance.names else str(instance.nodes[request])
+
+
 def route_stops(instance: Instance, tour: Sequence[int]) -> list[dict[str, Any]]:
     """`depth` and `on_board` are as the vehicle leaves the stop, and `cost` as it arrives."""
     n, names = instance.n, instance.names
@@ -18,13 +23,12 @@ def route_stops(instance: Instance, tour: Sequence[int]) -> list[dict[str, Any]]
         change = 0 if not request else 1 if vertex <= n else -1
         depth += change
         cost += Fraction(instance.cost.item(tour[number - 1], vertex)) if number else 0
-        label = names.requests[request - 1] if names else str(instance.nodes[request])
         stop = {
             "stop": number,
             "node": instance.nodes[vertex],
             "place": names.places[vertex] if names else "",
             "action": {1: "load", -1: "unload", 0: "end" if number else "start"}[change],
-            "request": label if request else "",
+            "request": request_name(instance, request) if request else "",
             "depth": depth,
             "cost": float(cost),
         }

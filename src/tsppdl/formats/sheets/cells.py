@@ -3,7 +3,7 @@
 import csv
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import islice
 from typing import NamedTuple
 
@@ -24,6 +24,10 @@ class SheetRow(NamedTuple):
 
     def cell(self, column: int | None) -> str:
         return self.cells[column] if column is not None and column < len(self.cells) else ""
+
+    def require_within(self, titles: Sequence[str]) -> None:
+        if any(self.cells[len(titles) :]):
+            raise self.line.error("more cells than the header has; is a decimal comma unquoted?")
 
 
 def sheet_rows(text: str, path: FilePath, delimiter: str) -> Iterator[SheetRow]:

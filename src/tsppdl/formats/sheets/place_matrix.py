@@ -87,8 +87,7 @@ class PlaceMatrix:
                 raise row.line.error(
                     f"{quoted(places[tail])} already has a row, on line {seen[tail].number}"
                 )
-            if any(row.cells[len(self._titles) :]):
-                raise row.line.error("more cells than the header has; is a decimal comma unquoted?")
+            row.require_within(self._titles)
             if any(
                 len(row.cells) <= column != columns[tail]
                 for column in columns

@@ -128,8 +128,7 @@ class _RequestSheet:
         self.rows, dropped = without_totals(self.rows, columns, self._name_columns, number)
         located = []
         for row in self.rows:
-            if any(row.cells[len(header.titles) :]):
-                raise row.line.error("more cells than the header has; is a decimal comma unquoted?")
+            row.require_within(header.titles)
             sites = [site(end, self._cells(row, end)) for end in ENDS]
             if any(each is not None for each in sites) or not all(map(is_empty, row.cells)):
                 located.append(Located(row, *sites))

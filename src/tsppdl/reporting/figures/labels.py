@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.font_manager import FontProperties
 from matplotlib.patheffects import withStroke
-from matplotlib.textpath import TextToPath
+from matplotlib.textpath import text_to_path
 
 from tsppdl.base.arrays import Floats
 
@@ -78,5 +78,5 @@ def place_boxes(anchors: Floats, halves: Floats, markers: Floats, frame: Floats)
 
 def _size(text: str) -> tuple[float, float]:
     font, lines = FontProperties(size=_FONT_SIZE), text.split("\n")
-    widths = (TextToPath().get_text_width_height_descent(line, font, False)[0] for line in lines)
+    widths = (text_to_path.get_text_width_height_descent(line, font, False)[0] for line in lines)
     return max(widths), _FONT_SIZE * (1.2 * len(lines) - 0.15)

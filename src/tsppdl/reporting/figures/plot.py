@@ -17,7 +17,7 @@ from tsppdl.base.arrays import Floats
 from tsppdl.base.errors import InputError
 from tsppdl.base.text import FilePath
 from tsppdl.problem.instance import Instance
-from tsppdl.problem.route import route_stops
+from tsppdl.problem.route import request_name, route_stops
 from tsppdl.problem.tour import tour_fault, tour_length
 from tsppdl.reporting.figures.canvas import PAGE_WIDTH, canvas, printable
 from tsppdl.reporting.figures.labels import draw_labels
@@ -88,12 +88,6 @@ def _zoom(instance: Instance) -> float:
     return max(1.0, math.sqrt(instance.n / 25)) if instance.n <= _MAX_LABELLED_REQUESTS else 1.0
 
 
-def _request_name(instance: Instance, request: int) -> str:
-    return _short(
-        instance.names.requests[request - 1] if instance.names else str(instance.nodes[request])
-    )
-
-
 def _short(name: str) -> str:
     name = " ".join(name.split())
     return printable(
@@ -119,7 +113,7 @@ def _label_stops(axes: Axes, instance: Instance, points: Floats) -> None:
             places[point][_short(instance.names.places[vertex])] = None
         if 0 < vertex <= 2 * n:
             sign, request = ("+", vertex) if vertex <= n else ("\N{MINUS SIGN}", vertex - n)
-            stops[point].append(sign + _request_name(instance, request))
+            stops[point].append(sign + _short(request_name(instance, request)))
     labelled = list({**places, **stops})
     texts = [
         "\n".join(
@@ -176,7 +170,7 @@ def _draw_stack(axes: Axes, instance: Instance, tour: Sequence[int], zoom: float
     axes.barh(depths, unloaded - loaded, 1, left=loaded, **style)
     size, stop_width = min(6.0, 90 * zoom / depths.max()), 420 * zoom / len(tour)  # in points
     for pickup, first, last, depth in zip(pickups, loaded, unloaded, depths, strict=True):
-        name = _request_name(instance, pickup)
+        name = _short(request_name(instance, pickup))
         if size >= 3.5 and 0.62 * size * len(name) < (last - first + 0.5) * stop_width:
             axes.text((first + last) / 2, depth, name, ha="center", va="center", fontsize=size)
     axes.set(xlabel="stop (a bar is one request on board)", ylabel="stack depth")
