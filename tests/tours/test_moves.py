@@ -7,9 +7,9 @@ from hypothesis import strategies as st
 from support import COST_KINDS, random_instance
 
 from tsppdl.problem.tour import tour_fault, tour_length
-from tsppdl.tours.generator import exponential, seeded, uniform
-from tsppdl.tours.recreate import recreate
-from tsppdl.tours.ruin import cut_nest, cut_strings
+from tsppdl.tours.moves.generator import exponential, seeded, uniform
+from tsppdl.tours.moves.recreate import recreate
+from tsppdl.tours.moves.ruin import cut_nest, cut_strings
 
 
 def random_tour(n, rng):

@@ -6,11 +6,19 @@ from numbers import Integral
 
 from tsppdl.base.errors import InputError
 
+MAX_THREADS = 256
+
 
 def whole_number(what: str, value: object, least: int) -> int:
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
         raise InputError(f"{what} must be a whole number of at least {least}, not {shown(value)}")
     return int(value)
+
+
+def thread_count(value: object) -> int:
+    if (threads := whole_number("the number of threads", value, 1)) > MAX_THREADS:
+        raise InputError(f"the number of threads must be at most {MAX_THREADS}, not {shown(value)}")
+    return threads
 
 
 def require_path(what: str, value: object) -> None:

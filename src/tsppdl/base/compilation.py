@@ -27,10 +27,22 @@ _LATEST_TRIED = (0, 68)
 
 def compiled(function: Function) -> Function:
     """Compile on first call. A kernel frees the GIL."""
-    kernel = numba.njit(error_model="numpy", nogil=True)(function)
+    kernel = numba.njit(error_model="numpy", nogil=True, no_cfunc_wrapper=True)(function)
+    with suppress(Exception):
+        _compile_once_for_all_integers(kernel)
     with suppress(Exception):  # there is no folder to write to, or Numba has changed
         kernel._cache = _KernelCache(function)
     return cast(Function, kernel)
+
+
+def _compile_once_for_all_integers(kernel: Any) -> None:
+    """Numba would compile a kernel again for each constant that another kernel passes to it."""
+    find = kernel.get_call_template
+
+    def widened(kind: Any) -> Any:
+        return numba.int64 if isinstance(kind, numba.types.Integer) else numba.types.unliteral(kind)
+
+    kernel.get_call_template = lambda kinds, named: find(tuple(map(widened, kinds)), named)
 
 
 class _KernelCache:

@@ -9,6 +9,8 @@ import numpy as np
 
 from tsppdl.base.arrays import Floats, Indices
 from tsppdl.exact.decisions import Decision, exit_row
+from tsppdl.exact.families.tree_cut import TreeCut
+from tsppdl.exact.lp.columns import Columns
 from tsppdl.result import MAX_LOG_CONTAINERS, MAX_LOG_VALUES, MAX_TREE_DEPTH
 
 
@@ -28,11 +30,21 @@ class Evidence(NamedTuple):
         return cls(bound, scale, np.zeros(n), np.empty(0, np.intp), np.empty(0), (), np.empty(0))
 
 
+class WarmStart(NamedTuple):
+    """What the LP of a node's parent rested on."""
+
+    basis: Any
+    gap: float
+    fraction: float
+
+
 class TreeNode:
     """`bound` holds for its tours, by its own evidence or by that of a node above it."""
 
-    def __init__(self, parent: "TreeNode | None" = None, yes: bool = False) -> None:
-        self.parent, self.yes = parent, yes
+    def __init__(
+        self, parent: "TreeNode | None" = None, yes: bool = False, start: WarmStart | None = None
+    ) -> None:
+        self.parent, self.yes, self.start = parent, yes, start
         self.bound: float = parent.bound if parent else -math.inf
         self.depth: int = parent.depth + 1 if parent else 0
         self.evidence: Evidence | None = None
@@ -43,8 +55,11 @@ class TreeNode:
         if evidence.bound > self.bound:
             self.evidence, self.bound = evidence, evidence.bound
 
-    def split(self, decision: Decision) -> None:
-        self.decision, self.children = decision, (TreeNode(self, False), TreeNode(self, True))
+    def split(self, decision: Decision, start: WarmStart) -> None:
+        self.decision, self.children = (
+            decision,
+            (TreeNode(self, False, start), TreeNode(self, True, start)),
+        )
 
     def is_split_below(self, bound: float) -> bool:
         """Whether a certificate of `bound` goes on into its children."""

@@ -17,7 +17,7 @@ INTEGER_FAMILIES = ("sec", "prec", "lifo", "load")
 
 _WITHOUT_LIFO = ("pool", "sec", "prec", "load")
 _ON_ARCS = (*_WITHOUT_LIFO, "lifo")
-_NESTING = ("sec", "prec", "load", "context", "descent", "metric")
+_NESTING = ("load", "context", "descent", "metric")
 
 BY_NAME = {
     "nesting": Method(True, _NESTING, _NESTING),

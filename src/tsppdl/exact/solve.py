@@ -1,7 +1,6 @@
 """The entry point: a certified optimum, or the best tour and bound that the time allows."""
 
 from collections.abc import Iterable
-from dataclasses import replace
 from fractions import Fraction
 from functools import cache
 from typing import Any
@@ -10,28 +9,25 @@ import highspy
 import numba
 import numpy as np
 
-from tsppdl.base.arguments import require_progress, shown
+from tsppdl.base.arguments import require_progress, shown, thread_count
 from tsppdl.base.clock import Clock, finite_seconds
 from tsppdl.base.errors import InputError
 from tsppdl.cuts.flows.machine_code import flow_kernel
 from tsppdl.exact.certificate import least_bound, write_certificate
 from tsppdl.exact.dynamic_programme import optimal_tour
-from tsppdl.exact.families.exit_cuts import separate_loads
 from tsppdl.exact.lp.arc_model import ArcModel
-from tsppdl.exact.lp.columns import Support
-from tsppdl.exact.lp.model import Charges
 from tsppdl.exact.lp.nesting_model import NestingModel
 from tsppdl.exact.methods import BY_NAME, COUNTED_FAMILIES
 from tsppdl.exact.standing import Standing
 from tsppdl.exact.supervision import supervise
-from tsppdl.exact.tree_search import TreeSearch
+from tsppdl.exact.tree.tree_search import TreeSearch
 from tsppdl.problem.instance import Instance, Node, require_costs, require_instance
 from tsppdl.problem.node_lists import tour_vertices
 from tsppdl.problem.tour import Tour, tour_fault
 from tsppdl.provenance import provenance
 from tsppdl.result import CERTIFIED_GAP, Progress, Result, as_log, make_result
 from tsppdl.settings import MAX_SOLVE_REQUESTS, METHODS
-from tsppdl.tours.annealing import one_by_one
+from tsppdl.tours.population import one_by_one
 from tsppdl.tours.search import warm_up as warm_up_heuristic
 
 
@@ -43,6 +39,7 @@ def solve(
     start: Result | Iterable[Node] | None = None,
     progress: Progress | None = None,
     certificate: bool = True,
+    threads: int = 1,
 ) -> Result:
     """An optimal tour by branch and cut, with a proof that `check` verifies.
 
@@ -55,6 +52,7 @@ def solve(
         progress: Called from the caller's thread with the seconds and the two bounds: when one has
             moved, at most twenty times a second, and otherwise once a second.
         certificate: Whether the result carries the proof of its bound.
+        threads: How many to search with. Only a search on one thread repeats exactly.
 
     Returns:
         A result that is `optimal`; `infeasible` if there is no tour; or `time_limit`, with a tour
@@ -66,17 +64,17 @@ def solve(
     """
     _check_arguments(instance, method)
     require_progress(progress)
+    threads = thread_count(threads)
     time_limit, settings = finite_seconds(time_limit), BY_NAME[method]
     first_tour = one_by_one(instance.n) if start is None else _start_tour(instance, start)
     warm_up(instance.units.binds, start is None)
 
-    standing = Standing(instance, clock := Clock(time_limit))
-    standing.offer(first_tour)
+    standing = Standing(instance, clock := Clock(time_limit), first_tour)
     model = (NestingModel if settings.nesting else ArcModel)(instance)
-    search = TreeSearch(standing, settings, model, use_heuristic=start is None)
+    search = TreeSearch(standing, settings, model, use_heuristic=start is None, threads=threads)
     interrupted = supervise(standing, search.run, progress)
     standing.raise_bound(least_bound(search.root))
-    if standing.lower_bound >= search.cutoff:
+    if standing.lower_bound >= standing.cutoff:
         standing.conclude()
     standing.record()
 
@@ -87,12 +85,12 @@ def solve(
     proof: dict[str, Any] = {"certified": False}
     if certificate:
         proof["certificate"], proven = write_certificate(
-            search.root, model.contexts.levels, search.cutoff
+            search.root, model.contexts.levels, standing.cutoff
         )
         if not standing.is_concluded:
             lower = proven
         elif upper is None or instance.has_integer_costs:
-            proof["certified"] = proven >= search.cutoff
+            proof["certified"] = proven >= standing.cutoff
         else:
             proof["certified"] = Fraction(upper) - Fraction(proven) <= CERTIFIED_GAP * abs(
                 Fraction(upper)
@@ -120,7 +118,7 @@ def solve(
             "trace": standing.trace,
             **proof,
         },
-        parameters={"method": method, "time_limit": time_limit},
+        parameters={"method": method, "time_limit": time_limit, "threads": threads},
         provenance=provenance(__name__, libraries),
     )
 
@@ -129,19 +127,10 @@ def solve(
 def warm_up(with_capacity: bool, with_heuristic: bool) -> None:
     """Compile the kernels, or load them from the disk cache."""
     if with_heuristic:
-        warm_up_heuristic(with_capacity)
+        warm_up_heuristic()
     flow_kernel()
     instance = Instance("warm-up", np.ones((6, 6)), (1, 2, 3, 4, 5, 1), loads=(1.0, 1.0))
     optimal_tour(instance.cost)
-    model = NestingModel(instance)
-    no_cuts = np.empty((0, 3, 3), bool), np.empty((0, 2), np.intp), np.empty(0)
-    duals = np.zeros(model.equation_count)
-    model.price(Charges(instance.cost, np.ones((3, 3), bool), *no_cuts), duals, duals > 0, 0.0)
-    if with_capacity:
-        columns = model.first_columns(instance.cost, None)
-        separate_loads(
-            Support(2, columns, np.zeros(columns.size)), replace(instance, capacity=1.0).units, 1.0
-        )
 
 
 def _check_arguments(instance: Instance, method: str) -> None:

@@ -1,9 +1,12 @@
-"""What a search has established so far, shared with the thread that waits for it."""
+"""What a search has established so far, shared by all of its threads."""
 
 import math
+import threading
 from collections import Counter
+from collections.abc import Iterable
 
 from tsppdl.base.clock import Clock, TimeLimitReached
+from tsppdl.exact.lp.objective import Objective
 from tsppdl.problem.instance import Instance
 from tsppdl.problem.tour import Tour, tour_fault, tour_length
 
@@ -13,7 +16,7 @@ _TRACE_SPACING = 1.05  # a better bound alone is traced once the time has grown 
 class Standing:
     """The best tour and bound. Both are valid at every moment, so a search can end anywhere."""
 
-    def __init__(self, instance: Instance, clock: Clock) -> None:
+    def __init__(self, instance: Instance, clock: Clock, first_tour: Tour) -> None:
         self.instance, self.clock = instance, clock
         self.tour: Tour | None = None
         self.lower_bound, self.upper_bound = -math.inf, math.inf
@@ -22,7 +25,11 @@ class Standing:
         self.cuts: Counter[str] = Counter()
         self.trace: list[dict[str, float | None]] = []
         self.is_concluded = self._cancelled = False
-        self._traced_at = 0.0
+        self._traced_at, self._lock = 0.0, threading.RLock()
+        self._keep(first_tour)
+        self.objective = Objective(instance, self.tour)
+        self.cutoff = self.objective.cutoff(self.tour)
+        """A node with this bound holds no better tour."""
 
     @property
     def bounds(self) -> tuple[float | None, float | None]:
@@ -41,18 +48,31 @@ class Standing:
 
     def offer(self, tour: Tour) -> None:
         """Keep `tour` if it is feasible and shorter than the best."""
+        with self._lock:
+            if self._keep(tour):
+                if not self.objective.suits(tour):
+                    self.objective = Objective(self.instance, tour)
+                self.cutoff = self.objective.cutoff(tour)
+                if self.trace:
+                    self.record()
+
+    def _keep(self, tour: Tour) -> bool:
         if tour[-1] != len(tour) - 1 or tour_fault(self.instance, tour):
-            return
-        if (length := tour_length(self.instance, tour)) < self.upper_bound:
+            return False
+        if is_shorter := (length := tour_length(self.instance, tour)) < self.upper_bound:
             self.tour, self.upper_bound = tour, length
-            if self.trace:
-                self.record()
+        return is_shorter
 
     def raise_bound(self, bound: float) -> None:
-        if (bound := min(bound, self.upper_bound)) > self.lower_bound:
-            self.lower_bound = bound
-            if self.clock.wall_seconds > _TRACE_SPACING * self._traced_at:
-                self.record()
+        with self._lock:
+            if (bound := min(bound, self.upper_bound)) > self.lower_bound:
+                self.lower_bound = bound
+                if self.clock.wall_seconds > _TRACE_SPACING * self._traced_at:
+                    self.record()
+
+    def count_cuts(self, families: Iterable[str]) -> None:
+        with self._lock:
+            self.cuts.update(families)
 
     def conclude(self) -> None:
         """No better tour is left."""

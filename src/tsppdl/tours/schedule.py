@@ -1,12 +1,19 @@
-"""How a budget of iterations or seconds is spent: in rounds that each cool from a fresh tour."""
+"""How a budget of iterations or seconds is spent: anneal a population, then breed it as it shrinks."""
 
+import math
 from collections.abc import Iterator
 
 from tsppdl.base.clock import Clock
-from tsppdl.tours.annealing import Annealer
+from tsppdl.tours.population import Population
 
 GRACE = 0.1
-"""The share of a round's time in which the clock has no say, so that a generous limit is inert."""
+"""The share of the time in which the clock has no say, so that a generous limit is inert."""
+
+_HOT, _COLD = 1.5, 0.1  # of the annealing
+_TOLERANCE = 0.4  # for a longer child, when breeding begins
+_MOST_MEMBERS = 300
+_PER = 7
+_ROUND, _TASK, _TASKS = 6000, 150, 32  # iterations at most, and at least for each; members at most
 
 
 def default_iterations(n: int) -> int:
@@ -14,35 +21,69 @@ def default_iterations(n: int) -> int:
     return min(400 * n * n, 10_000 * n, 1_000_000, 500_000_000 // n)
 
 
-def round_length(n: int) -> int:
-    """The iterations beyond which a fresh start does more good than slower cooling."""
-    return max(200, n**3 // 2)
+def population_size(n: int, iterations: float) -> int:
+    """Even, so that two threads have equal shares."""
+    return 2 * max(1, int(min(_MOST_MEMBERS, iterations / (_PER * n * math.sqrt(n))) / 2))
 
 
-def spend(annealer: Annealer, n: int, iterations: int | None, clock: Clock) -> Iterator[int]:
-    """Search until either budget ends, yielding the iterations done every few milliseconds."""
-    done = 0
-    while True:
-        length = round_length(n)
-        if iterations is not None:
-            left = iterations - done
-            length = left // max(1, left // length)
-        for step in _cool(annealer, n, length, clock):
-            done += step
-            yield done
-        if done == iterations or clock.remaining <= 0:
-            return
+def spend(population: Population, iterations: int | None, clock: Clock) -> Iterator[int]:
+    """Search until either budget ends, yielding the iterations done many times a second."""
+    budget = _Budget(iterations, clock)
+    if clock.remaining <= 0:
+        return
+    population.found(2)
+    began = clock.wall_seconds
+    population.anneal(budget.next_round(2, min(1000, 20 * population.n)), _HOT, _HOT)
+    budget.estimate(clock.wall_seconds - began)
+    yield budget.done
+    size = population_size(population.n, budget.expected)
+    while len(population) < size + budget.had and budget.spent < 1:
+        population.found(min(_TASKS, size + budget.had - len(population)))
+        yield budget.done
+    annealing = min(0.7, 0.12 + 1.2 / size)
+    while (spent := budget.spent) < annealing:
+        shares = budget.next_round(len(population), annealing * budget.expected / 30)
+        population.anneal(shares, *(_temperature(s / annealing) for s in (spent, budget.spent)))
+        yield budget.done
+    size = len(population)
+    while (spent := budget.spent) < 1:
+        left = (1 - spent) / (1 - annealing)
+        population.cull(2 + 2 * round((size / 2 - 1) * left))
+        population.breed(
+            budget.next_round(len(population), budget.expected / 50), _TOLERANCE * left
+        )
+        yield budget.done
 
 
-def _cool(annealer: Annealer, n: int, length: int, clock: Clock) -> Iterator[int]:
-    """One round. It cools by the clock when that runs out first, and so always ends cold."""
-    annealer.restart()
-    start, seconds = clock.wall_seconds, clock.remaining
-    stride = max(1, min(length // 20, 50_000 // n))
-    for done in range(0, length, stride):
-        if clock.remaining <= 0:
-            return
-        late = ((clock.wall_seconds - start) / seconds - GRACE) / (1 - GRACE)
-        step = min(stride, length - done)
-        annealer.run(step, max((done + step) / length, late))
-        yield step
+def _temperature(cooled: float) -> float:
+    left = max(0.0, 1 - cooled)
+    return _COLD + (_HOT - _COLD) * left * math.sqrt(left)
+
+
+class _Budget:
+    """Hands out iterations to the members in turn, and tells how much of it is spent."""
+
+    def __init__(self, iterations: int | None, clock: Clock) -> None:
+        self._iterations, self._clock = math.inf if iterations is None else iterations, clock
+        self._start, self._seconds = clock.wall_seconds, clock.remaining
+        self.done = self._turn = self.had = 0
+        self.expected = self._iterations
+
+    @property
+    def spent(self) -> float:
+        elapsed = (self._clock.wall_seconds - self._start) / self._seconds
+        grace = GRACE * (self.expected == self._iterations)
+        return max(self.done / self._iterations, (elapsed - grace) / (1 - grace))
+
+    def estimate(self, seconds: float) -> None:
+        """From the seconds of the iterations so far, which overstate those of later ones."""
+        affordable = self.done * self._clock.remaining / max(seconds, 1e-6)
+        if 4 * affordable < self._iterations:
+            self.expected = affordable
+
+    def next_round(self, members: int, most: float) -> list[tuple[int, int]]:
+        total = int(min(max(2, min(most, _ROUND)), self._iterations - self.done))
+        count = min(members, _TASKS, max(2, total // _TASK // 2 * 2))
+        shares = [((self._turn + k) % members, (total + k) // count) for k in range(count)]
+        self._turn, self.done = (self._turn + count) % members, self.done + total
+        return shares

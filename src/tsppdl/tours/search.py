@@ -1,20 +1,21 @@
 """The heuristic's entry point."""
 
 import math
-from dataclasses import replace
 from functools import cache
 
 import numba
 import numpy as np
 
-from tsppdl.base.arguments import require_progress, whole_number
+from tsppdl.base.arguments import require_progress, thread_count, whole_number
 from tsppdl.base.clock import Clock, finite_seconds
 from tsppdl.base.errors import InputError
 from tsppdl.problem.instance import MAX_REQUESTS, Instance, require_instance
 from tsppdl.problem.tour import tour_length
 from tsppdl.provenance import provenance
 from tsppdl.result import Progress, Result, make_result
-from tsppdl.tours.annealing import Annealer, one_by_one
+from tsppdl.tours.crew import Crew
+from tsppdl.tours.landscape import Landscape
+from tsppdl.tours.population import Population, one_by_one
 from tsppdl.tours.schedule import default_iterations, spend
 
 PROGRESS_SECONDS = 0.25
@@ -27,6 +28,7 @@ def tour(
     iterations: int | None = None,
     time_limit: float | None = None,
     progress: Progress | None = None,
+    threads: int = 1,
 ) -> Result:
     """A short tour, by the heuristic. Ctrl-C returns the best one so far.
 
@@ -39,6 +41,7 @@ def tour(
         iterations: How many steps to take.
         time_limit: Wall-clock seconds to search for.
         progress: Called a few times a second with the seconds, None and the best length.
+        threads: How many to search with. They change the time that iterations take, not the tour.
 
     Returns:
         A result that is `feasible`, or `not_found` if each tour that the search saw has an arc
@@ -49,19 +52,21 @@ def tour(
     """
     seed, iterations, time_limit = _settle_arguments(instance, seed, iterations, time_limit)
     require_progress(progress)
-    warm_up(instance.units.binds)
+    threads = thread_count(threads)
+    warm_up()
     clock = Clock(time_limit)
-    annealer, done, interrupted, report_at = None, 0, False, 0.0
+    population, done, interrupted, report_at = None, 0, False, 0.0
     try:
-        annealer = Annealer(instance, seed)
-        for done in spend(annealer, instance.n, iterations, clock):  # noqa: B007
-            if progress is not None and (seconds := clock.wall_seconds) >= report_at:
-                length = tour_length(instance, annealer.best_tour)
-                progress(seconds, None, length if length < math.inf else None)
-                report_at = seconds + PROGRESS_SECONDS
+        with Crew(threads) as crew:
+            population = Population(Landscape(instance), seed, crew)
+            for done in spend(population, iterations, clock):  # noqa: B007
+                if progress is not None and (seconds := clock.wall_seconds) >= report_at:
+                    length = tour_length(instance, population.best_tour)
+                    progress(seconds, None, length if length < math.inf else None)
+                    report_at = seconds + PROGRESS_SECONDS
     except KeyboardInterrupt:
         interrupted = True
-    best = one_by_one(instance.n) if annealer is None else annealer.best_tour
+    best = one_by_one(instance.n) if population is None else population.best_tour
     found = tour_length(instance, best) < math.inf
     return make_result(
         "tour",
@@ -71,18 +76,24 @@ def tour(
         wall_seconds=clock.wall_seconds,
         tour=best if found else None,
         details={"iterations": done, "interrupted": interrupted},
-        parameters={"seed": seed, "iterations": iterations, "time_limit": time_limit},
+        parameters={
+            "seed": seed,
+            "iterations": iterations,
+            "time_limit": time_limit,
+            "threads": threads,
+        },
         provenance=provenance(__name__, {"numba": numba.__version__, "numpy": np.__version__}),
     )
 
 
 @cache
-def warm_up(with_capacity: bool) -> None:
+def warm_up() -> None:
     """Compile the kernels, or load them from the disk cache."""
-    instance = Instance("warm-up", np.ones((6, 6)), (1, 2, 3, 4, 5, 1), loads=(1.0, 1.0))
-    annealer = Annealer(replace(instance, capacity=1.0 if with_capacity else None), 0)
-    annealer.restart()
-    annealer.run(1, 0.0)
+    instance = Instance("warm-up", np.ones((6, 6)), (1, 2, 3, 4, 5, 1))
+    population = Population(Landscape(instance), 0, Crew(1))
+    population.found(1)
+    population.anneal([(0, 1)], 0.0, 0.0)
+    population.breed([(0, 1)], 0.0)
 
 
 def _settle_arguments(

@@ -9,7 +9,7 @@ from tsppdl.exact.lp.node_lp import NodeLp
 from tsppdl.exact.lp.objective import Objective
 from tsppdl.exact.solve import solve
 from tsppdl.exact.standing import Standing
-from tsppdl.tours.annealing import one_by_one
+from tsppdl.tours.population import one_by_one
 
 
 def every_column(contexts):

@@ -9,6 +9,7 @@ from typing import Any
 from numba import carray, njit, types
 
 _EMPTY = 1e-11
+_ABSORBING = -2
 _INTEGERS, _REALS = types.CPointer(types.int32), types.CPointer(types.float64)
 
 OPTIONS = {"error_model": "numpy"}
@@ -22,7 +23,7 @@ SIGNATURE = types.int64(
 def _link(network: Any, graph: Any, residual: Any, pivot: int) -> None:
     """Build the residual graph; see `Network.around` for what a pivot does."""
     tails, heads, capacities = network
-    first, following, target, _, _ = graph
+    first, following, target = graph[:3]
     end = len(first) - 1
     partner = pivot + (end - 1) // 2
     for vertex in range(len(first)):
@@ -42,7 +43,7 @@ def _link(network: Any, graph: Any, residual: Any, pivot: int) -> None:
 
 def _search(graph: Any, residual: Any, sources: Any, sinks: Any) -> int:
     """Breadth first; returns the sink reached, or -1. `via` is -2 where nothing was reached."""
-    first, following, target, via, queue = graph
+    first, following, target, via, queue, absorbed = graph
     for vertex in range(len(via)):
         via[vertex] = -2
     queue[0], queue[1] = sources
@@ -55,7 +56,7 @@ def _search(graph: Any, residual: Any, sources: Any, sinks: Any) -> int:
             head = target[edge]
             if via[head] == -2 and residual[edge] > _EMPTY:
                 via[head] = edge
-                if head == sinks[0] or head == sinks[1]:
+                if head == sinks[0] or head == sinks[1] or absorbed[head]:
                     return head  # type: ignore[no-any-return]
                 queue[queued] = head
                 queued += 1
@@ -65,7 +66,7 @@ def _search(graph: Any, residual: Any, sources: Any, sinks: Any) -> int:
 
 def _push(graph: Any, residual: Any, sources: Any, sinks: Any, wanted: float) -> float:
     """Augment until `wanted` has flowed: how far above its threshold a cut lies is of no use."""
-    _, _, target, via, _ = graph
+    target, via = graph[2:4]
     flow = 0.0
     while flow < wanted:
         sink = search(graph, residual, sources, sinks)
@@ -116,17 +117,19 @@ def entry(
     """Find up to `limit` cuts below `threshold`. `found[limit]` receives the problems decided."""
     network = carray(tails, arcs), carray(heads, arcs), carray(capacities, arcs)
     problems = carray(problem_data, (count, 6))
-    space = carray(integer_space, 3 * size + 4 * arcs + 2)
-    edge_space, via = space[3 * size + 2 :], space[size : 2 * size]
-    queue = space[2 * size : 3 * size + 2]
-    graph = space[:size], edge_space[: 2 * arcs], edge_space[2 * arcs :], via, queue
+    space = carray(integer_space, 4 * size + 4 * arcs + 2)
+    edge_space, via = space[4 * size + 2 :], space[size : 2 * size]
+    queue, absorbed = space[2 * size : 3 * size + 2], space[3 * size + 2 : 4 * size + 2]
+    graph = space[:size], edge_space[: 2 * arcs], edge_space[2 * arcs :], via, queue, absorbed
     residuals = carray(real_space, (2, 2 * arcs))
     shared, residual = residuals[0], residuals[1]
     found, values = carray(found_data, limit + 1), carray(value_data, limit)
     sides = carray(side_data, (limit, size))
 
     hits = decided = hits_before_pivot = 0
-    pivot, shared_flow, violated = -2, 0.0, False
+    pivot, shared_flow, violated = -3, 0.0, False
+    for vertex in range(size):
+        absorbed[vertex] = False
     for index in range(count):
         source, other_source, sink, other_sink, problem_pivot, is_fallback = problems[index]
         if is_fallback and violated:
@@ -139,7 +142,10 @@ def entry(
                 sources, sinks = (other_source, other_source), (other_sink, other_sink)
                 shared_flow = push(graph, shared, sources, sinks, threshold)
         flow = shared_flow
-        if flow < threshold:
+        if pivot == _ABSORBING:  # a flow between sinks changes no cut, so it can stay
+            flow = push(graph, shared, (source, other_source), (sink, other_sink), threshold)
+            absorbed[source] = True
+        elif flow < threshold:
             for edge in range(2 * arcs):
                 residual[edge] = shared[edge]
             sources, sinks = (source, other_source), (sink, other_sink)

@@ -13,7 +13,7 @@ from tsppdl.cuts.flows.machine_code import flow_kernel
 Integers = NDArray[np.int32]
 VertexSet = NDArray[np.bool_]
 
-NO_PIVOT = -1
+NO_PIVOT, ABSORBING = -1, -2
 
 
 class Network(NamedTuple):
@@ -44,6 +44,9 @@ def flow_problems(rows: Iterable[tuple[int, int, int, int, int, bool]]) -> Integ
     Repeat a vertex for a single source or sink. A problem with a pivot is posed on
     `network.around(pivot)`, with the pivot as its other source and the end depot as its other
     sink. A fallback is skipped if the problem before it gave a cut.
+
+    With ABSORBING for a pivot, a problem's source is a sink of all later problems. That keeps their
+    flows short, and still finds a cut if there is any between the first sink and some source.
     """
     return np.fromiter(rows, dtype=np.dtype((np.int32, 6)))
 
@@ -84,7 +87,7 @@ class CompiledFlows:
             for array in (network.tails, network.heads, problems)
         )
         capacities = np.ascontiguousarray(network.capacities, np.float64)
-        space = np.empty(3 * size + 4 * arcs + 2, np.int32), np.empty(4 * arcs)
+        space = np.empty(4 * size + 4 * arcs + 2, np.int32), np.empty(4 * arcs)
         found, values = np.empty(limit + 1, np.int32), np.empty(limit)
         sides = np.empty((limit, size), np.bool_)
         hits = self._kernel(

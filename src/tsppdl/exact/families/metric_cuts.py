@@ -11,14 +11,14 @@ import numpy as np
 
 from tsppdl.base.arrays import Floats, Indices
 from tsppdl.exact.dynamic_programme import optimal_tour
-from tsppdl.exact.families.clusters import clusterings
-from tsppdl.exact.families.tree_cut import TreeCut
-from tsppdl.exact.lp.columns import Contexts, Support
+from tsppdl.exact.families.clusters import Clusters
+from tsppdl.exact.families.tree_cut import TreeCut, on_arcs
+from tsppdl.exact.lp.columns import Support
+from tsppdl.exact.lp.contexts import Contexts
 from tsppdl.exact.lp.highs import quiet_highs
 from tsppdl.exact.standing import Standing
 from tsppdl.problem.loads import LoadUnits
 
-_CLUSTER_COUNTS = range(3, 7)
 _FEWEST_REQUESTS, _MOST_REQUESTS = 6, 10  # each one triples the cost of the dynamic programme
 _MOST_TOURS = 60  # that one separation may add to its LP
 _VIOLATION = 2e-3
@@ -28,11 +28,9 @@ _GRID = 120  # distances are whole numbers up to this, which many small fraction
 class MetricCuts:
     """One separator for each of a few clusterings of the vertices."""
 
-    def __init__(self, standing: Standing, contexts: Contexts) -> None:
+    def __init__(self, standing: Standing, contexts: Contexts, clusters: Clusters) -> None:
         self._separators = [
-            _Separator(standing, contexts, cluster, apart)
-            for cluster, apart in clusterings(standing.instance)
-            if len(apart) in _CLUSTER_COUNTS
+            _Separator(standing, contexts, cluster, apart) for cluster, apart in clusters.coarse
         ]
 
     def violated(self, support: Support) -> list[TreeCut]:
@@ -53,8 +51,8 @@ def metric_cut(contexts: Contexts, cluster: Indices, between: Floats, requests: 
         "distances": distance.astype(int).tolist(),
         "requests": sorted(requests.tolist()),
     }
-    tails = (np.arange(len(distance))[:, None] == cluster).astype(float)
-    return TreeCut("metric", definition, round(least), tails, distance[:, cluster])
+    tails = np.arange(len(distance))[:, None] == cluster
+    return on_arcs("metric", definition, round(least), tails, distance[:, cluster])
 
 
 def _units(contexts: Contexts, requests: Indices) -> LoadUnits:
@@ -93,8 +91,8 @@ class _Separator:
 
     def violated(self, support: Support) -> TreeCut | None:
         pair, cluster, highs = self._pair, self._cluster, self._highs
-        crossed = pair[cluster[support.columns.tail], cluster[support.columns.head]]
-        crossings = np.bincount(crossed, support.values, pair.size)
+        crossed = pair[cluster[support.steps.tail], cluster[support.steps.head]]
+        crossings = np.bincount(crossed, support.flows, pair.size)
         highs.changeColsCost(pair.size, pair.ravel(), crossings + 1e-4)
         units = _units(self._contexts, self._requests)
         for _ in range(_MOST_TOURS):
@@ -109,7 +107,7 @@ class _Separator:
             if length > 1 - 1e-6:
                 between = np.rint(between / between.max() * _GRID)
                 cut = metric_cut(self._contexts, cluster, between, self._requests)
-                reached = crossings @ np.ravel(cut.definition["distances"])
+                reached = crossings @ _closure(between).ravel()
                 return cut if reached < (1 - _VIOLATION) * cut.least else None
             walk = self._visited[list(tour)]
             used, times = np.unique(pair[walk[:-1], walk[1:]], return_counts=True)

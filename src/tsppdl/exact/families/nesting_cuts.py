@@ -4,11 +4,22 @@ Both speak of inflow(c, W): the flow of context c into the blocks of the request
 start of the context or from a block outside W.
 """
 
+from collections.abc import Iterator
+
 import numpy as np
 
-from tsppdl.cuts.flows.minimum_cuts import NO_PIVOT, Flows, Network, flow_problems
-from tsppdl.exact.families.tree_cut import TreeCut
-from tsppdl.exact.lp.columns import Contexts, Support
+from tsppdl.base.arrays import Floats, Indices
+from tsppdl.cuts.flows.minimum_cuts import (
+    ABSORBING,
+    NO_PIVOT,
+    Flows,
+    Integers,
+    Network,
+    flow_problems,
+)
+from tsppdl.exact.families.tree_cut import TreeCut, on_blocks
+from tsppdl.exact.lp.columns import Support
+from tsppdl.exact.lp.contexts import Contexts
 
 
 def separate_context(
@@ -16,28 +27,23 @@ def separate_context(
 ) -> list[TreeCut]:
     """inflow(c, W) is at least the flow of c into any one block of W: c's walk passes them all."""
     size, cuts = contexts.n + 1, []
-    loading = support.columns.block > 0
-    _, _, context, after, block = support.columns.at(loading)
-    values = support.values[loading]
-    # A flow with no cycle satisfies every cut, and a cycle's steps each follow another step.
-    entered = np.zeros((contexts.count, size), bool)
-    entered[context[after > 0], block[after > 0]] = True
-    for each in np.flatnonzero(np.bincount(context[entered[context, after]]) > 1).tolist():
+    # Whole walks satisfy every cut, so only a context with some other column can violate one.
+    first, (context, after, block, values) = support.columns[:, 0], _loading(support)
+    starts = ((support.columns[..., 3] == 0) & (support.columns[..., 1] > 0)).any(axis=1)
+    for each in np.unique(first[~starts & (first[:, 4] > 0), 2]).tolist():
         own = context == each
         inflow = np.bincount(block[own], values[own], size)
         # Reversed, so that the cut found has the smallest W. Vertex 0 is the context's start.
         network = Network(
             size, block[own].astype(np.int32), after[own].astype(np.int32), values[own]
         )
-        covered = ~entered[each]
+        covered = np.bincount(block[own & (after > 0)], minlength=size) == 0
         for request in np.argsort(-inflow, kind="stable")[: np.count_nonzero(inflow)].tolist():
             if covered[request]:
                 continue
             problem = flow_problems([(request, request, 0, 0, NO_PIVOT, False)])
             for cut in flows.small_cuts(network, problem, inflow[request] - violation):
                 covered |= cut.source_side
-                blocks = np.zeros(entered.shape, bool)
-                blocks[each] = cut.source_side
                 members = np.flatnonzero(cut.source_side).tolist()
                 definition = {
                     "class": "context",
@@ -45,35 +51,53 @@ def separate_context(
                     "set": members,
                     "request": request,
                 }
-                cuts.append(
-                    TreeCut("context", definition, 0, blocks=blocks, unless=(each, request))
-                )
+                named = np.array([(each, member, member == request) for member in members])
+                cuts.append(on_blocks(definition, 0, np.zeros(contexts.count, bool), named))
     return cuts
 
 
 def separate_descent(
-    contexts: Contexts, support: Support, flows: Flows, violation: float
+    contexts: Contexts, support: Support, flows: Flows, violation: float, order: Indices
 ) -> list[TreeCut]:
     """The sum of inflow(c, W_c) over the contexts outside U is at least 1.
 
     U holds every context of some request, and W_c every block that opens a context of U. The first
     context of U that a tour opens is opened from one outside U, whose walk then enters W_c.
+    Each `order` of the requests finds other cuts.
     """
     # A cut that treats all levels alike is weaker, but cannot be dodged by moving to another.
     ways = (True, False) if contexts.levels else (True,)
+    problems = absorbing_problems(order, contexts.n + 1)
     return [
         cut
         for way in ways
-        for cut in _descent_cuts(contexts, support, flows, violation, merged=way)
+        for cut in _descent_cuts(contexts, support, flows, problems, violation, merged=way)
     ]
 
 
+def absorbing_problems(sources: Indices, sink: int) -> Integers:
+    problems = np.tile(np.array([0, 0, sink, sink, ABSORBING, False], np.int32), (len(sources), 1))
+    problems[:, :2] = sources[:, None]
+    return problems
+
+
+def _loading(support: Support) -> tuple[Indices, Indices, Indices, Floats]:
+    """The context, `after`, `block` and flow of each step into a block."""
+    _, _, context, after, block = support.steps
+    return context[block > 0], after[block > 0], block[block > 0], support.flows[block > 0]
+
+
 def _descent_cuts(
-    contexts: Contexts, support: Support, flows: Flows, violation: float, *, merged: bool
-) -> list[TreeCut]:
+    contexts: Contexts,
+    support: Support,
+    flows: Flows,
+    problems: Integers,
+    violation: float,
+    *,
+    merged: bool,
+) -> Iterator[TreeCut]:
     size = contexts.n + 1
-    loading = support.columns.block > 0
-    _, _, context, after, block = support.columns.at(loading)
+    context, after, block, values = _loading(support)
     context = context % size if merged else context
     slots, slot_of = np.unique(context * size + block, return_inverse=True)
     in_context, of_block = np.divmod(slots, size)
@@ -91,12 +115,13 @@ def _descent_cuts(
         vertex[opened],
     ]
     heads = [first_slot + slot_of, vertex[child], opened % size]
-    capacities = np.concatenate([support.values[loading], np.ones(len(slots) + len(opened))])
+    capacities = np.concatenate([values, np.ones(len(slots) + len(opened))])
+    if merged:  # a request is its one context, so that absorbing it shortens the later flows
+        problems = problems.copy()
+        problems[:, :2] = vertex[problems[:, :2]]
     ends = (np.concatenate(part).astype(np.int32) for part in (heads, tails))
     backwards = Network(first_slot + len(slots), next(ends), next(ends), capacities)
-    problems = flow_problems((a, a, size, size, NO_PIVOT, False) for a in range(1, size))
 
-    cuts = {}
     for cut in flows.small_cuts(backwards, problems, 1 - violation):
         is_cut_off = cut.source_side[vertex[opened]]
         requests = np.bincount(opened[~is_cut_off] % size, minlength=size) == 0
@@ -104,21 +129,15 @@ def _descent_cuts(
         chosen = np.tile(requests, contexts.levels + 1)
         others = live[cut.source_side[size:first_slot] & ~chosen[live]]
         chosen[others] = True
-        blocks = chosen[contexts.opened]
         more = cut.source_side[first_slot:] & ~chosen[in_context] & ~chosen[child]
-        wider, further = (
-            (in_context[more, None] + copies).ravel(),
-            of_block[more].repeat(len(copies)),
-        )
-        is_column = contexts.opened[wider, further] > 0
-        wider, further = wider[is_column], further[is_column]
-        blocks[wider, further] = True
-        blocks[chosen] = False
+        named = np.zeros((np.count_nonzero(more), len(copies), 3), np.intp)
+        named[..., 0], named[..., 1] = in_context[more, None] + copies, of_block[more, None]
+        named = named[contexts.opened[named[..., 0], named[..., 1]] > 0]
         definition = {
             "class": "descent",
             "requests": np.flatnonzero(requests).tolist(),
             "contexts": others.tolist(),
-            "more": np.stack([wider, further], axis=1).ravel().tolist(),
+            "more": named[:, :2].ravel().tolist(),
         }
-        cuts[blocks.tobytes()] = TreeCut("descent", definition, 1, blocks=blocks)
-    return list(cuts.values())
+        if requests.any():
+            yield on_blocks(definition, 1, chosen, named)

@@ -3,7 +3,8 @@
 import numpy as np
 
 from tsppdl.base.arrays import Floats, Indices, Mask
-from tsppdl.exact.lp.columns import Columns, Contexts
+from tsppdl.exact.lp.columns import Columns, Steps
+from tsppdl.exact.lp.contexts import Contexts
 from tsppdl.exact.lp.model import Charges, Prices
 from tsppdl.problem.instance import Instance
 from tsppdl.problem.tour import Tour
@@ -26,7 +27,8 @@ class ArcModel:
         return _columns(wanted)
 
     def equations(self, columns: Columns) -> tuple[Indices, Floats]:
-        return np.stack([columns.tail, 2 * self._n + columns.head], axis=1), np.ones(2)
+        steps = Steps.of(columns)
+        return np.hstack([steps.tail, 2 * self._n + steps.head]), np.ones(2)
 
     def price(self, charges: Charges, duals: Floats, is_held: Mask, bias: float) -> Prices:
         n = self._n
@@ -42,5 +44,6 @@ class ArcModel:
 
 
 def _columns(wanted: Mask) -> Columns:
-    tail, head = np.nonzero(wanted)
-    return Columns(tail, head, *np.zeros((3, len(tail)), np.intp))
+    columns = np.zeros((np.count_nonzero(wanted), 1, 5), np.int16)
+    columns[:, 0, :2] = np.argwhere(wanted)
+    return columns

@@ -1,95 +1,78 @@
 """The LP's columns, and points over them.
 
-A *context* is the request on top of the stack, or 0 for none, with the level of the load then on
-board. A *block* runs from a pickup to its delivery. A column of the nesting model is a step within
-a context: `after` a block, or 0 for the context's start, into a `block`, or 0 for the context's
-end. It drives from `tail` to `head`. A column of the arc model has only those last two.
+A *block* runs from a pickup to its delivery. A *step* lies within a context: `after` a block, or 0
+for the context's start, into a `block`, or 0 for the context's end. It drives from `tail` to
+`head`. A step of the arc model has only those last two.
+
+A column is a few steps at once. Most contexts hold two blocks or fewer, and a column that is the
+whole walk of its context needs no rows to join its steps, which makes the LP many times smaller.
 """
 
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tsppdl.base.arrays import Floats, Indices, Mask
+from tsppdl.base.compilation import compiled
 from tsppdl.cuts.arcs import Point
-from tsppdl.problem.instance import Instance
-from tsppdl.problem.loads import LoadUnits
 
-_EXACT_LEVELS, _ROUNDED_LEVELS = 32, 20  # more levels give better bounds, and far slower LPs
-_MOST_STEPS = 4_000_000  # to price, over all levels
+MOST_STEPS = 7
+"""Of one column. A longer walk is made of columns of one step each."""
+
+Columns = NDArray[np.int16]
+"""By column and place, the five fields of a step. The places beyond its last step are all zero."""
 
 
-class Columns(NamedTuple):
+class Steps(NamedTuple):
     tail: Indices
     head: Indices
     context: Indices
     after: Indices
     block: Indices
 
-    @property
-    def size(self) -> int:
-        return len(self.tail)
-
-    def at(self, chosen: Indices | Mask) -> "Columns":
-        return Columns(*(field[chosen] for field in self))
-
-    def joined(self, other: "Columns") -> "Columns":
-        return Columns(*map(np.concatenate, zip(self, other, strict=True)))
+    @classmethod
+    def of(cls, columns: Columns) -> "Steps":
+        return cls(*np.moveaxis(columns.astype(np.intp), -1, 0))
 
 
-class Contexts:
-    """Context (k, level) has the number level (n+1) + k. With no capacity there is one level, 0.
-
-    Loads are rounded down to `levels` steps of the capacity, so every tour that fits has a place.
-    """
-
-    def __init__(self, instance: Instance, *, layered: bool) -> None:
-        self.n = n = instance.n
-        loads, capacity = instance.units
-        self.levels = _levels_for(instance.units) if layered and instance.units.binds else 0
-        self.steps = np.array([load * self.levels // max(1, capacity) for load in loads])
-        if self.steps.sum() <= self.levels:  # rounded so far, they limit nothing
-            self.levels, self.steps = 0, 0 * self.steps
-        self.count = (self.levels + 1) * (n + 1)
-        self.opened = self._opened(np.array(loads), capacity)
-        """By context and block, the context that the block opens; 0 if it cannot be loaded."""
-
-    def _opened(self, loads: Indices, capacity: int) -> Indices:
-        size, levels, steps = self.n + 1, self.levels, self.steps
-        # By level and k: whether k on top of some others makes that level.
-        exists = np.zeros((levels + 1, size), bool)
-        exists[steps, np.arange(size)] = True
-        for other in np.flatnonzero(steps):
-            beside = (np.arange(size) != other) & (np.arange(size) > 0)
-            exists[steps[other] :] |= exists[: -steps[other]] & beside
-        level, k = np.divmod(np.arange(self.count), size)
-        # The top two loads count in full, and those beneath them as rounded.
-        beneath = -(-(level - steps[k]).clip(0) * capacity // max(1, levels))
-        fits = (beneath + loads[k])[:, None] + loads <= capacity
-        opened = np.minimum(level[:, None] + steps, levels) * size + np.arange(size)
-        fits &= exists.ravel()[:, None] & exists.ravel()[opened] & (k[:, None] != np.arange(size))
-        fits[:, 0] = False
-        return np.where(fits, opened, 0)
-
-    def columns(self, context: Indices, after: Indices, block: Indices) -> Columns:
-        n, k = self.n, context % (self.n + 1)
-        tail = np.where(after > 0, n + after, k)
-        head = np.where(block > 0, block, np.where(k > 0, n + k, 2 * n + 1))
-        return Columns(tail, head, context, after, block)
+def nesting_columns(n: int, steps: Indices) -> Columns:
+    """Each row of `steps` is a place in its column, a context, `after` and `block`."""
+    place, context, after, block = steps.T
+    k, column = context % (n + 1), np.cumsum(place == 0) - 1
+    tail = np.where(after > 0, n + after, k)
+    head = np.where(block > 0, block, np.where(k > 0, n + k, 2 * n + 1))
+    columns = np.zeros((np.count_nonzero(place == 0), MOST_STEPS, 5), np.int16)
+    columns[column, place] = np.stack([tail, head, context, after, block], axis=1)
+    return columns
 
 
-def _levels_for(units: LoadUnits) -> int:
-    """One for each unit of the capacity; or if that is too many, what loses least by rounding."""
-    loads, capacity = units
-    affordable = _MOST_STEPS // (len(loads) - 1) ** 3
-    if capacity <= min(_EXACT_LEVELS, affordable):
-        return capacity
-    most = max(1, min(_ROUNDED_LEVELS, affordable))
-    return min(
-        range(most // 2 + 1, most + 1),
-        key=lambda count: sum(q * count % capacity for q in loads) / count,
-    )
+@compiled
+def permitted(columns: Columns, arcs: Mask, parents: Mask) -> Mask:
+    """Whether each column keeps to these arcs, and to these pairs of a parent and a request."""
+    keeps = np.empty(len(columns), np.bool_)
+    for column in range(len(columns)):
+        keeps[column] = True
+        for place in range(columns.shape[1]):
+            tail, head, context, _, block = columns[column, place]
+            if not head:
+                break
+            if not arcs[tail, head] or (block and not parents[context % len(parents), block]):
+                keeps[column] = False
+    return keeps
+
+
+def needs_slots(columns: Columns) -> Mask:
+    """Whether each is one step of a longer walk."""
+    return np.asarray(~columns[:, 1:, 1].any(axis=1) & columns[:, 0, 3:].any(axis=1))
+
+
+def fingerprints(columns: Columns) -> NDArray[np.uint64]:
+    """Equal for columns with the same steps. A chance match could only cost the LP a column."""
+    tail, head, context = np.moveaxis(columns[..., :3].astype(np.uint64), -1, 0)
+    words = (context << 32 | tail << 16 | head) * np.uint64(0x9E3779B97F4A7C15)
+    return np.asarray(((words ^ words >> 29) ** 2).sum(axis=1))
 
 
 class Support:
@@ -99,16 +82,24 @@ class Support:
         self.n, self.columns, self.values = n, columns, values
 
     @cached_property
+    def steps(self) -> Steps:
+        return Steps.of(self.columns[self.columns[..., 1] > 0])
+
+    @cached_property
+    def flows(self) -> Floats:
+        """The value of each of `steps`."""
+        return self.values[np.nonzero(self.columns[..., 1])[0]]
+
+    @cached_property
     def arcs(self) -> Point:
         size = 2 * self.n + 2
-        places = self.columns.tail * size + self.columns.head
-        return Point(_square_of_sums(places, self.values, size))
+        return Point(_square_of_sums(self.steps.tail * size + self.steps.head, self.flows, size))
 
     @cached_property
     def parents(self) -> Floats:
         """By k and a: how far a is loaded directly on k. All zero in the arc model."""
-        size, (_, _, context, _, block) = self.n + 1, self.columns
-        return _square_of_sums(context % size * size + block, self.values * (block > 0), size)
+        size, (_, _, context, _, block) = self.n + 1, self.steps
+        return _square_of_sums(context % size * size + block, self.flows * (block > 0), size)
 
     @cached_property
     def is_integer(self) -> bool:

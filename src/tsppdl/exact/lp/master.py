@@ -10,15 +10,17 @@ import numpy as np
 from tsppdl.base.arrays import Floats, Indices, Mask
 from tsppdl.base.errors import SolverError
 from tsppdl.exact.decisions import Allowed
-from tsppdl.exact.families.tree_cut import CutBatch, TreeCut
-from tsppdl.exact.lp.columns import Columns, Support
+from tsppdl.exact.families.cut_batch import CutBatch
+from tsppdl.exact.families.tree_cut import TreeCut
+from tsppdl.exact.lp.columns import Columns, Support, fingerprints, permitted
 from tsppdl.exact.lp.highs import quiet_highs
 from tsppdl.exact.lp.model import Model
 from tsppdl.exact.lp.objective import Objective
 from tsppdl.exact.standing import Standing
 
 _Status = highspy.HighsModelStatus
-_CUT_PATIENCE, _COLUMN_PATIENCE = 9, 5  # tidyings for which one may be idle before it leaves
+_STATUSES = np.array([highspy.HighsBasisStatus.kLower, highspy.HighsBasisStatus.kBasic], object)
+_CUT_PATIENCE, _COLUMN_PATIENCE = 5, 30  # tidyings for which one may be idle before it leaves
 _SPARE_COLUMNS, _SPARE_ROWS = 400, 20  # no fewer are worth the cost of deleting them
 _SLICE_SECONDS = 0.2  # HiGHS runs for no longer at a time, so that Ctrl-C is heard
 _STAND_IN_COST = 1.25  # of the best tour
@@ -35,6 +37,16 @@ class LpSolution(NamedTuple):
     is_real: bool
     equation_duals: Floats
     cut_duals: Floats
+    paying: list[TreeCut]  # the cuts that have a dual
+
+
+class Basis(NamedTuple):
+    """The basic columns, and the cuts and the equations whose rows are not basic."""
+
+    columns: Columns
+    has_stand_in: bool
+    cuts: list[TreeCut]
+    equations: Indices
 
 
 class Master:
@@ -45,12 +57,13 @@ class Master:
 
     def __init__(self, standing: Standing, model: Model, objective: Objective) -> None:
         self._standing, self._model = standing, model
-        self._highs, self.iterations = quiet_highs(), 0
+        self._highs, self.solves = quiet_highs(), 0
         self._highs.setOptionValue("simplex_dual_edge_weight_strategy", 1)  # Devex restarts cheaply
         self._highs.setOptionValue("simplex_scale_strategy", 0)
         self._highs.setOptionValue("dual_feasibility_tolerance", 1e-9)
         self._highs.addCol(0.0, 0.0, _UNBOUNDED, 0, [], [])
-        self._columns = Columns(*np.empty((5, 0), np.intp))
+        first = model.first_columns(objective.costs, standing.tour)
+        self._columns, self._fingerprints = first[:0], fingerprints(first[:0])
         self._is_open, self._column_idle = np.empty(0, bool), np.empty(0, np.intp)
         self._equation_in_row = np.empty(0, np.intp)  # -1 for a cut
         self._row_of = np.full(model.equation_count + 1, -1)
@@ -60,7 +73,8 @@ class Master:
         self._add_equations(np.arange(model.degree_count), 1.0)
         self.use(objective)
         self.allowed = Allowed(objective.arcs, ~np.eye(model.contexts.n + 1, dtype=bool))
-        self.add_columns(self.lacking(model.first_columns(objective.costs, standing.tour)))
+        self.anything = self.allowed
+        self.add_columns(self.lacking(first))
 
     @property
     def batch(self) -> CutBatch:
@@ -74,7 +88,7 @@ class Master:
     def use(self, objective: Objective) -> None:
         self._objective = objective
         stand_in = math.ldexp(
-            _STAND_IN_COST * objective.span_value + 4 * objective.margin(None), objective.lp_shift
+            _STAND_IN_COST * max(0,objective.value_of(self._standing.cutoff)) + 4 * objective.margin(None), objective.lp_shift
         )
         costs = np.append(stand_in, self._costs(self._columns))
         self._highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs)
@@ -82,7 +96,7 @@ class Master:
     def restrict(self, allowed: Allowed) -> None:
         """Close the columns that are not allowed, and enforce just these rows of branches."""
         before, self.allowed = self.allowed, allowed
-        is_open = self._permits(self._columns)
+        is_open = permitted(self._columns, allowed.arcs, allowed.parents)
         changed = np.flatnonzero(is_open != self._is_open)
         upper = _UNBOUNDED * is_open[changed]
         self._highs.changeColsBounds(len(changed), (1 + changed).astype(np.int32), 0 * upper, upper)
@@ -102,32 +116,34 @@ class Master:
 
     def lacking(self, wanted: Columns) -> Columns:
         """Each of these columns that exists and is not in the LP, once."""
-        if not wanted.size:
+        if not len(wanted):
             return wanted
-        keys, first = np.unique(self._keys(wanted), return_index=True)
-        new = wanted.at(first[~np.isin(keys, self._keys(self._columns), assume_unique=True)])
-        return new.at(self._objective.arcs[new.tail, new.head])
+        keys, first = np.unique(fingerprints(wanted), return_index=True)
+        new = wanted[np.sort(first[~np.isin(keys, self._fingerprints, assume_unique=True)])]
+        return new[permitted(new, self.anything.arcs, self.anything.parents)]
 
     def add_columns(self, new: Columns) -> int:
         """Returns their number."""
-        if not new.size:
+        if not (count := len(new)):
             return 0
         equations, signs = self._model.equations(new)
         needed = np.unique(equations[equations >= 0])
         self._add_equations(needed[self._row_of[needed] < 0], 0.0)
-        cut_rows = np.broadcast_to(self._cut_rows(), (new.size, len(self.cuts)))
+        cut_rows = np.broadcast_to(self._cut_rows(), (count, len(self.cuts)))
         rows = np.hstack([self._row_of[equations], cut_rows])
-        weights = np.hstack([signs * (equations >= 0), self.batch.weights(new).T])
-        is_open = self._permits(new)
-        bounds = np.zeros(new.size), _UNBOUNDED * is_open
+        weights = np.hstack([signs * (equations >= 0), self.batch.weights(new)])
+        is_open = permitted(new, self.allowed.arcs, self.allowed.parents)
+        bounds = np.zeros(count), _UNBOUNDED * is_open
         starts, places = _sparse(weights)
         self._highs.addCols(
-            new.size, self._costs(new), *bounds,
+            count, self._costs(new), *bounds,
             len(places[0]), starts, rows[places].astype(np.int32), weights[places],
         )  # fmt: skip
-        self._columns, self._is_open = self._columns.joined(new), np.append(self._is_open, is_open)
-        self._column_idle = np.append(self._column_idle, np.zeros(new.size, np.intp))
-        return new.size
+        self._columns = np.concatenate([self._columns, new])
+        self._fingerprints = np.append(self._fingerprints, fingerprints(new))
+        self._is_open = np.append(self._is_open, is_open)
+        self._column_idle = np.append(self._column_idle, np.zeros(count, np.intp))
+        return count
 
     def add_cuts(self, cuts: Sequence[TreeCut]) -> int:
         """Returns how many of them are new."""
@@ -135,7 +151,7 @@ class Master:
         if not (new := list({cut.key: cut for cut in cuts if cut.key not in held}.values())):
             return 0
         batch = CutBatch(new, self._model.contexts)
-        weights = np.hstack([batch.least[:, None], batch.weights(self._columns)])
+        weights = np.hstack([batch.least[:, None], batch.weights(self._columns).T])
         starts, places = _sparse(weights)
         self._highs.addRows(
             len(new), batch.least, np.full(len(new), np.inf),
@@ -164,10 +180,17 @@ class Master:
         # Where the stand-in ties with the real columns, they make up a solution at a smaller scale.
         real_share = max(1 - values[0], 1e-3)
         support = Support(
-            self._model.contexts.n, self._columns.at(used), values[1 + used] / real_share
+            self._model.contexts.n, self._columns[used], values[1 + used] / real_share
         )
         value = math.ldexp(self._highs.getObjectiveValue(), shift)
-        return LpSolution(value, support, real_share > 1e-3, equation_duals, cut_duals)
+        return LpSolution(
+            value,
+            support,
+            real_share > 1e-3,
+            equation_duals,
+            cut_duals,
+            [self.cuts[k] for k in np.flatnonzero(cut_duals)],
+        )
 
     def probe(self, sides: Sequence[Allowed], iterations: int, enough: float) -> list[float]:
         """Roughly the LP's value under each restriction, with no new cut or column."""
@@ -188,6 +211,30 @@ class Master:
         self.restrict(allowed)
         return values
 
+    def basis(self) -> Basis:
+        basic = self._highs.getBasicVariables()[1]
+        is_tight = np.ones(len(self._equation_in_row), bool)
+        is_tight[-1 - basic[basic < 0]] = False
+        cuts = [self.cuts[k] for k in np.flatnonzero(is_tight[self._cut_rows()])]
+        equations = self._equation_in_row[is_tight & (self._equation_in_row >= 0)]
+        return Basis(self._columns[basic[basic > 0] - 1], 0 in basic, cuts, equations)
+
+    def resume(self, basis: Basis) -> None:
+        """Go back to an earlier basis, which may be that of another thread's LP."""
+        self.add_cuts(basis.cuts)
+        self._enforce_branch_rows()
+        self.add_columns(self.lacking(basis.columns))
+        is_basic = np.append(basis.has_stand_in, np.isin(self._fingerprints, fingerprints(basis.columns)))
+        keys = {cut.key for cut in basis.cuts}
+        row_is_basic = ~np.isin(self._equation_in_row, basis.equations)
+        row_is_basic[self._cut_rows()] = [cut.key not in keys for cut in self.cuts]
+        if is_basic.sum() + row_is_basic.sum() == len(row_is_basic):
+            statuses = highspy.HighsBasis()
+            statuses.col_status = _STATUSES[is_basic.view(np.int8)].tolist()
+            statuses.row_status = _STATUSES[row_is_basic.view(np.int8)].tolist()
+            statuses.valid, statuses.alien = True, False
+            self._highs.setBasis(statuses)
+
     def tidy(self) -> None:
         """Drop what has long been idle, as far as the last solve's basis can spare it."""
         basic = self._highs.getBasicVariables()[1]
@@ -200,7 +247,8 @@ class Master:
         gone = self._column_idle > _COLUMN_PATIENCE
         if gone.sum() > max(0.2 * len(gone), _SPARE_COLUMNS):
             self._highs.deleteCols(int(gone.sum()), (1 + np.flatnonzero(gone)).astype(np.int32))
-            self._columns, self._is_open = self._columns.at(~gone), self._is_open[~gone]
+            self._columns, self._is_open = self._columns[~gone], self._is_open[~gone]
+            self._fingerprints = self._fingerprints[~gone]
             self._column_idle = self._column_idle[~gone]
             in_use = np.zeros(len(self._row_of), bool)
             in_use[self._model.equations(self._columns)[0]] = in_use[: self._model.degree_count] = (
@@ -224,11 +272,11 @@ class Master:
             self._row_of[-1] = -1
 
     def _run(self) -> Any:
+        self.solves += 1
         while True:
             self._standing.check()
             self._highs.setOptionValue("time_limit", self._highs.getRunTime() + _SLICE_SECONDS)
             self._highs.run()
-            self.iterations += self._highs.getInfoValue("simplex_iteration_count")[1]
             if (status := self._highs.getModelStatus()) != _Status.kTimeLimit:
                 return status
 
@@ -246,16 +294,9 @@ class Master:
         return np.flatnonzero(self._equation_in_row < 0)
 
     def _costs(self, columns: Columns) -> Floats:
-        return np.ldexp(self._objective.costs[columns.tail, columns.head], self._objective.lp_shift)
-
-    def _permits(self, columns: Columns) -> Mask:
-        parent = columns.context % len(self.allowed.parents)
-        on_parent = self.allowed.parents[parent, columns.block] | (columns.block == 0)
-        return np.asarray(self.allowed.arcs[columns.tail, columns.head] & on_parent)
-
-    def _keys(self, columns: Columns) -> Indices:
-        size = len(self.allowed.arcs)
-        return (columns.context * size + columns.tail) * size + columns.head
+        tail, head = columns[..., 0], columns[..., 1]
+        costs = self._objective.costs[tail, head].sum(axis=1, where=head > 0)
+        return np.asarray(np.ldexp(costs, self._objective.lp_shift))
 
 
 def _sparse(weights: Floats) -> tuple[Any, tuple[Indices, ...]]:

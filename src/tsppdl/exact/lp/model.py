@@ -3,20 +3,21 @@
 from typing import NamedTuple, Protocol
 
 from tsppdl.base.arrays import Floats, Indices, Mask
-from tsppdl.exact.lp.columns import Columns, Contexts
+from tsppdl.exact.families.cut_batch import BlockCuts
+from tsppdl.exact.lp.columns import Columns
+from tsppdl.exact.lp.contexts import Contexts
 from tsppdl.problem.tour import Tour
 
 
 class Charges(NamedTuple):
     """What the costs and the cuts' multipliers charge, in whole units. Infinite where barred.
 
-    `blocks`, `unless` and `multipliers` have an entry for each cut on blocks; see `TreeCut`.
+    `multipliers` are those of `blocks`. Pricing may overwrite `arcs`.
     """
 
     arcs: Floats
     parents: Mask
-    blocks: Mask
-    unless: Indices
+    blocks: BlockCuts
     multipliers: Floats
 
 

@@ -2,27 +2,47 @@
 
 import numpy as np
 
-from tsppdl.exact.certificate import Evidence
-from tsppdl.exact.lp.columns import Columns
+from tsppdl.exact.certificate import Evidence, WarmStart
+from tsppdl.exact.lp.columns import Columns, needs_slots
 from tsppdl.exact.lp.master import LpSolution, Master
 from tsppdl.exact.lp.model import Charges, Model, Prices
-from tsppdl.exact.lp.objective import Objective
 from tsppdl.exact.standing import Standing
+from tsppdl.problem.tour import Tour
 
 _EXACT_SUMS = 2.0**51  # multipliers beyond this would overflow here, and in the checker
 _BIAS, _LEAST_BIAS = 2e-11, 512  # a share of the tour, above HiGHS's errors; units, above rounding
 
 
 class NodeLp:
-    def __init__(self, standing: Standing, model: Model, objective: Objective) -> None:
-        self._standing, self._model, self.objective = standing, model, objective
-        self.master = Master(standing, model, objective)
+    def __init__(self, standing: Standing, model: Model) -> None:
+        self._standing, self._model, self.objective = standing, model, standing.objective
+        self.master = Master(standing, model, self.objective)
 
-    def refine(self) -> Objective:
-        """Move to the grid that suits the best tour."""
-        self.objective = Objective(self._standing.instance, self._standing.tour)
+    def follow_objective(self) -> bool:
+        """Move to the grid that suits the best tour, and return whether that is a new one."""
+        if self.objective is self._standing.objective:
+            return False
+        self.objective = self._standing.objective
         self.master.use(self.objective)
-        return self.objective
+        return True
+
+    def hold(self, tour: Tour | None) -> None:
+        """Give the LP this tour's columns, so that it is feasible wherever the tour is."""
+        self.master.add_columns(self.master.lacking(self._model.first_columns(self.objective.costs, tour)))
+
+    def gap(self, value: float, leeway: float = 0) -> float:
+        """What the LP has yet to gain, to close its node."""
+        return self.objective.value_of(self._standing.cutoff + leeway) - value
+
+    def gap_of(self, evidence: Evidence, leeway: float) -> float:
+        return (
+            self.gap(self.objective.value_of(evidence.bound), leeway)
+            if evidence.bound > -np.inf
+            else np.inf
+        )
+
+    def start_from(self, solution: LpSolution, fraction: float) -> WarmStart:
+        return WarmStart(self.master.basis(), self.gap(solution.value), fraction)
 
     def price(self, solution: LpSolution) -> tuple[Evidence, Columns]:
         """What the solution's duals prove, and the columns that the LP lacks and could use."""
@@ -31,20 +51,19 @@ class NodeLp:
         while True:
             prices, evidence = self._price(solution, bias)
             wanted = self.master.lacking(prices.wanted)
-            if wanted.size or prices.value > -np.inf:
-                return evidence, wanted
+            if len(wanted) or prices.value > -np.inf:
+                return evidence, _sparing_slots(wanted, solution.support.columns)
             bias = 16 * bias + 1  # a cycle within the LP is negative by rounding
 
     def price_costs_alone(self, solution: LpSolution) -> Evidence:
         """With no multipliers, and so none of their rounding."""
         zeros = 0 * solution.equation_duals, np.zeros(len(self.master.cuts))
-        return self._price(LpSolution(*solution[:3], *zeros), 0.0)[1]
+        return self._price(LpSolution(*solution[:3], *zeros, []), 0.0)[1]
 
     def _price(self, solution: LpSolution, bias: float) -> tuple[Prices, Evidence]:
         master, multipliers = self.master, solution.cut_duals
-        paid, blocks, unless, on_blocks = master.batch.charged(multipliers)
-        arcs = np.where(master.allowed.arcs, self.objective.costs - paid, np.inf)
-        charges = Charges(arcs, master.allowed.parents, blocks, unless, on_blocks)
+        arcs = master.batch.charged(self.objective.costs, master.allowed.arcs, multipliers)
+        charges = Charges(arcs, master.allowed.parents, *master.batch.paying_blocks(multipliers))
         prices = self._model.price(charges, solution.equation_duals, master.holds_equation, bias)
         value = prices.value + multipliers @ master.batch.least
         largest = max(np.abs(prices.visits).max(), np.abs(prices.links).max(initial=0))
@@ -61,3 +80,9 @@ class NodeLp:
             multipliers[used],
         )
         return prices, evidence
+
+
+def _sparing_slots(wanted: Columns, used: Columns) -> Columns:
+    """Poor duals make long walks look good, and their rows would burden the LP ever after."""
+    is_part = needs_slots(wanted) & ~np.isin(wanted[:, 0, 2], used[needs_slots(used), 0, 2])
+    return wanted if is_part.all() else wanted[~is_part]

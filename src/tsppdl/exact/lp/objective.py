@@ -94,15 +94,21 @@ class Objective:
         return length, max(float(span), abs(length) / 2**20) or min(self._small_step, 1.0)
 
     def _on_grid(self, cap: int) -> tuple[int, Floats]:
-        """In Python's integers, which cannot overflow. A cost above `cap` is as good as `cap`."""
-        up, down = max(0, self.scale), max(0, -self.scale)
-        ratios = map(float.as_integer_ratio, map(float, self._instance.cost[self.arcs].tolist()))
-        costs, offset = np.zeros(self.arcs.shape, object), 0
-        costs[self.arcs] = [(top << up) // (bottom << down) for top, bottom in ratios]
+        """Exact, in floats or else in Python's integers. A cost above `cap` is as good as `cap`."""
+        real, offset = self._instance.cost[self.arcs].astype(float), 0
+        if self.scale >= 0 and np.abs(real).max(initial=0) < math.ldexp(1, 52 - self.scale):
+            costs = np.zeros(self.arcs.shape)
+            costs[self.arcs] = np.floor(np.ldexp(real, self.scale))
+        else:
+            up, down = max(0, self.scale), max(0, -self.scale)
+            ratios = map(float.as_integer_ratio, real.tolist())
+            costs = np.zeros(self.arcs.shape, object)
+            costs[self.arcs] = [(top << up) // (bottom << down) for top, bottom in ratios]
         for lines, masks in ((costs, self.arcs), (costs.T, self.arcs.T)):
             for line, mask in zip(lines, masks, strict=True):
-                offset += (cheapest := min(line[mask], default=0))
-                line[mask] -= cheapest
+                if mask.any():
+                    offset += int(cheapest := line[mask].min())
+                    line[mask] -= cheapest
         return offset, np.where(self.arcs, np.minimum(costs, min(cap, 2**52)).astype(float), np.inf)
 
 

@@ -18,14 +18,33 @@ def seeded(seed: int) -> Generator:
 
 
 @compiled
-def uniform(rng: Generator) -> float:
-    """A number in [0, 1)."""
+def _next_word(rng: Generator) -> np.uint64:
     rng[0] += np.uint64(0x9E3779B97F4A7C15)
     word = rng[0]
     word = (word ^ (word >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     word = (word ^ (word >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    word ^= word >> np.uint64(31)
-    return float(word >> np.uint64(11)) / 9007199254740992.0
+    return np.uint64(word ^ (word >> np.uint64(31)))
+
+
+@compiled
+def split(rng: Generator, count: int) -> NDArray[np.uint64]:
+    """The states of some new generators."""
+    states = np.empty(count, np.uint64)
+    for state in range(count):
+        states[state] = _next_word(rng)
+    return states
+
+
+@compiled
+def uniform(rng: Generator) -> float:
+    """A number in [0, 1)."""
+    return int(_next_word(rng) >> np.uint64(11)) / 9007199254740992.0
+
+
+@compiled
+def below(rng: Generator, count: int) -> int:
+    """A whole number from 0 to `count` - 1."""
+    return int(uniform(rng) * count)
 
 
 @compiled

@@ -1,0 +1,1 @@
+"""The branching tree: its nodes, their order, and the work on each."""

@@ -1,0 +1,67 @@
+"""Branch, cut and price. Every node's bound comes with the evidence that a certificate needs."""
+
+from tsppdl.exact.certificate import Evidence, TreeNode
+from tsppdl.exact.families.clusters import Clusters
+from tsppdl.exact.families.cut_pool import CutPool
+from tsppdl.exact.lp.model import Model
+from tsppdl.exact.methods import Method
+from tsppdl.exact.standing import Standing
+from tsppdl.exact.tree.branching import History
+from tsppdl.exact.tree.explorer import Explorer, Shared
+from tsppdl.exact.tree.frontier import Frontier
+from tsppdl.exact.tree.improving import Improver
+from tsppdl.tours.crew import Crew
+
+
+class TreeSearch:
+    """`root` holds a valid proof of `standing.lower_bound` at every moment."""
+
+    def __init__(
+        self, standing: Standing, method: Method, model: Model, *, use_heuristic: bool, threads: int
+    ) -> None:
+        self._standing, self._use_heuristic, self._threads = standing, use_heuristic, threads
+        clusters, pool = Clusters(standing.instance), CutPool(model.contexts)
+        self._shared = Shared(standing, method, model, clusters, pool, History())
+        objective = standing.objective
+        self.root = TreeNode()
+        self.root.take(
+            Evidence.of_costs_alone(objective.length_bound(0), objective.scale, model.contexts.n)
+        )
+        standing.raise_bound(self.root.bound)
+        self._frontier = Frontier(standing, self.root)
+        self._improver: Improver | None = None
+
+    def run(self) -> None:
+        """Return once no better tour is left, or raise TimeLimitReached."""
+        self._standing.check()
+        if self._use_heuristic:
+            self._improver = Improver(self._standing, dives=self._shared.method.nesting)
+            self._improver.run_heuristic(self._threads)
+        with Crew(self._threads) as crew:
+            crew.share(self._work, range(self._threads))
+        self._standing.conclude()
+
+    def _work(self, thread: int, _: int) -> None:
+        try:
+            self._explore()
+        except BaseException:
+            self._standing.cancel()  # the others would wait for this thread's node
+            raise
+
+    def _explore(self) -> None:
+        """The thread that takes the root also looks for better tours."""
+        standing, frontier = self._standing, self._frontier
+        node = frontier.take()
+        if node is None:
+            return
+        explorer, improver = Explorer(self._shared), self._improver if node is self.root else None
+        while node:
+            solution = explorer.bound(node, frontier.publish_bound)
+            if node is self.root:
+                standing.root_bound = min(node.bound, standing.upper_bound) if solution else None
+            if solution:
+                explorer.branch(node, solution)
+            frontier.finish(node)
+            if solution and improver:
+                improver.take_turn(explorer, self.root, solution.support.arcs.x)
+            node = frontier.take()

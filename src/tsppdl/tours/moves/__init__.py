@@ -1,0 +1,1 @@
+"""The compiled kernels that change one tour."""
