@@ -9,8 +9,7 @@ import numpy as np
 
 from tsppdl.base.arrays import Floats, Indices
 from tsppdl.exact.decisions import Decision, exit_row
-from tsppdl.exact.families.tree_cut import TreeCut
-from tsppdl.exact.lp.columns import Columns
+from tsppdl.exact.lp.master import Basis
 from tsppdl.result import MAX_LOG_CONTAINERS, MAX_LOG_VALUES, MAX_TREE_DEPTH
 
 
@@ -30,10 +29,10 @@ class Evidence(NamedTuple):
         return cls(bound, scale, np.zeros(n), np.empty(0, np.intp), np.empty(0), (), np.empty(0))
 
 
-class WarmStart(NamedTuple):
-    """What the LP of a node's parent rested on."""
+class Origin(NamedTuple):
+    """A node's parent: its basis, its gap, and the fraction that the "no" side has to shed."""
 
-    basis: Any
+    basis: Basis
     gap: float
     fraction: float
 
@@ -42,9 +41,9 @@ class TreeNode:
     """`bound` holds for its tours, by its own evidence or by that of a node above it."""
 
     def __init__(
-        self, parent: "TreeNode | None" = None, yes: bool = False, start: WarmStart | None = None
+        self, parent: "TreeNode | None" = None, yes: bool = False, origin: Origin | None = None
     ) -> None:
-        self.parent, self.yes, self.start = parent, yes, start
+        self.parent, self.yes, self.origin = parent, yes, origin
         self.bound: float = parent.bound if parent else -math.inf
         self.depth: int = parent.depth + 1 if parent else 0
         self.evidence: Evidence | None = None
@@ -55,10 +54,10 @@ class TreeNode:
         if evidence.bound > self.bound:
             self.evidence, self.bound = evidence, evidence.bound
 
-    def split(self, decision: Decision, start: WarmStart) -> None:
+    def split(self, decision: Decision, origin: Origin) -> None:
         self.decision, self.children = (
             decision,
-            (TreeNode(self, False, start), TreeNode(self, True, start)),
+            (TreeNode(self, False, origin), TreeNode(self, True, origin)),
         )
 
     def is_split_below(self, bound: float) -> bool:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Method:
-    """The families are those separated on fractional points, at the root and below it."""
+    """The families are separated on fractional points: now and then at the root, and always."""
 
     nesting: bool
     root_families: tuple[str, ...]
@@ -20,7 +20,7 @@ _ON_ARCS = (*_WITHOUT_LIFO, "lifo")
 _NESTING = ("load", "context", "descent", "metric")
 
 BY_NAME = {
-    "nesting": Method(True, _NESTING, _NESTING),
+    "nesting": Method(True, ("sec", "prec", *_NESTING), _NESTING),
     "arc": Method(False, _ON_ARCS, _ON_ARCS),
     "lazy-lifo": Method(False, _WITHOUT_LIFO, _WITHOUT_LIFO),
 }

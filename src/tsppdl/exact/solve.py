@@ -1,6 +1,7 @@
 """The entry point: a certified optimum, or the best tour and bound that the time allows."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from fractions import Fraction
 from functools import cache
 from typing import Any
@@ -15,8 +16,11 @@ from tsppdl.base.errors import InputError
 from tsppdl.cuts.flows.machine_code import flow_kernel
 from tsppdl.exact.certificate import least_bound, write_certificate
 from tsppdl.exact.dynamic_programme import optimal_tour
+from tsppdl.exact.families.exit_cuts import separate_loads
 from tsppdl.exact.lp.arc_model import ArcModel
+from tsppdl.exact.lp.columns import Support
 from tsppdl.exact.lp.nesting_model import NestingModel
+from tsppdl.exact.lp.node_lp import NodeLp
 from tsppdl.exact.methods import BY_NAME, COUNTED_FAMILIES
 from tsppdl.exact.standing import Standing
 from tsppdl.exact.supervision import supervise
@@ -126,11 +130,17 @@ def solve(
 @cache
 def warm_up(with_capacity: bool, with_heuristic: bool) -> None:
     """Compile the kernels, or load them from the disk cache."""
-    if with_heuristic:
-        warm_up_heuristic()
-    flow_kernel()
     instance = Instance("warm-up", np.ones((6, 6)), (1, 2, 3, 4, 5, 1), loads=(1.0, 1.0))
+    if with_heuristic:
+        warm_up_heuristic(adopting=True)
+    flow_kernel()
     optimal_tour(instance.cost)
+    lp = NodeLp(Standing(instance, Clock(), one_by_one(2)), NestingModel(instance))
+    lp.price(solution := lp.master.solve())
+    lp.master.batch.slacks(solution.support)
+    if with_capacity:
+        idle = Support(2, solution.support.columns, 0 * solution.support.values)
+        separate_loads(idle, replace(instance, capacity=1.0).units, 1.0, np.arange(1, 3))
 
 
 def _check_arguments(instance: Instance, method: str) -> None:

@@ -10,9 +10,10 @@ GRACE = 0.1
 """The share of the time in which the clock has no say, so that a generous limit is inert."""
 
 _HOT, _COLD = 1.5, 0.1  # of the annealing
-_TOLERANCE = 0.4  # for a longer child, when breeding begins
-_MOST_MEMBERS = 300
-_PER = 7
+_TOLERANCE = 0.8  # for a longer child, when breeding begins
+_MOST_MEMBERS = 600
+_PER = 18
+_ANNEALING = 0.15
 _ROUND, _TASK, _TASKS = 6000, 150, 32  # iterations at most, and at least for each; members at most
 
 
@@ -23,7 +24,12 @@ def default_iterations(n: int) -> int:
 
 def population_size(n: int, iterations: float) -> int:
     """Even, so that two threads have equal shares."""
-    return 2 * max(1, int(min(_MOST_MEMBERS, iterations / (_PER * n * math.sqrt(n))) / 2))
+    return 2 * max(
+        1,
+        int(
+            min(_MOST_MEMBERS, iterations / (6 * n), _PER * iterations / (n * n * math.sqrt(n))) / 2
+        ),
+    )
 
 
 def spend(population: Population, iterations: int | None, clock: Clock) -> Iterator[int]:
@@ -40,7 +46,7 @@ def spend(population: Population, iterations: int | None, clock: Clock) -> Itera
     while len(population) < size + budget.had and budget.spent < 1:
         population.found(min(_TASKS, size + budget.had - len(population)))
         yield budget.done
-    annealing = min(0.7, 0.12 + 1.2 / size)
+    annealing = _ANNEALING + 0.4 / size
     while (spent := budget.spent) < annealing:
         shares = budget.next_round(len(population), annealing * budget.expected / 30)
         population.anneal(shares, *(_temperature(s / annealing) for s in (spent, budget.spent)))

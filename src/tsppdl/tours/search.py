@@ -15,7 +15,8 @@ from tsppdl.provenance import provenance
 from tsppdl.result import Progress, Result, make_result
 from tsppdl.tours.crew import Crew
 from tsppdl.tours.landscape import Landscape
-from tsppdl.tours.population import Population, one_by_one
+from tsppdl.tours.moves.crossover import find_homes
+from tsppdl.tours.population import Population, one_by_one, successors_of
 from tsppdl.tours.schedule import default_iterations, spend
 
 PROGRESS_SECONDS = 0.25
@@ -87,13 +88,16 @@ def tour(
 
 
 @cache
-def warm_up() -> None:
+def warm_up(*, adopting: bool = False) -> None:
     """Compile the kernels, or load them from the disk cache."""
     instance = Instance("warm-up", np.ones((6, 6)), (1, 2, 3, 4, 5, 1))
     population = Population(Landscape(instance), 0, Crew(1))
     population.found(1)
     population.anneal([(0, 1)], 0.0, 0.0)
     population.breed([(0, 1)], 0.0)
+    if adopting:
+        population.adopt(arcs := successors_of(one_by_one(2)))
+        find_homes(arcs, np.empty(len(arcs), np.intp))
 
 
 def _settle_arguments(

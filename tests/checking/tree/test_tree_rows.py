@@ -11,11 +11,15 @@ from tsppdl.checking.tree.tree_rows import Setting
 N = 4
 
 
-def slacks(row, tours, steps):
+def slacks(row, tours, steps, opened=None):
     if row.arcs is not None:
         return row.arcs[tours[:, :-1], tours[:, 1:]].sum(axis=1) - row.least
     context, after, block = steps.transpose(2, 0, 1)
-    entering = row.blocks[context, block] & ~row.blocks[context, after]
+    blocks = row.chosen[opened]
+    for pair in row.more:
+        blocks[pair] = True
+    blocks[row.chosen] = False
+    entering = blocks[context, block] & ~blocks[context, after]
     excepted = (context == row.unless[0]) & (block == row.unless[1]) & (block > 0)
     return entering.sum(axis=1) - excepted.sum(axis=1) - row.least
 
@@ -70,7 +74,7 @@ def test_every_accepted_cut_holds_for_every_tour(cargo, levels):
                 row = Setting(instance, levels, [cut]).cut(0)
             except Rejected:
                 continue
-            least = slacks(row, tours, steps).min()
+            least = slacks(row, tours, steps, opened).min()
             assert least >= 0, cut
             tight |= {cut["class"]} if least == 0 else set()
     assert tight >= {"exit", "context", "descent", "metric"}

@@ -23,7 +23,7 @@ from tsppdl.checking.rows import Rejected, whole
 from tsppdl.checking.tree.kernels import BARRED, LIMIT, least_charges
 from tsppdl.checking.tree.tree_rows import Restriction, Setting, TreeRow
 
-_MAX_BLOCK_BYTES = 2**28
+_MAX_BLOCK_BYTES = 2**26
 
 
 def leaf_bound(setting: Setting, restriction: Restriction, leaf: Mapping[str, Any]) -> Fraction:
@@ -44,7 +44,7 @@ def leaf_bound(setting: Setting, restriction: Restriction, leaf: Mapping[str, An
     for row, multiplier in chain(zip(restriction.rows, leaf["branches"], strict=True), cuts):
         whole(multiplier, 0, LIMIT, "a row's multiplier")
         room -= multiplier * (1 if row.arcs is None else int(np.abs(row.arcs).max()))
-        if room < 0 or len(block_rows) * setting.contexts * (n + 1) > _MAX_BLOCK_BYTES:
+        if room < 0 or len(block_rows) * setting.contexts > _MAX_BLOCK_BYTES:
             raise Rejected("its rows are too many, or their multipliers could overflow")
         total += multiplier * row.least
         if row.arcs is not None:
@@ -54,13 +54,15 @@ def leaf_bound(setting: Setting, restriction: Restriction, leaf: Mapping[str, An
             block_multipliers.append(multiplier)
     charges[~restriction.arcs] = BARRED  # no tour of the leaf drives these, so any charge will do
 
+    more = [(*pair, number) for number, row in enumerate(block_rows) for pair in row.more]
     terms = least_charges(
         charges,
         restriction.parents,
         setting.opened,
         links,
         is_given,
-        np.array([row.blocks for row in block_rows], bool).reshape(-1, setting.contexts, n + 1),
+        np.array([row.chosen for row in block_rows], bool).reshape(-1, setting.contexts).T.copy(),
+        np.array(sorted(more, reverse=True), np.int64).reshape(-1, 3),
         np.array([row.unless for row in block_rows], np.int64).reshape(-1, 2),
         np.array(block_multipliers, np.int64),
     )
@@ -80,9 +82,8 @@ def _whole_costs(setting: Setting, scale: int) -> tuple[int, NDArray[np.int64]]:
     """Costs rounded down, less each vertex's cheapest way out and in, which every tour pays."""
     costs, paid_anyway = np.zeros(setting.arcs.shape, object), 0
     unit = Fraction(2) ** -scale
-    costs[setting.arcs] = [
-        Fraction(c) // unit for c in setting.instance.cost[setting.arcs].tolist()
-    ]
+    values, places = np.unique(setting.instance.cost[setting.arcs], return_inverse=True)
+    costs[setting.arcs] = np.array([Fraction(c) // unit for c in values.tolist()], object)[places]
     for lines, allowed in ((costs, setting.arcs), (costs.T, setting.arcs.T)):
         for line, mask in zip(lines, allowed, strict=True):
             cheapest = min(line[mask], default=0)

@@ -26,13 +26,15 @@ Weights = NDArray[np.int16]
 class TreeRow(NamedTuple):
     """On every tour, the `arcs` weights of its arcs sum to at least `least`.
 
-    Or else this does: one for each step within a context c into the requests `blocks[c]` from
-    outside them, less one if `unless` names a context and a request that is loaded in it.
+    Or else this does: one for each step within a context that is not `chosen`, into a set of
+    requests from outside it; less one if `unless` names a context and a request that is loaded in it.
+    The set holds those that open a chosen context, and those that `more` pairs with this one.
     """
 
     least: int
     arcs: Weights | None = None
-    blocks: Mask | None = None
+    chosen: Mask | None = None
+    more: Sequence[tuple[int, int]] = ()
     unless: tuple[int, int] = (0, 0)
 
 
@@ -58,7 +60,7 @@ class Setting:
         self.opened = self._opened()
         self.cut_count, self._cuts = len(cuts), cuts
         self._metric_bounds: dict[int, int] = {}
-        size = max(8 * (n + 1) ** 2, self.contexts * (n + 1))
+        size = max(8 * (n + 1) ** 2, self.contexts)
         self.cut = lru_cache(max(1, _CACHE_BYTES // size))(self._cut)
         for number in range(len(cuts)):
             self.cut(number)
@@ -131,11 +133,10 @@ class Setting:
         """If a request is loaded in a context, that context steps into every set that holds it."""
         _require_keys(cut, "context", "set", "request")
         context = whole(cut["context"], 0, self.contexts - 1, "a context")
-        blocks = np.zeros((self.contexts, self.n + 1), bool)
-        blocks[context] = self._mask(cut["set"], 1, self.n, "a request")[: self.n + 1]
-        if not blocks[context, request := whole(cut["request"], 1, self.n, "a request")]:
+        more = [(context, whole(member, 1, self.n, "a request")) for member in cut["set"]]
+        if (unless := (context, whole(cut["request"], 1, self.n, "a request"))) not in more:
             raise Rejected("its request is not in its set")
-        return TreeRow(0, None, blocks, (context, request))
+        return TreeRow(0, None, np.zeros(self.contexts, bool), sorted(set(more)), unless)
 
     def _descent(self, cut: Mapping[str, Any]) -> TreeRow:
         """The first time that the tour opens a context of U, it does so from one outside U."""
@@ -147,12 +148,11 @@ class Setting:
         chosen = np.tile(requests, self.levels + 1)
         for context in cut["contexts"]:
             chosen[whole(context, 1, self.contexts - 1, "a context")] = True
-        blocks = chosen[self.opened]
-        for context, request in zip(cut["more"][::2], cut["more"][1::2], strict=True):
-            context = whole(context, 0, self.contexts - 1, "a context")
-            blocks[context, whole(request, 1, n, "a request")] = True
-        blocks[chosen] = False
-        return TreeRow(1, None, blocks)
+        more = {
+            (whole(context, 0, self.contexts - 1, "a context"), whole(request, 1, n, "a request"))
+            for context, request in zip(cut["more"][::2], cut["more"][1::2], strict=True)
+        }
+        return TreeRow(1, None, chosen, sorted(more))
 
     def _metric(self, number: int, cut: Mapping[str, Any]) -> TreeRow:
         """Under a metric, a tour is no shorter than the best tour of some of its requests."""

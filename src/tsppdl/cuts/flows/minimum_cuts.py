@@ -6,7 +6,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from tsppdl.base.arrays import Floats
+from tsppdl.base.arrays import Floats, Indices
 from tsppdl.base.clock import Clock
 from tsppdl.cuts.flows.machine_code import flow_kernel
 
@@ -49,6 +49,12 @@ def flow_problems(rows: Iterable[tuple[int, int, int, int, int, bool]]) -> Integ
     flows short, and still finds a cut if there is any between the first sink and some source.
     """
     return np.fromiter(rows, dtype=np.dtype((np.int32, 6)))
+
+
+def absorbing_problems(sources: Indices, sink: int) -> Integers:
+    problems = np.tile(np.array([0, 0, sink, sink, ABSORBING, False], np.int32), (len(sources), 1))
+    problems[:, :2] = sources[:, None]
+    return problems
 
 
 class SmallCut(NamedTuple):

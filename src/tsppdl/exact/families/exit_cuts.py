@@ -5,11 +5,21 @@ Subtour, precedence and load cuts are all of this one form. They differ in how t
 
 import numpy as np
 
-from tsppdl.base.arrays import Floats, Mask
+from tsppdl.base.arrays import Floats, Indices, Mask
 from tsppdl.base.compilation import compiled
+from tsppdl.cuts.flows.minimum_cuts import (
+    NO_PIVOT,
+    Flows,
+    Network,
+    absorbing_problems,
+    flow_problems,
+)
 from tsppdl.exact.families.tree_cut import TreeCut, leaving
 from tsppdl.exact.lp.columns import Support
 from tsppdl.problem.loads import LoadUnits
+
+_MOST_SEEDS = 150  # requests whose precedence is tried at once
+_MOST_GROWTH = 150_000  # sets are grown from this many requests, divided by n squared
 
 
 def exit_cut(family: str, inside: Mask, units: LoadUnits) -> TreeCut:
@@ -29,7 +39,28 @@ def _vanloads(requests: Mask, units: LoadUnits) -> int:
     return max(1, -(-int(carried.sum()) // capacity), int((2 * carried > capacity).sum()))
 
 
-def separate_loads(support: Support, units: LoadUnits, violation: float) -> list[TreeCut]:
+def separate_subtours(
+    support: Support, units: LoadUnits, flows: Flows, violation: float, order: Indices
+) -> list[TreeCut]:
+    stops = np.concatenate([order, support.n + order])
+    problems = absorbing_problems(stops, 2 * support.n + 1)
+    found = flows.small_cuts(support.arcs.network, problems, 1 - violation)
+    return [exit_cut("sec", cut.source_side, units) for cut in found]
+
+
+def separate_precedences(
+    support: Support, units: LoadUnits, flows: Flows, violation: float, order: Indices
+) -> list[TreeCut]:
+    """A set with the depot and a delivery, but not its pickup, is entered once and left twice."""
+    size, tails, heads, values = support.arcs.network
+    problems = flow_problems((support.n + a, 0, a, a, NO_PIVOT, False) for a in order[:_MOST_SEEDS])
+    found = flows.small_cuts(Network(size, heads, tails, values), problems, 1 - violation)
+    return [exit_cut("prec", cut.source_side, units) for cut in found]
+
+
+def separate_loads(
+    support: Support, units: LoadUnits, violation: float, order: Indices
+) -> list[TreeCut]:
     """A heuristic, which is exact on an integer point."""
     if not units.binds:
         return []
@@ -37,7 +68,9 @@ def separate_loads(support: Support, units: LoadUnits, violation: float) -> list
     if support.is_integer:
         sets = _overloaded_stretches(x.argmax(axis=1).tolist(), units)
     else:
-        sets = list(_grown_sets(x, loads, units.capacity, violation))
+        requests = np.sort(order[: max(4, _MOST_GROWTH // support.n**2)])
+        seeds = np.concatenate([requests, support.n + requests])
+        sets = list(_grown_sets(x, loads, units.capacity, violation, seeds))
     return [exit_cut("load", inside, units) for inside in {s.tobytes(): s for s in sets}.values()]
 
 
@@ -59,21 +92,20 @@ def _overloaded_stretches(successor: list[int], units: LoadUnits) -> list[Mask]:
 
 
 @compiled
-def _grown_sets(x: Floats, loads: np.ndarray, capacity: int, violation: float) -> Mask:
-    """From each stop, grow a set greedily, and keep the stage at which it is most violated.
+def _grown_sets(
+    x: Floats, loads: np.ndarray, capacity: int, violation: float, seeds: Indices
+) -> Mask:
+    """From each of some stops, grow a set greedily, and keep the stage at which it is most violated.
 
     It grows by the fewest exits, less a share of the vanloads that cross it in one direction.
     """
     size = len(x)
     n = size // 2 - 1
     both = x + x.T
-    found, count = np.zeros((8 * n, size), np.bool_), 0
-    for trial in range(8 * n):
-        seed, with_depot, share = (
-            1 + trial % (2 * n),
-            trial // (2 * n) % 2,
-            1.0 - 0.6 * (trial // (4 * n)),
-        )
+    found, count = np.zeros((4 * len(seeds), size), np.bool_), 0
+    for trial in range(len(found)):
+        kind, seed = trial // len(seeds), seeds[trial % len(seeds)]
+        with_depot, share = kind % 2, 1.0 - 0.6 * (kind // 2)
         if with_depot and seed <= n:
             continue
         inside, tied = np.zeros(size, np.bool_), np.zeros(size)

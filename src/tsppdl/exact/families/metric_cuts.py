@@ -4,6 +4,7 @@ That holds for every d that obeys the triangle inequality, as dropping a request
 a tour. Here d is constant between clusters of vertices, and an LP chooses it to suit the point.
 """
 
+from functools import cached_property
 from itertools import permutations
 
 import highspy
@@ -21,6 +22,7 @@ from tsppdl.problem.loads import LoadUnits
 
 _FEWEST_REQUESTS, _MOST_REQUESTS = 6, 10  # each one triples the cost of the dynamic programme
 _MOST_TOURS = 60  # that one separation may add to its LP
+_MOST_FAILURES = 2
 _VIOLATION = 2e-3
 _GRID = 120  # distances are whole numbers up to this, which many small fractions divide
 
@@ -29,15 +31,23 @@ class MetricCuts:
     """One separator for each of a few clusterings of the vertices."""
 
     def __init__(self, standing: Standing, contexts: Contexts, clusters: Clusters) -> None:
-        self._separators = [
-            _Separator(standing, contexts, cluster, apart) for cluster, apart in clusters.coarse
-        ]
+        self._standing, self._contexts, self._clusters = standing, contexts, clusters
 
-    def violated(self, support: Support) -> list[TreeCut]:
-        """A clustering that yields no cut is retired, as it seldom yields one later."""
-        found = [(separator, separator.violated(support)) for separator in self._separators]
-        self._separators = [separator for separator, cut in found if cut]
-        return [cut for _, cut in found if cut]
+    @cached_property
+    def _failures(self) -> dict["_Separator", int]:
+        return {
+            _Separator(self._standing, self._contexts, *each): 0 for each in self._clusters.coarse
+        }
+
+    def violated(self, support: Support, *, thorough: bool) -> list[TreeCut]:
+        """A clustering that has failed seldom yields a cut later, so only a thorough search tries it."""
+        cuts = []
+        for separator, failures in self._failures.items():
+            if thorough or failures < _MOST_FAILURES:
+                cut = separator.violated(support)
+                self._failures[separator] = 0 if cut else failures + 1
+                cuts += [cut] if cut else []
+        return cuts
 
 
 def metric_cut(contexts: Contexts, cluster: Indices, between: Floats, requests: Indices) -> TreeCut:

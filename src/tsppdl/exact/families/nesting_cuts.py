@@ -10,11 +10,11 @@ import numpy as np
 
 from tsppdl.base.arrays import Floats, Indices
 from tsppdl.cuts.flows.minimum_cuts import (
-    ABSORBING,
     NO_PIVOT,
     Flows,
     Integers,
     Network,
+    absorbing_problems,
     flow_problems,
 )
 from tsppdl.exact.families.tree_cut import TreeCut, on_blocks
@@ -63,7 +63,6 @@ def separate_descent(
 
     U holds every context of some request, and W_c every block that opens a context of U. The first
     context of U that a tour opens is opened from one outside U, whose walk then enters W_c.
-    Each `order` of the requests finds other cuts.
     """
     # A cut that treats all levels alike is weaker, but cannot be dodged by moving to another.
     ways = (True, False) if contexts.levels else (True,)
@@ -73,12 +72,6 @@ def separate_descent(
         for way in ways
         for cut in _descent_cuts(contexts, support, flows, problems, violation, merged=way)
     ]
-
-
-def absorbing_problems(sources: Indices, sink: int) -> Integers:
-    problems = np.tile(np.array([0, 0, sink, sink, ABSORBING, False], np.int32), (len(sources), 1))
-    problems[:, :2] = sources[:, None]
-    return problems
 
 
 def _loading(support: Support) -> tuple[Indices, Indices, Indices, Floats]:

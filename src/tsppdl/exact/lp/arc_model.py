@@ -24,7 +24,7 @@ class ArcModel:
         np.put_along_axis(wanted, np.argsort(costs, kind="stable")[:, :_NEAREST], True, axis=1)
         if tour:
             wanted[tour[:-1], tour[1:]] = True
-        return _columns(wanted)
+        return _columns(wanted & np.isfinite(costs))
 
     def equations(self, columns: Columns) -> tuple[Indices, Floats]:
         steps = Steps.of(columns)

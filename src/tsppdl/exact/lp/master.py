@@ -88,7 +88,9 @@ class Master:
     def use(self, objective: Objective) -> None:
         self._objective = objective
         stand_in = math.ldexp(
-            _STAND_IN_COST * max(0,objective.value_of(self._standing.cutoff)) + 4 * objective.margin(None), objective.lp_shift
+            _STAND_IN_COST * max(0, objective.value_of(self._standing.cutoff))
+            + 4 * objective.margin(None),
+            objective.lp_shift,
         )
         costs = np.append(stand_in, self._costs(self._columns))
         self._highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs)
@@ -224,7 +226,9 @@ class Master:
         self.add_cuts(basis.cuts)
         self._enforce_branch_rows()
         self.add_columns(self.lacking(basis.columns))
-        is_basic = np.append(basis.has_stand_in, np.isin(self._fingerprints, fingerprints(basis.columns)))
+        is_basic = np.append(
+            basis.has_stand_in, np.isin(self._fingerprints, fingerprints(basis.columns))
+        )
         keys = {cut.key for cut in basis.cuts}
         row_is_basic = ~np.isin(self._equation_in_row, basis.equations)
         row_is_basic[self._cut_rows()] = [cut.key not in keys for cut in self.cuts]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tsppdl.exact.certificate import Evidence, WarmStart
+from tsppdl.exact.certificate import Evidence
 from tsppdl.exact.lp.columns import Columns, needs_slots
 from tsppdl.exact.lp.master import LpSolution, Master
 from tsppdl.exact.lp.model import Charges, Model, Prices
@@ -18,17 +18,17 @@ class NodeLp:
         self._standing, self._model, self.objective = standing, model, standing.objective
         self.master = Master(standing, model, self.objective)
 
-    def follow_objective(self) -> bool:
-        """Move to the grid that suits the best tour, and return whether that is a new one."""
-        if self.objective is self._standing.objective:
-            return False
-        self.objective = self._standing.objective
-        self.master.use(self.objective)
-        return True
+    def follow_objective(self) -> None:
+        """Move to the grid that suits the best tour."""
+        if self.objective is not self._standing.objective:
+            self.objective = self._standing.objective
+            self.master.use(self.objective)
 
     def hold(self, tour: Tour | None) -> None:
         """Give the LP this tour's columns, so that it is feasible wherever the tour is."""
-        self.master.add_columns(self.master.lacking(self._model.first_columns(self.objective.costs, tour)))
+        self.master.add_columns(
+            self.master.lacking(self._model.first_columns(self.objective.costs, tour))
+        )
 
     def gap(self, value: float, leeway: float = 0) -> float:
         """What the LP has yet to gain, to close its node."""
@@ -40,9 +40,6 @@ class NodeLp:
             if evidence.bound > -np.inf
             else np.inf
         )
-
-    def start_from(self, solution: LpSolution, fraction: float) -> WarmStart:
-        return WarmStart(self.master.basis(), self.gap(solution.value), fraction)
 
     def price(self, solution: LpSolution) -> tuple[Evidence, Columns]:
         """What the solution's duals prove, and the columns that the LP lacks and could use."""

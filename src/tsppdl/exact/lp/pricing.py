@@ -89,7 +89,10 @@ def price_walks(
         limit = max(cheapest, links[context]) - least_end
         for row in range(starts[context], starts[context + 1]):
             if entering[named[row, 1]] < np.inf:
-                limit = max(limit, reach[named[row, 1]] + entering[named[row, 1]] - potentials[named[row, 1]])
+                limit = max(
+                    limit,
+                    reach[named[row, 1]] + entering[named[row, 1]] - potentials[named[row, 1]],
+                )
         for row in range(starts[context], starts[context + 1]):
             limit += multipliers[named[row, 0]]
         alone *= cheapest < links[context]
@@ -226,7 +229,9 @@ def _shorten(
         _add_on_set(relief, sets, correction, max(0.0, -amounts[correction]))
     for b in range(size):
         is_new[b], worth[b] = reach[b] < worth[b], min(reach[b], worth[b])
-        bar[b] = worth[b] + relief[b]  # no step is cheaper than `worth` unless it is below this uncorrected
+        bar[b] = (
+            worth[b] + relief[b]
+        )  # no step is cheaper than `worth` unless it is below this uncorrected
     while True:
         latest = 0
         for a in range(1, size):

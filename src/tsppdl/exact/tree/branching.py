@@ -26,7 +26,8 @@ class History:
     def __init__(self) -> None:
         self._rates: dict[tuple[Hashable, bool], tuple[int, float]] = {}
 
-    def record(self, decision: Decision, yes: bool, change: float, gain: float) -> None:
+    def record(self, decision: Decision, yes: bool, fraction: float, gain: float) -> None:
+        change = 1 - fraction if yes else fraction
         for key in (decision, decision.kind):
             count, rate = self._rates.get((key, yes), (0, 0.0))
             weight = max(1 / (count + 1), _LATEST_WEIGHT * (key is decision))
@@ -35,7 +36,8 @@ class History:
     def knows(self, decision: Decision) -> bool:
         return (decision, True) in self._rates
 
-    def expected(self, decision: Decision, yes: bool, change: float) -> float:
+    def expected(self, decision: Decision, yes: bool, fraction: float) -> float:
+        change = 1 - fraction if yes else fraction
         if known := self._rates.get((decision, yes)):
             return known[1] * math.sqrt(change)
         return self._rates.get((decision.kind, yes), (0, 1e30))[1] * math.sqrt(change)
@@ -57,7 +59,9 @@ class Branching:
         if not fractions:
             return _any_open_arc(solution.support, allowed), 0.0
         scores = {
-            each: _score(history.expected(each, False, part), history.expected(each, True, 1 - part), gap)
+            each: _score(
+                history.expected(each, False, part), history.expected(each, True, part), gap
+            )
             for each, part in fractions.items()
         }
         ranked = sorted(scores, key=lambda each: -scores[each])[:_PROBED]
@@ -67,7 +71,7 @@ class Branching:
             gains = (np.reshape(values, (-1, 2)) - solution.value).clip(1e-4 * gap, gap).tolist()
             for each, (no, yes) in zip(unknown, gains, strict=True):
                 history.record(each, False, fractions[each], no)
-                history.record(each, True, 1 - fractions[each], yes)
+                history.record(each, True, fractions[each], yes)
                 scores[each] = _score(no, yes, gap)
         best = max(ranked, key=scores.__getitem__)
         return best, fractions[best]
@@ -82,7 +86,8 @@ class Branching:
             used = np.unique(np.ravel_multi_index(places, values.shape))
             for place in used[_most_fractional(values.take(used), most)].tolist():
                 yield Decision(kind, divmod(place, len(values))), values.item(place)
-        if not _SETS: return
+        if not _SETS:
+            return
         sets = self._clusters.sets
         exits = np.einsum("ij,j", sets[:, tail] > sets[:, head], support.flows)
         for place in _most_fractional(exits % 1, _SETS):

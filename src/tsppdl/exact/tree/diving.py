@@ -14,7 +14,9 @@ _FIXED_SHARE = 0.025  # of the fractional columns, at each step
 _NOISE = 0.2  # in their ranking, so that dives differ
 
 
-def agreed_arcs(tour: Successors, x: Floats, share: float, rng: np.random.Generator) -> list[list[int]]:
+def agreed_arcs(
+    tour: Successors, x: Floats, share: float, rng: np.random.Generator
+) -> list[list[int]]:
     """That share of the tour's arcs, by whole contexts, and mostly where `x` agrees with them."""
     tails = np.arange(len(tour))
     find_homes(tour, homes := np.empty_like(tails))
@@ -26,7 +28,11 @@ def agreed_arcs(tour: Successors, x: Floats, share: float, rng: np.random.Genera
 
 
 def dive(
-    explorer: Explorer, root: TreeNode, arcs: list[list[int]], leeway: float, rng: np.random.Generator
+    explorer: Explorer,
+    root: TreeNode,
+    arcs: list[list[int]],
+    leeway: float,
+    rng: np.random.Generator,
 ) -> Successors | None:
     """The arcs that are over a half at its end, which comes early if it is `leeway` too long."""
     master, support = explorer.lp.master, None

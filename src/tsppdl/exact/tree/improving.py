@@ -78,7 +78,16 @@ class Improver:
             self._dive(explorer, root, x, successors_of(standing.tour))
             self._diving += master.solves - solves
             self._dives.taken(now, master.solves - solves, standing.upper_bound < before)
-            if __import__('os').environ.get('V'): print('dive %.1f'%standing.clock.wall_seconds,master.solves-solves,len(master.cuts),len(master._equation_in_row),standing.lower_bound,standing.upper_bound,flush=True)
+            if __import__("os").environ.get("V"):
+                print(
+                    "dive %.1f" % standing.clock.wall_seconds,
+                    master.solves - solves,
+                    len(master.cuts),
+                    len(master._equation_in_row),
+                    standing.lower_bound,
+                    standing.upper_bound,
+                    flush=True,
+                )
 
     def _dive(self, explorer: Explorer, root: TreeNode, x: Floats, best: np.ndarray) -> None:
         standing, elite = self._standing, self._elite

@@ -18,7 +18,7 @@ from tsppdl.tours.moves.draft import (
 from tsppdl.tours.moves.generator import below, exponential
 
 _TRIALS = 10  # crossovers, of which the best is kept; each counts as an iteration
-_MOST_CONTEXTS = 12
+_MOST_CONTEXTS = 6
 _ITERATIONS_A_LEG = 3  # of annealing, for each leg that the crossover changed
 _MENDING = 0.5  # its first temperature, in units
 

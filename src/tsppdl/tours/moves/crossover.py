@@ -24,7 +24,7 @@ from tsppdl.tours.moves.recreate import cheapest_place, recreate
 
 _WIDE = 6  # of a context with more blocks than this, only a run is taken over, as a piece
 _OPENINGS = 6  # the places tried for opening a ring
-_EVICTED = -(2**20)
+_EVICTED = -(2**15)
 
 
 @compiled

@@ -27,21 +27,24 @@ Successors = NDArray[np.int16]
 """A tour as the vertex that follows each vertex."""
 
 _SIZE = 2 * MAX_REQUESTS + 3
-_NUMBERS = "n capacity epoch clock saved_count piece_count gap_count".split()  # noqa: SIM905
-_BY_VERTEX = "successor predecessor context load saved saved_in locked_in taken_in order scanned_at climbed_at".split()  # noqa: SIM905
+_COUNTS = ("n", "capacity", "epoch", "clock", "saved_count", "piece_count", "gap_count")
+_STAMPS = ("saved_in", "locked_in", "taken_in", "scanned_at", "climbed_at")
+# Vertices are unsigned, which spares the kernels a test for negative indices at each look-up.
 _FIELDS = np.dtype(
     [
-        *((name, np.int64) for name in _NUMBERS),
-        *((name, np.int64, _SIZE) for name in _BY_VERTEX),
+        *((name, np.int64) for name in _COUNTS),
+        *((name, np.int64, _SIZE) for name in ("load", *_STAMPS)),
+        *((name, np.float64, _SIZE) for name in ("leg", "old_legs")),
+        *((name, np.uint16, _SIZE) for name in ("successor", "predecessor", "saved", "order")),
         ("rng", np.uint64, 1),
-        ("leg", np.float64, _SIZE),
-        ("old_legs", np.float64, _SIZE),
-        ("old_links", np.int64, (_SIZE, 3)),
-        ("pieces", np.int64, (_SIZE, 4)),
-        ("gaps", np.int64, 4 * _SIZE),
-        ("candidates", np.int64, 128),
-        ("neighbours", np.int16, (_SIZE, 4, NEIGHBOURS)),
-    ]
+        ("context", np.int16, _SIZE),
+        ("old_links", np.int16, (_SIZE, 4)),
+        ("pieces", np.uint16, (_SIZE, 4)),
+        ("gaps", np.uint16, 4 * _SIZE),
+        ("candidates", np.uint16, 128),
+        ("neighbours", np.uint16, (_SIZE, 4, NEIGHBOURS)),
+    ],
+    align=True,
 )
 
 
