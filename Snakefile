@@ -7,6 +7,7 @@ include: "workflow/rules/common.smk"
 include: "workflow/rules/instances.smk"
 include: "workflow/rules/solve.smk"
 include: "workflow/rules/report.smk"
+include: "workflow/rules/benchmark.smk"
 
 
 report: "workflow/report/workflow.rst"
@@ -31,3 +32,9 @@ rule methods:
     """The three exact methods side by side."""
     input:
         "results/tables/methods.md",
+
+
+rule benchmark:
+    """The Carrabs instances: a tour, a certified bound and their gap for each."""
+    input:
+        "results/tables/benchmark.md",

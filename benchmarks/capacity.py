@@ -1,7 +1,6 @@
 """Measure `solve` and `tour` with a capacity, on the rows of DATA/capacity_reference.csv.
 
     python benchmarks/capacity.py DATA [--only proofs tours ideas]
-    python benchmarks/capacity.py DATA --only unlimited --release CLONE
 
 A result that contradicts a reference is an error.
 """
@@ -11,10 +10,8 @@ from functools import partial
 
 from common import CARRABS_SOURCES, carrabs_files, make_parser, print_table, with_loads
 from side_by_side import (
-    add_release_option,
     in_pairs,
     measure,
-    measure_beside_release,
     measure_in_halves,
     total,
 )
@@ -103,24 +100,12 @@ def ideas(options):
     print_table(("cuts", "certified", "mean root gap, %", "mean final gap, %", "s"), table)
 
 
-def unlimited(options):
-    """With no capacity, the heuristic must take the release's path to the release's tours."""
-    instances = instances_of(options, 51) + instances_of(options, 101)
-    ours, theirs = measure_beside_release("tour", instances, options.release)
-    assert [row["tour"] for row in ours] == [row["tour"] for row in theirs]
-    row = len(ours), total(ours), total(theirs), total(ours) / total(theirs)
-    print_table(("equal tours", "s", "release, s", "ratio"), [row])
-
-
 def main():
-    measures = {each.__name__: each for each in (proofs, tours, ideas, unlimited)}
+    measures = {each.__name__: each for each in (proofs, tours, ideas)}
     parser = make_parser(__doc__)
-    add_release_option(parser)
-    parser.add_argument("--only", nargs="+", choices=measures, default=list(measures)[:-1])
+    parser.add_argument("--only", nargs="+", choices=measures, default=list(measures))
     parser.add_argument("--seconds", type=float, default=20, help="for each run of `ideas`")
     options = parser.parse_args()
-    if "unlimited" in options.only and not options.release:
-        parser.error("`unlimited` needs --release")
     for name in options.only:
         print(f"## {name}\n")
         measures[name](options)

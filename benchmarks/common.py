@@ -1,6 +1,7 @@
 """The instances and the output format that the benchmarks share."""
 
 import argparse
+import csv
 import os
 import subprocess
 import sys
@@ -51,6 +52,16 @@ def carrabs_instances(options):
     for vertices in options.vertices:
         for source in options.sources or CARRABS_SOURCES:
             yield source, vertices, read_instance(*carrabs_files(options.data, source, vertices))
+
+
+def best_known_tours(data):
+    """By source and vertices."""
+    known = {}
+    for name, column in (("reference.csv", "best_tour"), ("best_tours.csv", "best_seen")):
+        with (data / name).open() as file:
+            for row in csv.DictReader(file):
+                known[row["source"], int(row["vertices"])] = float(row[column])
+    return known
 
 
 def with_loads(instance, kind):

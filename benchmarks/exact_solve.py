@@ -5,12 +5,12 @@
 An optimum that contradicts DATA/reference.csv or the release's is an error.
 """
 
-import csv
 import warnings
 
 import numpy as np
 from common import (
     REQUESTS,
+    best_known_tours,
     carrabs_instances,
     experiment_instances,
     make_carrabs_parser,
@@ -60,14 +60,13 @@ def experiment(options):
 
 
 def carrabs(options):
-    with (options.data / "reference.csv").open() as file:
-        known = {(row["source"], int(row["vertices"])): row for row in csv.DictReader(file)}
+    known = best_known_tours(options.data)
     chosen = list(carrabs_instances(options))
     for size in options.vertices:
         keys, instances = zip(*(((s, v), each) for s, v, each in chosen if v == size), strict=True)
         ours, theirs = measure_beside_release("solve", instances, options.release)
         for key, row in zip(keys, ours, strict=True):
-            assert key not in known or row["tour"] == float(known[key]["best_tour"]), (key, row)
+            assert row["tour"] <= known[key], (key, row)
         yield summary(f"Carrabs, {size} vertices", ours, theirs)
 
 

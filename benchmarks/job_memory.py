@@ -34,8 +34,8 @@ def main():
             *(partial(peak, kind, Path(folder, f"{n}.pdtspl"), options.seconds) for kind, n in jobs)
         )
     rows = [
-        (*job, megabytes(*job), mb, megabytes(*job) / mb)
-        for job, mb in zip(jobs, peaks, strict=True)
+        (kind, n, asked := megabytes(kind, n, options.seconds * (kind == "solve")), mb, asked / mb)
+        for (kind, n), mb in zip(jobs, peaks, strict=True)
     ]
     print_table(("job", "requests", "asked, MB", "used, MB", "ratio"), rows, ".1f")
 

@@ -18,8 +18,11 @@ def switch_off(parts):
     from tsppdl.exact.families import exit_cuts, metric_cuts
 
     for name, method in methods.BY_NAME.items():
-        kept = tuple(family for family in method.root_families if family not in parts)
-        methods.BY_NAME[name] = replace(method, root_families=kept, tree_families=kept)
+        kept = {
+            field: tuple(family for family in getattr(method, field) if family not in parts)
+            for field in ("root_families", "tree_families")
+        }
+        methods.BY_NAME[name] = replace(method, **kept)
     if "load" in parts:
         exit_cuts._vanloads = lambda requests, units: int(requests.any())
     if "metric-capacity" in parts:

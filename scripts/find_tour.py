@@ -3,10 +3,10 @@ import sys
 
 from tsppdl.exits import save_unless_interrupted, short_job
 
-instance, settings, output = sys.argv[1:]
+instance, settings, threads, output = sys.argv[1:]
 with short_job():
     from tsppdl.formats.read import read_instance
     from tsppdl.tours.search import tour
 
-    result = tour(read_instance(instance), **json.loads(settings))
+    result = tour(read_instance(instance), **json.loads(settings), threads=int(threads))
     save_unless_interrupted(result, output)

@@ -2,7 +2,7 @@ import sys
 
 from tsppdl.exits import save_unless_interrupted, short_job
 
-instance, tour, method, time_limit, output = sys.argv[1:]
+instance, method, time_limit, threads, output, *tour = sys.argv[1:]
 with short_job():
     from tsppdl.exact.solve import solve
     from tsppdl.formats.read import read_instance
@@ -12,6 +12,7 @@ with short_job():
         read_instance(instance),
         method=method,
         time_limit=float(time_limit),
-        start=read_log(tour)["tour"],  # None if the heuristic found no tour
+        start=read_log(tour[0])["tour"] if tour else None,  # also None if the heuristic found none
+        threads=int(threads),
     )
     save_unless_interrupted(result, output)

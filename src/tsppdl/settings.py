@@ -11,7 +11,7 @@ SELECTIONS = ("first", "most_violated", "all")
 SOLVERS = ("gurobi", "highs")
 METHODS = ("nesting", "arc", "lazy-lifo")
 MAX_BOUND_REQUESTS = 500
-MAX_SOLVE_REQUESTS = 500  # the nesting model has about n^3 columns to price
+MAX_SOLVE_REQUESTS = 500  # each round of pricing takes up to n^3 steps
 CAPACITY_IGNORED = "the cutting plane ignores the capacity, so its bound is valid but may be weaker"
 
 _RESERVED = {"successor", "predecessor", "pair", "iter"}  # pool families, and a column of Table 2

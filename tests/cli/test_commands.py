@@ -45,6 +45,16 @@ def test_the_flags_of_bound_reach_the_run(tsppdl):
     assert log["parameters"]["strategy"]["max_cuts"] == 7
 
 
+@pytest.mark.parametrize("command", ["tour", "solve"])
+def test_the_threads_reach_the_run_and_leave_its_length_alone(tsppdl, command):
+    one, two = (
+        json.loads(tsppdl(f"{command} a.pdtspl --json {flag}")) for flag in ("", "--threads 2")
+    )
+    assert [log["parameters"]["threads"] for log in (one, two)] == [1, 2]
+    assert one["upper_bound"] == two["upper_bound"]
+    assert "threads must be" in tsppdl(f"{command} a.pdtspl --threads 0", exits=2)
+
+
 def test_pairs_and_a_tour_file(tsppdl):
     Path("p.mtc").write_text("0 3 0\n1 0 2\n2 1 1\n")
     assert json.loads(tsppdl("tour a.pdtspl --pairs p.mtc --write-tour t --json"))["tour"] == [

@@ -14,9 +14,9 @@ from tsppdl.base.clock import Clock
 from tsppdl.base.errors import InputError
 from tsppdl.checking.check import check
 from tsppdl.exact import certificate, methods
-from tsppdl.exact.branching import Branching
 from tsppdl.exact.dynamic_programme import optimal_tour
 from tsppdl.exact.solve import solve
+from tsppdl.exact.tree.branching import Branching
 from tsppdl.problem.instance import Instance
 from tsppdl.settings import MAX_SOLVE_REQUESTS, METHODS
 
@@ -28,7 +28,7 @@ def test_the_result_is_complete_and_nothing_is_printed(capfd):
     result = solve(random_instance(8, 1), method="arc", progress=lambda *row: reports.append(row))
     log = json.loads(result.to_json())
     assert (log["kind"], log["status"], log["interrupted"]) == ("solve", "optimal", False)
-    assert log["parameters"] == {"method": "arc", "time_limit": None}
+    assert log["parameters"] == {"method": "arc", "time_limit": None, "threads": 1}
     assert set(log["cuts"]) == {"pool", "sec", "prec", "lifo", "load"}
     assert log["nodes"] >= 1
     assert log["root_bound"] < log["lower_bound"] == log["trace"][-1]["lower_bound"]
@@ -96,7 +96,8 @@ def test_the_time_limit_ends_a_hopeless_search():
     assert result.lower_bound < result.upper_bound
 
 
-def test_ctrl_c_in_the_tree_returns_what_there_is(monkeypatch, capfd):
+@pytest.mark.parametrize("count", [1, 2])
+def test_ctrl_c_in_the_tree_returns_what_there_is(monkeypatch, capfd, count):
     choose, main = Branching.choose, threading.main_thread().ident
 
     def press_ctrl_c_once(*arguments):
@@ -110,7 +111,7 @@ def test_ctrl_c_in_the_tree_returns_what_there_is(monkeypatch, capfd):
         threading.active_count(),
     )
     try:
-        result = solve(**HOPELESS)
+        result = solve(**HOPELESS, threads=count)
     finally:
         signal.signal(signal.SIGINT, previous)
     assert (result.status, result.details["interrupted"]) == ("time_limit", True)
@@ -145,6 +146,7 @@ def test_the_start_replaces_the_heuristic():
         ({"time_limit": 0}, "positive"),
         ({"time_limit": float("nan")}, "positive"),
         ({"time_limit": "5"}, "positive"),
+        ({"threads": 0}, "threads"),
         ({"start": 7}, "sequence"),
         ({"start": []}, "does not run from"),
         ({"start": [1, 2, 4, 3, 5]}, "does not run from"),

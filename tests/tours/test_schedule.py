@@ -4,44 +4,56 @@ import math
 
 import pytest
 
-from tsppdl.tours.schedule import round_length, spend
+from tsppdl.tours.schedule import population_size, spend
 
 
 class Simulation:
-    """Both the annealer and the clock. Records each round's (iterations, cooled) steps."""
+    """Both the population and the clock. Records each round's kind, shares and last temperature."""
 
     def __init__(self, n, iterations=None, limit=math.inf):
-        self.rounds, self.wall_seconds, self.limit = [], 0.0, limit
-        self.done = list(spend(self, n, iterations, self))[-1]
+        self.n, self.sizes, self.rounds, self.wall_seconds, self.limit = n, [0], [], 0.0, limit
+        self.done = list(spend(self, iterations, self))[-1]
+
+    def __len__(self):
+        return self.sizes[-1]
 
     @property
     def remaining(self):
         return max(0.0, self.limit - self.wall_seconds)
 
-    def restart(self):
-        self.rounds.append([])
+    def found(self, count):
+        self.sizes.append(len(self) + count)
 
-    def run(self, iterations, cooled):
-        self.rounds[-1].append((iterations, cooled))
-        self.wall_seconds += iterations * 1e-5
+    def cull(self, size):
+        self.sizes.append(min(size, len(self)))
+
+    def anneal(self, shares, hot, cold, kind="anneal"):
+        members = [member for member, _ in shares]
+        assert len(set(members)) == len(members) and max(members) < len(self)
+        self.rounds.append((kind, shares, cold))
+        self.wall_seconds += sum(iterations for _, iterations in shares) * 1e-5
+
+    def breed(self, shares, tolerance):
+        self.anneal(shares, tolerance, tolerance, "breed")
 
 
 @pytest.mark.parametrize("n", [1, 10, 300])
-@pytest.mark.parametrize("iterations", [1, 199, 401, 12_345])
-def test_exactly_the_iterations_are_run_and_every_round_ends_cold(n, iterations):
+@pytest.mark.parametrize("iterations", [1, 199, 401, 123_457])
+def test_exactly_the_iterations_are_run(n, iterations):
     run = Simulation(n, iterations)
-    assert run.done == sum(step for steps in run.rounds for step, _ in steps) == iterations
-    assert all(steps[-1][1] == 1 for steps in run.rounds)
+    assert run.done == sum(k for _, shares, _ in run.rounds for _, k in shares) == iterations
 
 
 @pytest.mark.parametrize("iterations", [None, 10**30])
-@pytest.mark.parametrize("n", [20, 500])
-def test_a_time_limit_is_used_up_and_the_last_round_still_cools(n, iterations):
+@pytest.mark.parametrize("n", [20, 100, 500])
+def test_a_time_limit_is_used_up_and_the_search_still_cools_and_narrows(n, iterations):
     run = Simulation(n, iterations, limit=2.02)
-    assert run.wall_seconds == pytest.approx(2.02, abs=0.005)
-    assert run.rounds[-1][0][1] < 0.1
-    assert 0.85 < run.rounds[-1][-1][1] <= 1
-    assert len(run.rounds) == math.ceil(run.done / round_length(n))
+    assert 2.02 <= run.wall_seconds < 2.08
+    assert max(run.sizes) == pytest.approx(population_size(n, run.done), abs=4)
+    annealing = [cold for kind, _, cold in run.rounds if kind == "anneal"]
+    assert annealing[-1] < 0.1 * annealing[0]
+    assert run.rounds[-1][0] == "breed" and run.rounds[-1][2] < 0.05
+    assert len(run) <= 2 + max(run.sizes) / 20
 
 
 def test_a_generous_time_limit_changes_nothing():

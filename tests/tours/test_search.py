@@ -26,7 +26,8 @@ from tsppdl.exact.dynamic_programme import optimal_tour
 from tsppdl.problem.instance import Instance
 from tsppdl.problem.node_lists import tour_vertices
 from tsppdl.problem.tour import tour_fault, tour_length
-from tsppdl.tours import annealing, generator, recreate, ruin
+from tsppdl.tours.landscape import Landscape
+from tsppdl.tours.moves import annealing, breeding, crossover, draft, generator, recreate, ruin
 from tsppdl.tours.search import MAX_REQUESTS, default_iterations, tour
 
 
@@ -119,6 +120,12 @@ def test_a_seed_gives_the_same_tour_on_every_machine():
     assert length_found(by_formula(40), seed=5, iterations=300) == pytest.approx(9590 / 7)
 
 
+@pytest.mark.parametrize("cargo", ["never binds", "mixed"])
+def test_the_threads_do_not_change_the_tour(cargo):
+    instance = loaded(random_instance(60, 0), cargo)
+    assert len({tour(instance, iterations=20_000, threads=k).tour for k in (1, 2, 3, 40)}) == 1
+
+
 def test_seeds_of_any_size_give_different_runs():
     seeds = [0, 1, np.int64(2), 2**64, 2**64 + 1, 10**5000]
     assert len({tour(by_formula(40), seed=s, iterations=20).tour for s in seeds}) == len(seeds)
@@ -136,7 +143,12 @@ def test_the_result_describes_the_run():
     log = json.loads(result.to_json())
     assert (log["kind"], log["status"], log["lower_bound"]) == ("tour", "feasible", None)
     assert (log["iterations"], log["interrupted"]) == (default_iterations(6), False)
-    assert log["parameters"] == {"seed": 3, "iterations": default_iterations(6), "time_limit": None}
+    assert log["parameters"] == {
+        "seed": 3,
+        "iterations": default_iterations(6),
+        "time_limit": None,
+        "threads": 1,
+    }
     assert log["tour"] == list(tour(instance, seed=3).tour)
     assert reports
     assert all(bound is None and best >= result.upper_bound for _, bound, best in reports)
@@ -171,7 +183,7 @@ def test_ctrl_c_returns_the_best_tour_so_far():
 def test_ctrl_c_before_the_first_iteration(monkeypatch):
     instance = random_instance(3, 0)
     tour(instance, iterations=1)  # the kernels are loaded from here on
-    monkeypatch.setattr(annealing.Annealer, "__init__", interrupt)
+    monkeypatch.setattr(Landscape, "__init__", interrupt)
     assert tour(instance).details["interrupted"] is True
 
 
@@ -181,6 +193,7 @@ def test_ctrl_c_before_the_first_iteration(monkeypatch):
         ("seed", "seed", [-1, 1.5, "1", None, True]),
         ("iterations", "iterations", [0, -5, 2.5, "many"]),
         ("time_limit", "time limit", [0, -1, math.nan, "5"]),
+        ("threads", "threads", [0, 1.5, None, True, 10**6]),
     ],
 )
 def test_bad_arguments_are_refused(name, words, values):
@@ -210,10 +223,8 @@ def test_no_kernel_is_compiled_twice_whatever_the_matrix():
         tour(from_costs(variant), iterations=np.int32(5))
     kernels = {
         name: len(kernel.signatures)
-        for module in (annealing, generator, recreate, ruin)
+        for module in (annealing, breeding, crossover, draft, generator, recreate, ruin)
         for name, kernel in vars(module).items()
         if is_jitted(kernel)
     }
-    # Once with a capacity and once with none. A kernel that only others call has no signature of
-    # its own when those come from the cache.
-    assert kernels["_anneal"] == kernels["recreate"] == max(kernels.values()) == 2
+    assert kernels["anneal"] == kernels["breed"] == max(kernels.values()) == 1

@@ -1,10 +1,12 @@
 from tsppdl.base.machine import usable_cores
 from tsppdl.exits import plain_errors
 from tsppdl.pipeline import hooks as tsppdl_hooks
+from tsppdl.pipeline.benchmark_jobs import BenchmarkJobs
 from tsppdl.pipeline.jobs import Jobs
 
 with plain_errors():
     tsppdl_jobs = Jobs(workflow, config, checkpoints)
+tsppdl_benchmark = BenchmarkJobs(tsppdl_jobs)
 config.update(tsppdl_jobs.settings)
 
 # However high --cores is, no more of our jobs run at once than the machine has cores for.

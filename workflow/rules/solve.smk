@@ -34,7 +34,7 @@ rule tour:
         "results/logs/{instance}/tour.log",
     wildcard_constraints:
         instance=Jobs.NAME,
-    threads: 1
+    threads: tsppdl_jobs.threads("tour")
     resources:
         core_slots=tsppdl_jobs.core_slots,
         mem_mb=tsppdl_jobs.tour_megabytes,
@@ -44,7 +44,7 @@ rule tour:
         code=tsppdl_jobs.code("find_tour.py"),
     shell:
         '"$TSPPDL_PYTHON" "$TSPPDL_SCRIPTS/find_tour.py"'
-        " {input.instance:q} {params.request:q} {output:q} 2> {log:q}"
+        " {input.instance:q} {params.request:q} {threads} {output:q} 2> {log:q}"
 
 
 rule exact:
@@ -59,18 +59,19 @@ rule exact:
     wildcard_constraints:
         instance=Jobs.NAME,
         method=Jobs.NAME,
-    threads: 1
+    threads: tsppdl_jobs.threads("exact")
     resources:
         core_slots=tsppdl_jobs.core_slots,
         mem_mb=tsppdl_jobs.exact_megabytes,
         runtime=Jobs.minutes(config["exact"]["time_limit"]),
     params:
         time_limit=tsppdl_jobs.exact_time_limit,
+        asked_threads=config["exact"]["threads"],
         code=tsppdl_jobs.code("prove_optimum.py"),
     shell:
         '"$TSPPDL_PYTHON" "$TSPPDL_SCRIPTS/prove_optimum.py"'
-        " {input.instance:q} {input.tour:q} {wildcards.method:q} {params.time_limit}"
-        " {output:q} 2> {log:q}"
+        " {input.instance:q} {wildcards.method:q} {params.time_limit} {threads}"
+        " {output:q} {input.tour:q} 2> {log:q}"
 
 
 # With `repeats` above 1, each timed job runs again for the tables to take the median time.

@@ -33,7 +33,7 @@ properties:
         default: [9, 13, 17, 21, 25]
       seeds: {$ref: "#/$defs/seeds", default: [0]}
   solver: {enum: [gurobi, highs], default: gurobi}
-  time_limit: {type: number, exclusiveMinimum: 0, default: 3600}
+  time_limit: {$ref: "#/$defs/seconds", default: 3600}
   repeats: {type: integer, minimum: 1, maximum: 100, default: 1}
   variants: {$ref: "#/$defs/variants", default: {}}
   user: {description: "Anything, for the rules that a user adds."}
@@ -48,12 +48,50 @@ properties:
     properties:
       seed: {type: integer, minimum: 0, default: 0}
       iterations: {$ref: "#/$defs/limit", default: null}
+      threads: {$ref: "#/$defs/threads", default: 1}
   exact:
     type: object
     default: {}
     additionalProperties: false
     properties:
       time_limit: {type: number, minimum: 0, default: 60}
+      threads: {$ref: "#/$defs/threads", default: 1}
+  benchmark:
+    type: object
+    default: {}
+    additionalProperties: false
+    properties:
+      sources:
+        type: array
+        minItems: 1
+        uniqueItems: true
+        items: {enum: &carrabs_sources [brd14051, d15112, d18512, fnl4461, nrw1379, pr1002]}
+        default: *carrabs_sources
+      vertices:
+        type: array
+        minItems: 1
+        uniqueItems: true
+        items: {enum: &carrabs_vertices [25, 51, 75, 101, 251, 501, 751, 1001]}
+        default: *carrabs_vertices
+      time_limits:
+        type: object
+        default: {}
+        additionalProperties: false
+        properties:
+          "25": {$ref: "#/$defs/seconds", default: 60}
+          "51": {$ref: "#/$defs/seconds", default: 60}
+          "75": {$ref: "#/$defs/seconds", default: 60}
+          "101": {$ref: "#/$defs/seconds", default: 60}
+          "251": {$ref: "#/$defs/seconds", default: 1200}
+          "501": {$ref: "#/$defs/seconds", default: 300}
+          "751": {$ref: "#/$defs/seconds", default: 600}
+          "1001": {$ref: "#/$defs/seconds", default: 600}
+      threads: {$ref: "#/$defs/threads", default: 1}
+      mirrors:
+        type: array
+        items: {type: string, minLength: 1}
+        default:
+          - https://raw.githubusercontent.com/davidemmanuellopez/tsppdl-unicen/951f5125277c95a5784b6f817ebd87b6228de00f/datatest/Type%201/{name}/match_{name}_{vertices}.mtc
   download:
     type: object
     default: {}
@@ -81,6 +119,8 @@ properties:
 $defs:
   name: {pattern: "^[A-Za-z0-9][A-Za-z0-9_-]{0,63}$"}
   seeds: {type: array, minItems: 1, uniqueItems: true, items: {type: integer, minimum: 0}}
+  seconds: {type: number, exclusiveMinimum: 0}
+  threads: {type: integer, minimum: 1, maximum: 256}
   limit: {type: [integer, "null"], minimum: 1}
   classes: {type: array, uniqueItems: true, items: {type: string}}
   strategy:

@@ -14,7 +14,7 @@ from tsppdl.base.atomic import write_atomically
 from tsppdl.base.errors import InputError, unknown_name
 from tsppdl.base.notices import announce
 from tsppdl.base.text import read_text
-from tsppdl.cli.display import ProgressLine, describe, describe_check
+from tsppdl.cli.display import ProgressLine, announcing_compilation, describe, describe_check
 from tsppdl.formats.read import read_instance
 from tsppdl.formats.tour_files import parse_tour_file
 from tsppdl.formats.write import write_instance, write_tour
@@ -53,8 +53,13 @@ def run_bound(options: Namespace) -> int:
 
 def run_tour(options: Namespace) -> int:
     instance = _instance(options)
-    effort = {"iterations": options.iterations, "time_limit": options.time_limit}
-    result = tsppdl.tour(instance, seed=options.seed, progress=ProgressLine(), **effort)
+    effort = {
+        "iterations": options.iterations,
+        "time_limit": options.time_limit,
+        "threads": options.threads,
+    }
+    with announcing_compilation():
+        result = tsppdl.tour(instance, seed=options.seed, progress=ProgressLine(), **effort)
     return _deliver(instance, result, options)
 
 
@@ -63,14 +68,16 @@ def run_solve(options: Namespace) -> int:
     start = options.start and _usable(instance, options.start, "start from").get("tour")
     if options.start and not start:
         raise InputError("holds no tour to start from", options.start)
-    result = tsppdl.solve(
-        instance,
-        method=options.method,
-        time_limit=options.time_limit,
-        start=start,
-        progress=ProgressLine(),
-        certificate=not options.no_certificate,
-    )
+    with announcing_compilation():
+        result = tsppdl.solve(
+            instance,
+            method=options.method,
+            time_limit=options.time_limit,
+            start=start,
+            progress=ProgressLine(),
+            certificate=not options.no_certificate,
+            threads=options.threads,
+        )
     return _deliver(instance, result, options)
 
 

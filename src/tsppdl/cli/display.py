@@ -2,7 +2,8 @@
 
 import sys
 import textwrap
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 from tsppdl.checking.check import Check
@@ -20,6 +21,26 @@ class ProgressLine:
             self._next_at = seconds + 1
             figures = "  ".join(f"{name} {text}" for name, text in _figures(lower, upper).items())
             print(f"{seconds:7.1f} s  {figures}", file=sys.stderr, flush=True)
+
+
+@contextmanager
+def announcing_compilation() -> Iterator[None]:
+    """On a terminal, where a silent first run would look stuck."""
+    from numba.core import event
+
+    class Announcer(event.Listener):  # type: ignore[misc]
+        is_due = sys.stderr.isatty()
+
+        def on_start(self, _: object) -> None:
+            if self.is_due:
+                print("Compiling, which takes up to a minute, once.", file=sys.stderr, flush=True)
+            self.is_due = False
+
+        def on_end(self, _: object) -> None:
+            """Nothing to say."""
+
+    with event.install_listener("numba:compile", Announcer()):
+        yield
 
 
 def describe(result: Result) -> str:

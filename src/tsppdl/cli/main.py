@@ -78,6 +78,9 @@ def _parser() -> argparse.ArgumentParser:
         if name != "bound":
             sub.add_argument("--write-tour", metavar="PATH", help="save the tour as a TOUR file")
             sub.add_argument("--write-route", metavar="PATH.csv", help="save it stop by stop")
+            sub.add_argument(
+                "--threads", type=int, default=1, metavar="N", help="to search with (default: 1)"
+            )
         return sub
 
     stop = "stop after S wall-clock seconds with the best so far (default: no limit)"

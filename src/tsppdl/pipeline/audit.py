@@ -3,10 +3,12 @@
 from collections.abc import Mapping
 from typing import Any
 
+from tsppdl.base.clock import Clock
 from tsppdl.base.errors import InputError
-from tsppdl.checking.check import check, exceeds
+from tsppdl.checking.check import Check, check, exceeds
 from tsppdl.formats.read import read_instance
 from tsppdl.pipeline.plan import logs_of
+from tsppdl.reporting.data.logs import well_formed
 from tsppdl.result import read_log
 from tsppdl.settings import Strategy
 
@@ -30,9 +32,7 @@ def audit_instance(entry: Mapping[str, Any], parameters: Mapping[str, Any]) -> d
             if any(log.get("parameters", {}).get(key) != v for key, v in parameters[name].items()):
                 raise InputError(f"was made with other settings than {name}'s; {_REMEDY}", path)
             own_classes = Strategy.from_dict(parameters[name]["strategy"]).own_classes
-        verdict = check(instance, log, trust=own_classes)
-        if not verdict.holds:
-            raise InputError(f"fails its check: {verdict.fault}; {_REMEDY}", path)
+        verdict = _holding(check(instance, log, trust=own_classes), path)
         summary["bounds"] += verdict.certified_bound is not None
         summary["tours"] += verdict.tour_length is not None
         summary["optimal"] |= verdict.optimal
@@ -53,3 +53,31 @@ def audit_instance(entry: Mapping[str, Any], parameters: Mapping[str, Any]) -> d
                     path,
                 )
     return summary
+
+
+def audit_solve(instance_file: str, path: str) -> dict[str, Any]:
+    """A row of the benchmark's table, from a log of `solve` that must hold and be certified."""
+    instance, log, clock = read_instance(instance_file), read_log(path), Clock()
+    verdict = _holding(check(instance, log), path)
+    if verdict.tour_length is None or verdict.certified_bound is None:
+        raise InputError(f"lacks a tour or a certificate; {_REMEDY}", path)
+    with well_formed(path):
+        return {
+            "instance": instance.name,
+            "vertices": 2 * instance.n + 1,
+            "tour": verdict.tour_length,
+            "certified_bound": min(verdict.certified_bound, verdict.tour_length),
+            "optimal": verdict.optimal,
+            "nodes": log["nodes"],
+            "seconds": log["wall_seconds"],
+            "cpu_seconds": log["cpu_seconds"],
+            "check_seconds": clock.wall_seconds,
+            **{key: log["parameters"][key] for key in ("time_limit", "threads")},
+            **{key: log["provenance"][key] for key in ("code_digest", "processor")},
+        }
+
+
+def _holding(verdict: Check, path: str) -> Check:
+    if not verdict.holds:
+        raise InputError(f"fails its check: {verdict.fault}; {_REMEDY}", path)
+    return verdict

@@ -69,6 +69,7 @@ def load_config(paths: Sequence[FilePath], overrides: Mapping[str, Any] | None =
         values = _merged(values, content)
         places |= {keys: (path, line) for keys, line in lines.items()}
     config = Config(_normalised(_merged(values, overrides or {})), places)
+    _lower_benchmark_sources(config.values.get("benchmark"))
     schema = config_schema()
     faults = Draft202012Validator(schema).iter_errors(config.values)
     # A misspelt key also shows as a missing one, and the former is the more helpful message.
@@ -109,6 +110,11 @@ def _normalised(value: Any) -> Any:
     if isinstance(value, float) and not abs(value) < float("inf"):
         return str(value)  # so that the schema refuses it
     return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
+def _lower_benchmark_sources(section: Any) -> None:
+    if isinstance(section, dict) and isinstance(names := section.get("sources"), list):
+        section["sources"] = [name.lower() if isinstance(name, str) else name for name in names]
 
 
 def _explained(fault: Any, config: Config) -> InputError:

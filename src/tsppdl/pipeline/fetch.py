@@ -1,18 +1,20 @@
-"""The download step: get the TSPLIB files, or settle on stand-ins for those out of reach."""
+"""The download step: get the public files, or settle on stand-ins for TSPLIB's if out of reach."""
 
 import os
 import tempfile
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from tsppdl.base.errors import InputError, unknown_name
+from tsppdl.base.text import read_text
 from tsppdl.formats.read import read_sites
 from tsppdl.pipeline.config import load_config
 from tsppdl.pipeline.planned_instances import PlannedInstance, named_source
 from tsppdl.pipeline.project import workflow_home
 from tsppdl.problem.instance import MAX_REQUESTS, Instance, require_size
+from tsppdl.sources.carrabs import verify_pairing
 from tsppdl.sources.catalogue import STAND_INS, verify_tsplib
 from tsppdl.sources.download import Downloader
 from tsppdl.sources.generate import generate_instance
@@ -35,7 +37,7 @@ def fetch_sources(files: Mapping[str, str], settings: Mapping[str, Any]) -> dict
             verify_tsplib(name, read_sites(path), path)
         elif not downloader.fetch(name, Path(path)):
             missing.append(name)
-    reasons = "".join(f"\n  {failure}" for failure in downloader.failures[:_FAILURES_SHOWN])
+    reasons = _reasons(downloader)
     if unknown := [name for name in missing if name not in STAND_INS]:
         hint = unknown_name("source", unknown[0], STAND_INS)
         raise InputError(f"no mirror has {unknown[0]}, and it has no stand-in ({hint}){reasons}")
@@ -45,6 +47,29 @@ def fetch_sources(files: Mapping[str, str], settings: Mapping[str, Any]) -> dict
         "stand_ins": {name: STAND_INS[name] for name in missing},
         "failures": downloader.failures,
     }
+
+
+def fetch_benchmark(
+    files: Sequence[tuple[str, int, str, str]], settings: Mapping[str, Any], mirrors: Sequence[str]
+) -> None:
+    """For each TSPLIB name and number of vertices, `files` says where its nodes and pairing go."""
+    fetch_sources({name: path for name, _, path, _ in files}, {**settings, "fallback": False})
+    local = os.environ.get("TSPPDL_MIRROR", "").rstrip("/")
+    beside = "".join(local.rpartition("/")[:2]) + "carrabs"
+    own = [local, beside] if local and "{name}" not in local else []
+    downloader = Downloader([*own, *mirrors], settings["timeout"], settings["attempts"])
+    for name, vertices, _, path in files:
+        downloader.failures.clear()
+        if Path(path).exists():
+            verify_pairing(name, vertices, read_text(path), path)
+        elif not downloader.fetch_pairing(name, vertices, Path(path)):
+            raise InputError(
+                f"cannot download {Path(path).name}. {HOW_TO_GET_THE_FILES}{_reasons(downloader)}"
+            )
+
+
+def _reasons(downloader: Downloader) -> str:
+    return "".join(f"\n  {failure}" for failure in downloader.failures[:_FAILURES_SHOWN])
 
 
 def instance_from_source(name: str, requests: int, seed: int) -> Instance:

@@ -53,6 +53,7 @@ def closing_summary(jobs: Jobs) -> str:
         for folder in (EXPERIMENT, STUDY)
         for path in _written(folder, "summary.txt", jobs.started)
     ]
+    texts += [f"Wrote {path}" for path in _written(EXPERIMENT, "tables/benchmark.*", jobs.started)]
     for path in _written(".", DOWNLOAD_OUTCOME, jobs.started):
         if (outcome := json.loads(path.read_bytes()))["stand_ins"]:
             texts.append(stand_in_notice(outcome))

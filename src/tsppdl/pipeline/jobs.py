@@ -8,7 +8,7 @@ import math
 import os
 import sys
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -89,20 +89,33 @@ class Jobs:
         return json.dumps(self.plan.bound_parameters(wildcards.strategy))
 
     def tour_request(self, wildcards: Any) -> str:
-        return json.dumps(self.settings["tour"])
+        """Without the threads, which do not change the tour."""
+        return json.dumps({key: self.settings["tour"][key] for key in ("seed", "iterations")})
 
     def exact_time_limit(self, wildcards: Any) -> float:
         return self.plan.exact_time_limit(self._instance(wildcards))
 
     def manifest_request(self, wildcards: Any) -> str:
-        settings = {key: value for key, value in self.settings.items() if key != "user"}
+        settings = {
+            key: value for key, value in self.settings.items() if key not in ("user", "benchmark")
+        }
         return json.dumps({"settings": settings, "stand_ins": self.stand_ins()})
 
     # Resources.
 
-    def core_slots(self, wildcards: Any) -> int:
-        """One of this machine's real cores. A cluster's jobs run on other machines."""
-        return int(self._workflow.local_exec)
+    def threads(self, section: str) -> Callable[[Any], int]:
+        """Those that a section of the config asks for, as far as this machine has the cores."""
+
+        def of_job(wildcards: Any) -> int:
+            asked: int = self.settings[section]["threads"]
+            slots = self._workflow.global_resources["core_slots"].value
+            return min(asked, int(slots)) if self._workflow.local_exec else asked
+
+        return of_job
+
+    def core_slots(self, wildcards: Any, threads: int) -> int:
+        """This machine's real cores. A cluster's jobs run on other machines."""
+        return threads if self._workflow.local_exec else 0
 
     def bound_megabytes(self, wildcards: Any) -> int:
         return megabytes("bound", self._instance(wildcards).n)
@@ -110,8 +123,9 @@ class Jobs:
     def tour_megabytes(self, wildcards: Any) -> int:
         return megabytes("tour", self._instance(wildcards).n)
 
-    def exact_megabytes(self, wildcards: Any) -> int:
-        return megabytes("solve", self._instance(wildcards).n)
+    def exact_megabytes(self, wildcards: Any, threads: int) -> int:
+        n = self._instance(wildcards).n
+        return megabytes("solve", n, self.exact_time_limit(wildcards), threads)
 
     @staticmethod
     def minutes(seconds: float) -> int:

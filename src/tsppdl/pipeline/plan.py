@@ -11,7 +11,7 @@ from tsppdl.pipeline.planned_instances import (
     resolve_source,
 )
 from tsppdl.pipeline.strategies import configured_strategies, configured_variants
-from tsppdl.settings import MAX_SOLVE_REQUESTS, METHODS
+from tsppdl.settings import METHODS
 from tsppdl.sources.catalogue import STAND_INS
 
 EXPERIMENT, STUDY, COMPARISON = "results", "results/study", "results/methods"
@@ -107,7 +107,7 @@ class Plan:
             "exact": {
                 method: f"results/exact/{key}/{method}.json"
                 for method in methods
-                if self.exact_time_limit(instance) and instance.n <= MAX_SOLVE_REQUESTS
+                if self.exact_time_limit(instance)
             },
             "runs": {name: f"results/runs/{key}/{name}.json" for name in runs},
             "check": f"{folder}/checks/{key}.json",

@@ -1,4 +1,4 @@
-"""Fetching TSPLIB files from mirrors, accepting only the right content."""
+"""Fetching TSPLIB files and pairings from mirrors, accepting only the right content."""
 
 import email.utils
 import http.client
@@ -7,15 +7,18 @@ import threading
 import time
 import urllib.error
 import urllib.request
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Future
+from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 from tsppdl.base.atomic import write_atomically
 from tsppdl.base.errors import InputError
 from tsppdl.base.text import MAX_FILE_BYTES, decode, read_text
 from tsppdl.formats.tsplib.sites import parse_sites
 from tsppdl.formats.tsplib.syntax import parse_document
+from tsppdl.sources.carrabs import pairing_file, verify_pairing
 from tsppdl.sources.catalogue import verify_tsplib
 
 _PAUSE_SECONDS = 0.2
@@ -23,8 +26,16 @@ _LONGEST_PAUSE = 120  # seconds; a mirror that asks for more is passed over
 _FAULTS = (OSError, ValueError, http.client.HTTPException)
 
 
+class _Wanted(NamedTuple):
+    """`verify` takes a text and its address, and raises InputError if it is not this file."""
+
+    fields: Mapping[str, str]
+    file_names: Sequence[str]
+    verify: Callable[[str, str], None]
+
+
 class Downloader:
-    """A mirror is a folder, a base URL, or either with {name} where the file's name goes."""
+    """A mirror is a folder, a base URL, or a whole address with {name}, and {vertices}, in it."""
 
     def __init__(self, mirrors: Sequence[str], timeout: float, attempts: int) -> None:
         self._mirrors, self._timeout, self._attempts = list(mirrors), timeout, attempts
@@ -32,11 +43,27 @@ class Downloader:
         self.failures: list[str] = []
 
     def fetch(self, name: str, target: Path) -> bool:
-        """Put the file at `target`, if any mirror has it."""
+        """Put the TSPLIB file at `target`, if any mirror has it."""
+
+        def verify(text: str, address: str) -> None:
+            verify_tsplib(name, parse_sites(parse_document(text, address)), address)
+
+        return self._fetch(
+            _Wanted({"name": name}, [f"{name}.tsp", f"{name}.tsp.gz"], verify), target
+        )
+
+    def fetch_pairing(self, name: str, vertices: int, target: Path) -> bool:
+        fields, verify = (
+            {"name": name, "vertices": str(vertices)},
+            partial(verify_pairing, name, vertices),
+        )
+        return self._fetch(_Wanted(fields, [pairing_file(name, vertices)], verify), target)
+
+    def _fetch(self, wanted: _Wanted, target: Path) -> bool:
         for mirror in filter(self._worth_asking, self._mirrors):
-            for address in _addresses(mirror, name):
+            for address in _addresses(mirror, wanted):
                 try:
-                    text = self._verified_text(name, mirror, address)
+                    text = self._verified_text(wanted, mirror, address)
                 except _FAULTS as fault:
                     cause = fault.cause if isinstance(fault, InputError) else _root_cause(fault)
                     self.failures.append(f"{address}: {cause}")
@@ -51,7 +78,7 @@ class Downloader:
         """A mirror is struck off once it is silent on every attempt at one file, and on another."""
         return self._silences[mirror] <= self._attempts
 
-    def _verified_text(self, name: str, mirror: str, address: str) -> str:
+    def _verified_text(self, wanted: _Wanted, mirror: str, address: str) -> str:
         attempt = 0
         while True:
             attempt += 1
@@ -60,7 +87,7 @@ class Downloader:
                 text = (
                     decode(self._get(address), address) if _is_url(address) else read_text(address)
                 )
-                verify_tsplib(name, parse_sites(parse_document(text, address)), address)
+                wanted.verify(text, address)
                 return text
             except _FAULTS as fault:
                 if _is_silence(fault, address):
@@ -102,11 +129,13 @@ class Downloader:
         return body.result()
 
 
-def _addresses(mirror: str, name: str) -> list[str]:
+def _addresses(mirror: str, wanted: _Wanted) -> list[str]:
     mirror = os.path.expanduser(mirror)  # noqa: PTH111 - Path would mangle a URL
-    if "{name}" in mirror:
-        return [mirror.replace("{name}", name)]
-    return [f"{mirror.rstrip('/')}/{name}{suffix}" for suffix in (".tsp", ".tsp.gz")]
+    if "{name}" not in mirror:
+        return [f"{mirror.rstrip('/')}/{name}" for name in wanted.file_names]
+    for field, value in wanted.fields.items():
+        mirror = mirror.replace(f"{{{field}}}", value)
+    return [mirror]
 
 
 def _is_url(address: str) -> bool:

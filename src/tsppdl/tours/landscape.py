@@ -25,7 +25,7 @@ class Landscape:
         cost = self.costs[0]
         _fill_drivable_costs(cost, instance)
         self._floor = _reduction_bound(cost[:-1, 1:])
-        cost[0, -1] = 0.0  # the one leg of a tour with every request out
+        cost[0, -1] = cost[0].min()  # the one leg of a tour with every request out
         self.costs[1] = cost.T
 
         pickups, deliveries = slice(1, n + 1), slice(n + 1, 2 * n + 1)

@@ -1,10 +1,10 @@
-"""How a budget of iterations or seconds is spent: anneal a population, then breed it as it shrinks."""
+"""How a budget of iterations or seconds is spent: a population is annealed, and then bred."""
 
 import math
 from collections.abc import Iterator
 
 from tsppdl.base.clock import Clock
-from tsppdl.tours.population import Population
+from tsppdl.tours.population import Population, Shares
 
 GRACE = 0.1
 """The share of the time in which the clock has no say, so that a generous limit is inert."""
@@ -12,52 +12,48 @@ GRACE = 0.1
 _HOT, _COLD = 1.5, 0.1  # of the annealing
 _TOLERANCE = 0.8  # for a longer child, when breeding begins
 _MOST_MEMBERS = 600
-_PER = 18
-_ANNEALING = 0.15
-_ROUND, _TASK, _TASKS = 6000, 150, 32  # iterations at most, and at least for each; members at most
+# A round is what the threads do between two looks at the clock.
+_ROUND_ITERATIONS, _ROUND_MEMBERS, _LEAST_SHARE = 6000, 32, 150
 
 
 def default_iterations(n: int) -> int:
     """The effort for n requests when the caller sets no budget."""
-    return min(400 * n * n, 10_000 * n, 1_000_000, 500_000_000 // n)
+    return min(200 * n * n, 10_000 * n, 1_000_000, 500_000_000 // n)
 
 
 def population_size(n: int, iterations: float) -> int:
-    """Even, so that two threads have equal shares."""
-    return 2 * max(
-        1,
-        int(
-            min(_MOST_MEMBERS, iterations / (6 * n), _PER * iterations / (n * n * math.sqrt(n))) / 2
-        ),
-    )
+    """As many as the iterations can bring to converge. Even, so that two threads share equally."""
+    members = iterations / max(6 * n, n * n * math.sqrt(n) / 18)
+    return 2 * max(1, int(min(members, _MOST_MEMBERS) / 2))
 
 
 def spend(population: Population, iterations: int | None, clock: Clock) -> Iterator[int]:
     """Search until either budget ends, yielding the iterations done many times a second."""
-    budget = _Budget(iterations, clock)
     if clock.remaining <= 0:
         return
+    budget = _Budget(iterations, clock)
     population.found(2)
     began = clock.wall_seconds
     population.anneal(budget.next_round(2, min(1000, 20 * population.n)), _HOT, _HOT)
     budget.estimate(clock.wall_seconds - began)
     yield budget.done
+
     size = population_size(population.n, budget.expected)
-    while len(population) < size + budget.had and budget.spent < 1:
-        population.found(min(_TASKS, size + budget.had - len(population)))
+    while len(population) < size and budget.spent < 1:
+        population.found(min(_ROUND_MEMBERS, size - len(population)))
         yield budget.done
-    annealing = _ANNEALING + 0.4 / size
+
+    annealing = 0.15 + 0.4 / size  # of the budget
     while (spent := budget.spent) < annealing:
         shares = budget.next_round(len(population), annealing * budget.expected / 30)
         population.anneal(shares, *(_temperature(s / annealing) for s in (spent, budget.spent)))
         yield budget.done
-    size = len(population)
+
     while (spent := budget.spent) < 1:
         left = (1 - spent) / (1 - annealing)
         population.cull(2 + 2 * round((size / 2 - 1) * left))
-        population.breed(
-            budget.next_round(len(population), budget.expected / 50), _TOLERANCE * left
-        )
+        shares = budget.next_round(len(population), budget.expected / 50)
+        population.breed(shares, _TOLERANCE * left)
         yield budget.done
 
 
@@ -67,29 +63,30 @@ def _temperature(cooled: float) -> float:
 
 
 class _Budget:
-    """Hands out iterations to the members in turn, and tells how much of it is spent."""
+    """Hands out iterations to the members in turn. `expected` is how many there will be."""
 
     def __init__(self, iterations: int | None, clock: Clock) -> None:
         self._iterations, self._clock = math.inf if iterations is None else iterations, clock
         self._start, self._seconds = clock.wall_seconds, clock.remaining
-        self.done = self._turn = self.had = 0
+        self.done = self._turn = 0
         self.expected = self._iterations
 
     @property
     def spent(self) -> float:
-        elapsed = (self._clock.wall_seconds - self._start) / self._seconds
+        """The share of the iterations, or of the time if that is running out first."""
+        elapsed = (self._clock.wall_seconds - self._start) / max(self._seconds, 1e-9)
         grace = GRACE * (self.expected == self._iterations)
         return max(self.done / self._iterations, (elapsed - grace) / (1 - grace))
 
     def estimate(self, seconds: float) -> None:
-        """From the seconds of the iterations so far, which overstate those of later ones."""
+        """From the seconds of the iterations so far, if the time limit is clearly the tighter."""
         affordable = self.done * self._clock.remaining / max(seconds, 1e-6)
         if 4 * affordable < self._iterations:
             self.expected = affordable
 
-    def next_round(self, members: int, most: float) -> list[tuple[int, int]]:
-        total = int(min(max(2, min(most, _ROUND)), self._iterations - self.done))
-        count = min(members, _TASKS, max(2, total // _TASK // 2 * 2))
+    def next_round(self, members: int, most: float) -> Shares:
+        total = int(min(max(2, min(most, _ROUND_ITERATIONS)), self._iterations - self.done))
+        count = min(members, _ROUND_MEMBERS, max(2, total // _LEAST_SHARE // 2 * 2))
         shares = [((self._turn + k) % members, (total + k) // count) for k in range(count)]
         self._turn, self.done = (self._turn + count) % members, self.done + total
         return shares

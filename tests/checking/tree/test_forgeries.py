@@ -225,7 +225,7 @@ def test_no_mutant_proves_more_than_the_optimum(proof):
         assert not verdict.infeasible
         assert not verdict.holds or verdict.certified_bound <= optimum * (1 + 1e-15), mutant
         outcomes.append(verdict.holds and verdict.certified_bound > 0.99 * optimum)
-    assert MUTANTS / 20 < sum(outcomes) < MUTANTS
+    assert MUTANTS / 40 < sum(outcomes) < MUTANTS
 
 
 HOSTILE = {

@@ -165,7 +165,7 @@ def assert_same_bound(instance, certificate):
 )
 def test_both_checkers_agree_on_real_certificates(monkeypatch, families, expected):
     monkeypatch.setitem(methods.BY_NAME, "nesting", methods.Method(True, families, families))
-    monkeypatch.setattr("tsppdl.exact.tree_search.INTEGER_FAMILIES", ())
+    monkeypatch.setattr("tsppdl.exact.families.separation.INTEGER_FAMILIES", ())
     seen = set()
     for seed, cargo in product(range(6), ["never binds", "unit", "kilograms"]):
         instance = loaded(

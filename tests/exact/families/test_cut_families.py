@@ -6,10 +6,11 @@ import numpy as np
 import pytest
 from support import feasible_tours, loaded, random_instance, steps_of
 
+from tsppdl.exact.families.cut_batch import CutBatch
 from tsppdl.exact.families.metric_cuts import metric_cut
 from tsppdl.exact.families.separation import Separation
-from tsppdl.exact.families.tree_cut import CutBatch
-from tsppdl.exact.lp.columns import Contexts
+from tsppdl.exact.lp.columns import nesting_columns
+from tsppdl.exact.lp.contexts import Contexts
 from tsppdl.exact.solve import solve
 
 N = 5
@@ -19,8 +20,8 @@ def least_slacks(cuts, instance, contexts):
     tours = feasible_tours(instance)
     steps = np.concatenate([steps_of(tour, contexts.opened) for tour in tours])
     batch = CutBatch(cuts, contexts)
-    sums = batch.weights(contexts.columns(*steps.T)).reshape(len(cuts), len(tours), -1).sum(axis=2)
-    return sums.min(axis=1) - batch.least
+    weights = batch.weights(nesting_columns(N, np.insert(steps, 0, 0, axis=1)))
+    return weights.reshape(len(tours), -1, len(cuts)).sum(axis=1).min(axis=0) - batch.least
 
 
 @pytest.mark.parametrize(
@@ -32,15 +33,15 @@ def least_slacks(cuts, instance, contexts):
     ],
 )
 def test_every_family_cuts_off_its_point_and_no_tour(monkeypatch, method, cargoes, families):
-    violated, found, counts = Separation.violated, [], Counter()
+    violated, found, counts = Separation._best, [], Counter()
 
-    def recording(separation, support, wanted, most):
-        cuts = violated(separation, support, wanted, most)
+    def recording(separation, candidates, support):
+        cuts = violated(separation, candidates, support)
         assert (CutBatch(cuts, separation._contexts).slacks(support) < 0).all()
         found.extend(cuts)
         return cuts
 
-    monkeypatch.setattr(Separation, "violated", recording)
+    monkeypatch.setattr(Separation, "_best", recording)
     monkeypatch.setattr("tsppdl.exact.families.separation._CALLS_BEFORE_METRIC", 0)
     for seed in range(12):
         instance = random_instance(N, seed, "clustered")

@@ -78,8 +78,8 @@ def _cheapest_walk(
 ) -> int:
     """Over at most n blocks, by rounds that each allow one block more.
 
-    `entering` pays a step for each row whose set it ends in. A step that also began there gives that
-    back, which only matters if the step looks good without it.
+    `entering` pays a step for each row whose set it ends in. A step that also began there gives
+    that back, which only matters if the step looks good without it.
     """
     n = len(entering) - 1
     reach, before = np.full(n + 1, -4 * BARRED), np.full(n + 1, 4 * BARRED)

@@ -27,7 +27,7 @@ class TreeRow(NamedTuple):
     """On every tour, the `arcs` weights of its arcs sum to at least `least`.
 
     Or else this does: one for each step within a context that is not `chosen`, into a set of
-    requests from outside it; less one if `unless` names a context and a request that is loaded in it.
+    requests from outside it; less one if `unless` names a context and a request loaded in it.
     The set holds those that open a chosen context, and those that `more` pairs with this one.
     """
 

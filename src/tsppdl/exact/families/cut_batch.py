@@ -14,8 +14,10 @@ from tsppdl.exact.lp.contexts import Contexts
 
 
 class BlockCuts(NamedTuple):
-    """`chosen` is by context and cut. `named` has a row for each block that a cut names in a context:
-    the cut, the block, and whether it is the cut's `unless`. Context c's rows begin at `starts[c]`.
+    """`chosen` is by context and cut. `named` has a row for each block that a cut names.
+
+    That row is the cut, the block, and 1 if a step into it weighs 1 less. The rows of context c
+    begin at `starts[c]`, in the order of their cuts.
     """
 
     chosen: Mask
@@ -51,23 +53,21 @@ class CutBatch:
         return weights
 
     def slacks(self, support: Support) -> Floats:
-        return activities(self.weights(support.columns), support.values) - self.least
+        return np.asarray(activities(self.weights(support.columns), support.values) - self.least)
 
     def charged(self, costs: Floats, allowed: Mask, multipliers: Floats) -> Floats:
         """Each arc's cost, less what the cuts on arcs pay it; infinite if it is not allowed."""
         return _charged(costs, allowed, self._tails, self._heads, multipliers[self._owners])
 
-    def paying_blocks(self, multipliers: Floats) -> tuple[BlockCuts, Floats]:
-        """The cuts on blocks that have a multiplier, and those multipliers."""
+    def paying_blocks(self, multipliers: Floats) -> tuple[Mask, Indices, Indices, Floats]:
+        """The `BlockCuts` that have a multiplier, and those multipliers."""
         chosen, named, starts = self._blocks
         paying = multipliers[self._on_blocks] > 0
         kept = paying[named[:, 0]]
         named = named[kept]
         named[:, 0] = np.cumsum(paying)[named[:, 0]] - 1
         starts = np.append(0, np.cumsum(kept))[starts]
-        return BlockCuts(chosen.compress(paying, axis=1), named, starts), multipliers[
-            self._on_blocks[paying]
-        ]
+        return chosen.compress(paying, axis=1), named, starts, multipliers[self._on_blocks[paying]]
 
 
 @compiled

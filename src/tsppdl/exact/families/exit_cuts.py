@@ -95,7 +95,7 @@ def _overloaded_stretches(successor: list[int], units: LoadUnits) -> list[Mask]:
 def _grown_sets(
     x: Floats, loads: np.ndarray, capacity: int, violation: float, seeds: Indices
 ) -> Mask:
-    """From each of some stops, grow a set greedily, and keep the stage at which it is most violated.
+    """From each seed, grow a set greedily, and keep the stage at which it is most violated.
 
     It grows by the fewest exits, less a share of the vanloads that cross it in one direction.
     """

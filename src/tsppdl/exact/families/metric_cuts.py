@@ -40,7 +40,7 @@ class MetricCuts:
         }
 
     def violated(self, support: Support, *, thorough: bool) -> list[TreeCut]:
-        """A clustering that has failed seldom yields a cut later, so only a thorough search tries it."""
+        """A clustering that has failed seldom yields a cut later, so only `thorough` tries it."""
         cuts = []
         for separator, failures in self._failures.items():
             if thorough or failures < _MOST_FAILURES:

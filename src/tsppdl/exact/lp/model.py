@@ -3,21 +3,25 @@
 from typing import NamedTuple, Protocol
 
 from tsppdl.base.arrays import Floats, Indices, Mask
-from tsppdl.exact.families.cut_batch import BlockCuts
 from tsppdl.exact.lp.columns import Columns
 from tsppdl.exact.lp.contexts import Contexts
 from tsppdl.problem.tour import Tour
+
+LARGEST_MULTIPLIER = 2.0**51
+"""The checker's. Beyond it, sums would overflow there, and lose digits here."""
 
 
 class Charges(NamedTuple):
     """What the costs and the cuts' multipliers charge, in whole units. Infinite where barred.
 
-    `multipliers` are those of `blocks`. Pricing may overwrite `arcs`.
+    The last four are the cuts on blocks; see `BlockCuts`. Pricing may overwrite `arcs`.
     """
 
     arcs: Floats
     parents: Mask
-    blocks: BlockCuts
+    chosen: Mask
+    named: Indices
+    starts: Indices
     multipliers: Floats
 
 

@@ -70,12 +70,8 @@ class NestingModel:
         is_given = is_held[self._links : self._slots]
         # With one level, no step pays for the link that it opens: its visit has to make up for it.
         gains = visits if contexts.levels else visits + links[1:]
-        arcs = charges.arcs
-        arcs[:, 1 : n + 1] -= gains
-        least, steps = price_walks(
-            arcs, charges.parents, *charges.blocks, charges.multipliers,
-            contexts.opened, links, is_given,
-        )  # fmt: skip
+        charges.arcs[:, 1 : n + 1] -= gains
+        least, steps = price_walks(charges, contexts.opened, links, is_given)
         given = 1 + np.flatnonzero(is_given[1:] & (contexts.levels > 0))
         value = links[0] + gains.sum() + least
         return Prices(value, visits, given, links[given], nesting_columns(n, steps))

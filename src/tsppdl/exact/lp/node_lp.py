@@ -5,11 +5,10 @@ import numpy as np
 from tsppdl.exact.certificate import Evidence
 from tsppdl.exact.lp.columns import Columns, needs_slots
 from tsppdl.exact.lp.master import LpSolution, Master
-from tsppdl.exact.lp.model import Charges, Model, Prices
+from tsppdl.exact.lp.model import LARGEST_MULTIPLIER, Charges, Model, Prices
 from tsppdl.exact.standing import Standing
 from tsppdl.problem.tour import Tour
 
-_EXACT_SUMS = 2.0**51  # multipliers beyond this would overflow here, and in the checker
 _BIAS, _LEAST_BIAS = 2e-11, 512  # a share of the tour, above HiGHS's errors; units, above rounding
 
 
@@ -34,13 +33,6 @@ class NodeLp:
         """What the LP has yet to gain, to close its node."""
         return self.objective.value_of(self._standing.cutoff + leeway) - value
 
-    def gap_of(self, evidence: Evidence, leeway: float) -> float:
-        return (
-            self.gap(self.objective.value_of(evidence.bound), leeway)
-            if evidence.bound > -np.inf
-            else np.inf
-        )
-
     def price(self, solution: LpSolution) -> tuple[Evidence, Columns]:
         """What the solution's duals prove, and the columns that the LP lacks and could use."""
         most = self.objective.margin(self._standing.tour) / (4 * self._model.contexts.n)
@@ -64,7 +56,10 @@ class NodeLp:
         prices = self._model.price(charges, solution.equation_duals, master.holds_equation, bias)
         value = prices.value + multipliers @ master.batch.least
         largest = max(np.abs(prices.visits).max(), np.abs(prices.links).max(initial=0))
-        if max(largest, multipliers @ np.maximum(1, np.abs(master.batch.least))) > _EXACT_SUMS:
+        if (
+            max(largest, multipliers @ np.maximum(1, np.abs(master.batch.least)))
+            > LARGEST_MULTIPLIER
+        ):
             value = -np.inf
         used = np.flatnonzero(multipliers)
         evidence = Evidence(

@@ -76,6 +76,8 @@ class Objective:
         return nearest if nearest <= length else math.nextafter(nearest, -math.inf)
 
     def value_of(self, length: float) -> float:
+        if math.isinf(length):
+            return length
         return float(Fraction(length) * Fraction(2) ** self.scale - self._offset)
 
     def _tolerance(self, length: float) -> float:

@@ -19,7 +19,7 @@ from tsppdl.exact.tree.branching import Branching, History
 # Cutting has stalled when so many rounds together have closed less than this share of the gap.
 _ROOT_STALL, _TREE_STALL = (5, 0.01), (1, 0.15)
 _THOROUGH_EVERY = 3  # rounds of the root
-_SETTLED = 0.03
+_SETTLED = 0.03  # of the gap; columns that could take away no more than this can wait
 
 
 class Shared(NamedTuple):
@@ -59,9 +59,9 @@ class Explorer:
     def tighten(
         self, node: TreeNode, on_rise: Callable[[], None], leeway: float = 0.0
     ) -> LpSolution | None:
-        """Price and cut until that stops paying. None if the bound is `leeway` beyond the cutoff."""
+        """Price and cut until that stops paying. None if the bound passes cutoff + `leeway`."""
         standing, lp = self._standing, self.lp
-        gaps: list[float] = []
+        values: list[float] = []
         while True:
             lp.follow_objective()
             solution = lp.master.solve()
@@ -76,15 +76,14 @@ class Explorer:
             if lp.objective is not standing.objective:
                 continue
             gap = lp.gap(solution.value, leeway)
+            proven = lp.objective.value_of(evidence.bound)
             is_settled = (
-                gap > 0
-                and lp.gap_of(evidence, leeway) < (1 + _SETTLED) * gap
-                and not solution.support.is_integer
+                solution.value - proven < _SETTLED * gap and not solution.support.is_integer
             )
             if not is_settled and lp.master.add_columns(wanted):
                 continue
-            gaps.append(solution.value)
-            cuts = self._cuts(solution, gaps, gap, is_root=not node.parent)
+            values.append(solution.value)
+            cuts = self._cuts(solution, values, gap, is_root=not node.parent)
             lp.master.tidy()
             if is_settled:
                 lp.master.add_columns(wanted)

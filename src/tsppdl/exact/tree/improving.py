@@ -12,6 +12,7 @@ from tsppdl.exact.certificate import TreeNode
 from tsppdl.exact.standing import Standing
 from tsppdl.exact.tree.diving import agreed_arcs, dive
 from tsppdl.exact.tree.explorer import Explorer
+from tsppdl.problem.tour import Tour
 from tsppdl.tours.crew import Crew
 from tsppdl.tours.landscape import Landscape
 from tsppdl.tours.population import Population, successors_of
@@ -19,6 +20,7 @@ from tsppdl.tours.schedule import spend
 
 _FIRST_ITERATIONS, _MOST_FIRST = 10, 150_000  # for each pair of requests, and in all
 _ITERATIONS_A_SOLVE = 8  # for each request: about what the heuristic does in an LP's time
+_BALANCED_REQUESTS = 100  # the heuristic does better on fewer, and dives do on more
 _TIME_SHARE = 0.3  # the most that one run may take of the time that is left
 _FIXED = 0.15, 0.6  # the range of the best tour's share that a dive keeps
 _ELITE, _BREEDING = 8, 20  # tours that are bred after a dive, and their iterations for each request
@@ -48,8 +50,7 @@ class Improver:
         self._landscape, self._rng = Landscape(standing.instance), np.random.default_rng(0)
         self._elite = Population(self._landscape, 0, Crew(1))
         self._iterations = min(_FIRST_ITERATIONS * n * n, _MOST_FIRST)
-        # The heuristic alone finds small instances' optima, and dives are far better on large ones.
-        scale = (n / 100) ** 3
+        scale = (n / _BALANCED_REQUESTS) ** 3
         self._runs = _Turns(max(1, 2 * scale), 1.5)
         self._dives = _Turns(4 / scale, 1.25, 300 / scale - 50 if dives else math.inf)
         self._diving = 0
@@ -74,30 +75,20 @@ class Improver:
         now = solves - self._diving
         if now >= self._runs.due:
             self.run_heuristic(1, now)
-        elif now >= self._dives.due and standing.tour:
-            self._dive(explorer, root, x, successors_of(standing.tour))
+        elif now >= self._dives.due and (tour := standing.tour):
+            self._dive(explorer, root, x, tour)
             self._diving += master.solves - solves
             self._dives.taken(now, master.solves - solves, standing.upper_bound < before)
-            if __import__("os").environ.get("V"):
-                print(
-                    "dive %.1f" % standing.clock.wall_seconds,
-                    master.solves - solves,
-                    len(master.cuts),
-                    len(master._equation_in_row),
-                    standing.lower_bound,
-                    standing.upper_bound,
-                    flush=True,
-                )
 
-    def _dive(self, explorer: Explorer, root: TreeNode, x: Floats, best: np.ndarray) -> None:
+    def _dive(self, explorer: Explorer, root: TreeNode, x: Floats, tour: Tour) -> None:
         standing, elite = self._standing, self._elite
         share = self._rng.uniform(*_FIXED) if self._diving else 0.0
-        explorer.lp.hold(standing.tour)
-        kept = agreed_arcs(best, x, share, self._rng)
+        explorer.lp.hold(tour)
+        kept = agreed_arcs(successors_of(tour), x, share, self._rng)
         leeway = 0.5 * (standing.upper_bound - root.bound)
         if (arcs := dive(explorer, root, kept, leeway, self._rng)) is None:
             return
-        if standing.upper_bound < elite.best_length:
+        if standing.tour and standing.upper_bound < elite.best_length:
             elite.add(successors_of(standing.tour))
         elite.adopt(arcs)
         elite.cull(_ELITE)

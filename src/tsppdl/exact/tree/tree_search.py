@@ -1,5 +1,6 @@
 """Branch, cut and price. Every node's bound comes with the evidence that a certificate needs."""
 
+from tsppdl.base.clock import TimeLimitReached
 from tsppdl.exact.certificate import Evidence, TreeNode
 from tsppdl.exact.families.clusters import Clusters
 from tsppdl.exact.families.cut_pool import CutPool
@@ -32,21 +33,23 @@ class TreeSearch:
         self._improver: Improver | None = None
 
     def run(self) -> None:
-        """Return once no better tour is left, or raise TimeLimitReached."""
+        """Until no better tour is left, or the time is up."""
         self._standing.check()
         if self._use_heuristic:
             self._improver = Improver(self._standing, dives=self._shared.method.nesting)
             self._improver.run_heuristic(self._threads)
         with Crew(self._threads) as crew:
             crew.share(self._work, range(self._threads))
-        self._standing.conclude()
 
-    def _work(self, thread: int, _: int) -> None:
+    def _work(self, *_: int) -> None:
+        """Whatever ends one thread's work ends that of all."""
         try:
             self._explore()
-        except BaseException:
-            self._standing.cancel()  # the others would wait for this thread's node
-            raise
+            self._standing.conclude()
+        except TimeLimitReached:
+            pass
+        finally:
+            self._standing.cancel()
 
     def _explore(self) -> None:
         """The thread that takes the root also looks for better tours."""

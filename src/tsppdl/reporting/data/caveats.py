@@ -8,7 +8,7 @@ from tsppdl.reporting.data.logs import Log
 
 _SOLVER_NAMES = {"gurobi": "Gurobi", "highs": "HiGHS"}
 # A single-threaded job with a core to itself has a wall time within a few percent of its CPU time.
-_CROWDED_WALL_RATIO = 1.25
+CROWDED_WALL_RATIO = 1.25
 
 
 def solvers(experiment: Experiment) -> str:
@@ -36,7 +36,7 @@ def _oversubscription(experiment: Experiment) -> list[str]:
     logs: list[Log] = [*experiment.runs, *experiment.solves]
     signs = []
     cpu, wall = sum(log.cpu_seconds for log in logs), sum(log.wall_seconds for log in logs)
-    if wall > _CROWDED_WALL_RATIO * cpu > 0:
+    if wall > CROWDED_WALL_RATIO * cpu > 0:
         signs.append(f"wall time was {wall / cpu:.1f} times CPU time")
     cores = min(filter(None, (log.provenance.get("cores") for log in logs)), default=None)
     if experiment.jobs and cores and experiment.jobs > cores:

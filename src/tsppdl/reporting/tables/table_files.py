@@ -10,6 +10,11 @@ from tsppdl.reporting.rendering.latex import latex_document, to_latex
 from tsppdl.reporting.rendering.markdown import to_markdown
 from tsppdl.reporting.rendering.spreadsheet import Record, to_csv
 from tsppdl.reporting.rendering.table import Table
+from tsppdl.reporting.tables.benchmark_table import (
+    benchmark_records,
+    benchmark_table,
+    read_checked_solve,
+)
 from tsppdl.reporting.tables.method_table import method_records, method_table, methods_of
 from tsppdl.reporting.tables.optimum_table import optimum_records, optimum_table
 from tsppdl.reporting.tables.run_records import run_records
@@ -48,6 +53,13 @@ def write_methods(manifest: FilePath, folder: FilePath) -> None:
     methods = methods_of(experiment, manifest)
     table, records = method_table(experiment, methods), method_records(experiment, methods)
     for path, content in _in_three_formats(Path(folder), "methods", table, records).items():
+        write_atomically(path, content)
+
+
+def write_benchmark(checks: Sequence[FilePath], folder: FilePath) -> None:
+    solves = [read_checked_solve(path) for path in checks]
+    table, records = benchmark_table(solves), benchmark_records(solves)
+    for path, content in _in_three_formats(Path(folder), "benchmark", table, records).items():
         write_atomically(path, content)
 
 

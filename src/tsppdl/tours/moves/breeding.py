@@ -1,4 +1,4 @@
-"""The work on one member of a population: crossovers with the others, each followed by annealing."""
+"""The work on one member of a population: crossovers, each followed by some annealing."""
 
 import numpy as np
 
@@ -33,7 +33,7 @@ def breed(
     unit: float,
     tolerance: float,
 ) -> None:
-    """`draft` holds `tour`. Replace both by each child that is shorter, or longer within tolerance."""
+    """`draft` holds `tour`. A child replaces both if it is no longer, give or take `tolerance`."""
     size, rng = len(tour), draft.rng
     homes, stops = np.empty(size, np.intp), np.empty(size + 10, np.intp)
     queue = np.empty(3 * size, np.intp)

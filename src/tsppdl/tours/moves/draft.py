@@ -1,9 +1,9 @@
 """A tour under change: a linked list, from which pieces are cut and into which they go back.
 
 A *leg* is named by its tail, and its *context* is the request then on top of the stack, or 0. A
-*piece* is a run of whole blocks, perhaps with a *hole*: a leg that is laid around a balanced stretch
-when the piece goes back. A request alone is the smallest piece with a hole. A piece that is cut out
-keeps its inner legs, so other pieces can go into it. No operation here looks at the whole tour.
+*piece* is a run of whole blocks, perhaps with a *hole*: a leg that takes in a balanced stretch when
+the piece goes back. A request alone is the smallest piece with a hole. A piece that is cut out
+keeps its inner legs, so others can go into it. No cut and no insertion looks at the whole tour.
 """
 
 from typing import Any, Protocol, cast

@@ -1,0 +1,64 @@
+"""What the rules of the `benchmark` target ask: the Carrabs instances, and each one's job."""
+
+import json
+import os
+from dataclasses import asdict
+from typing import Any
+
+from tsppdl.base.errors import InputError
+from tsppdl.pipeline.jobs import Jobs
+from tsppdl.pipeline.planned_instances import PlannedInstance, Source
+from tsppdl.pipeline.resources import megabytes
+from tsppdl.sources.carrabs import pairing_file
+
+
+class BenchmarkJobs:
+    def __init__(self, jobs: Jobs) -> None:
+        self._jobs, self._settings = jobs, jobs.settings["benchmark"]
+        self._instances = {
+            f"{name}_{vertices}": (name, vertices)
+            for vertices in sorted(self._settings["vertices"])
+            for name in self._settings["sources"]
+        }
+        self.names = list(self._instances)
+
+    def download_request(self, wildcards: Any) -> str:
+        """While a file is missing it differs in every run, so each one tries the mirrors again."""
+        files = [(*each, *_files(*each)) for each in self._instances.values()]
+        is_whole = all(os.path.exists(path) for each in files for path in each[2:])  # noqa: PTH110
+        return json.dumps(
+            {
+                "files": files,
+                "settings": self._jobs.settings["download"],
+                "mirrors": self._settings["mirrors"],
+                "attempt": None if is_whole else self._jobs.started,
+            }
+        )
+
+    def instance_request(self, wildcards: Any) -> str:
+        name, vertices = self._instance(wildcards)
+        files, n = _files(name, vertices), vertices // 2
+        source = Source(wildcards.instance, "paired", files, n, {"pairs": files[1]})
+        return json.dumps(asdict(PlannedInstance(source, n, None)))
+
+    def time_limit(self, wildcards: Any) -> float:
+        return float(self._settings["time_limits"][str(self._instance(wildcards)[1])])
+
+    def minutes(self, wildcards: Any) -> int:
+        return Jobs.minutes(self.time_limit(wildcards))
+
+    def solve_megabytes(self, wildcards: Any, threads: int) -> int:
+        n = self._instance(wildcards)[1] // 2
+        return megabytes("solve", n, self.time_limit(wildcards), threads)
+
+    def check_megabytes(self, wildcards: Any) -> int:
+        return self.solve_megabytes(wildcards, self._settings["threads"])
+
+    def _instance(self, wildcards: Any) -> tuple[str, int]:
+        if wildcards.instance not in self._instances:
+            raise InputError(f"`benchmark` has no instance {wildcards.instance}", "config.yaml")
+        return self._instances[wildcards.instance]
+
+
+def _files(name: str, vertices: int) -> list[str]:
+    return [f"data/raw/{name}.tsp", f"data/raw/{pairing_file(name, vertices)}"]

@@ -1,0 +1,92 @@
+"""The table of the Carrabs benchmark: a tour, a certified bound and their gap for each instance."""
+
+import json
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from tsppdl.base.prose import counted, listing
+from tsppdl.base.text import FilePath, read_text
+from tsppdl.reporting.data.case import percent_gap
+from tsppdl.reporting.data.caveats import CROWDED_WALL_RATIO
+from tsppdl.reporting.data.logs import well_formed
+from tsppdl.reporting.rendering.spreadsheet import Record
+from tsppdl.reporting.rendering.table import Column, Table, fixed, mean, open_gap
+
+
+@dataclass(frozen=True)
+class CheckedSolve:
+    """What `audit_solve` wrote. The tour, the bound and `optimal` are the checker's own."""
+
+    instance: str
+    vertices: int
+    tour: float
+    certified_bound: float
+    optimal: bool
+    nodes: int
+    seconds: float
+    cpu_seconds: float
+    check_seconds: float
+    time_limit: float
+    threads: int
+    code_digest: str
+    processor: str
+
+    @property
+    def name(self) -> str:
+        return self.instance.removesuffix(f"_{self.vertices}")
+
+    @property
+    def gap(self) -> float | None:
+        return percent_gap(self.tour, self.certified_bound)
+
+
+def read_checked_solve(path: FilePath) -> CheckedSolve:
+    with well_formed(path):
+        return CheckedSolve(**json.loads(read_text(path)))
+
+
+def benchmark_table(solves: Sequence[CheckedSolve]) -> Table:
+    limits = listing(f"{each.time_limit:g} s at {each.vertices}" for each in solves)
+    threads = listing(counted(each.threads, "thread") for each in solves)
+    tours = ["*" * each.optimal + fixed(each.tour, 0) for each in solves]
+    gaps = [open_gap(each.gap, each.optimal) for each in solves]
+    return Table(
+        "The benchmark of Carrabs, Cordeau and Laporte. A tour is starred if it is certified "
+        "optimal. No tour is shorter than the bound, by a certificate that was checked in exact "
+        "arithmetic. gap is their difference, as a percentage of the tour. t(s) is wall-clock "
+        f"seconds on {threads}, without the check. The limits are {limits} vertices.",
+        [
+            Column("name", [each.name for each in solves], is_text=True),
+            Column("vertices", [str(each.vertices) for each in solves]),
+        ],
+        [
+            Column("tour", tours, ["", str(sum(each.optimal for each in solves))]),
+            Column("bound", [fixed(each.certified_bound, 0) for each in solves]),
+            Column("gap", gaps, [fixed(mean(each.gap for each in solves))]),
+            Column("nodes", [str(each.nodes) for each in solves]),
+            Column("t(s)", [fixed(each.seconds, 1) for each in solves]),
+        ],
+        ["mean", "optimal"],
+        list(_caveats(solves)),
+    )
+
+
+def _caveats(solves: Sequence[CheckedSolve]) -> Iterator[str]:
+    if crowded := listing(
+        each.instance
+        for each in solves
+        if each.seconds > max(1, CROWDED_WALL_RATIO * each.cpu_seconds)
+    ):
+        yield f"These runs had no core to themselves, so their times and gaps suffer: {crowded}."
+    if (versions := len({each.code_digest for each in solves})) > 1:
+        yield f"Mixed code: the runs come from {versions} versions of the source."
+    if (kinds := len({each.processor for each in solves})) > 1:
+        yield f"Mixed machines: the times come from {kinds} kinds of processor."
+
+
+def benchmark_records(solves: Sequence[CheckedSolve]) -> list[Record]:
+    columns = (
+        *("name", "vertices", "tour", "certified_bound", "gap", "optimal", "nodes"),
+        *("seconds", "cpu_seconds", "check_seconds", "time_limit", "threads"),
+    )
+    return [[(column, getattr(each, column)) for column in columns] for each in solves]

@@ -1,0 +1,98 @@
+rule carrabs_download:
+    """Fetch and verify the benchmark's TSPLIB files and pairings, into data/raw/."""
+    output:
+        touch("results/benchmark/downloaded"),
+    log:
+        "results/benchmark/logs/download.log",
+    localrule: True
+    resources:
+        core_slots=tsppdl_jobs.core_slots,
+    params:
+        request=tsppdl_benchmark.download_request,
+        code=tsppdl_jobs.code("download_benchmark.py"),
+    shell:
+        '"$TSPPDL_PYTHON" "$TSPPDL_SCRIPTS/download_benchmark.py" {params.request:q} 2> {log:q}'
+
+
+rule carrabs_instance:
+    input:
+        # Each file's content is fixed by its digest, so fetching others reruns nothing.
+        ancient("results/benchmark/downloaded"),
+    output:
+        "results/benchmark/instances/{instance}.pdtspl",
+    log:
+        "results/benchmark/logs/{instance}/instance.log",
+    wildcard_constraints:
+        instance=Jobs.NAME,
+    localrule: True
+    resources:
+        core_slots=tsppdl_jobs.core_slots,
+    params:
+        request=tsppdl_benchmark.instance_request,
+        code=tsppdl_jobs.code("write_instance.py"),
+    shell:
+        '"$TSPPDL_PYTHON" "$TSPPDL_SCRIPTS/write_instance.py"'
+        " {params.request:q} {output:q} 2> {log:q}"
+
+
+rule carrabs_solve:
+    """The best tour and certified bound that the instance's time allows."""
+    input:
+        instance="results/benchmark/instances/{instance}.pdtspl",
+    output:
+        "results/benchmark/solves/{instance}.json",
+    log:
+        "results/benchmark/logs/{instance}/solve.log",
+    wildcard_constraints:
+        instance=Jobs.NAME,
+    threads: tsppdl_jobs.threads("benchmark")
+    resources:
+        core_slots=tsppdl_jobs.core_slots,
+        mem_mb=tsppdl_benchmark.solve_megabytes,
+        runtime=tsppdl_benchmark.minutes,
+    params:
+        time_limit=tsppdl_benchmark.time_limit,
+        asked_threads=config["benchmark"]["threads"],
+        code=tsppdl_jobs.code("prove_optimum.py"),
+    shell:
+        '"$TSPPDL_PYTHON" "$TSPPDL_SCRIPTS/prove_optimum.py" {input.instance:q}'
+        " nesting {params.time_limit} {threads} {output:q} 2> {log:q}"
+
+
+rule carrabs_check:
+    """Verify one tour and certificate. The table shows the checker's figures."""
+    input:
+        instance="results/benchmark/instances/{instance}.pdtspl",
+        result="results/benchmark/solves/{instance}.json",
+    output:
+        "results/benchmark/checks/{instance}.json",
+    log:
+        "results/benchmark/logs/{instance}/check.log",
+    wildcard_constraints:
+        instance=Jobs.NAME,
+    threads: 1
+    resources:
+        core_slots=tsppdl_jobs.core_slots,
+        mem_mb=tsppdl_benchmark.check_megabytes,
+        runtime=tsppdl_benchmark.minutes,
+    params:
+        code=tsppdl_jobs.code("check_solve.py"),
+    shell:
+        '"$TSPPDL_PYTHON" "$TSPPDL_SCRIPTS/check_solve.py"'
+        " {input.instance:q} {input.result:q} {output:q} 2> {log:q}"
+
+
+rule carrabs_table:
+    input:
+        expand("results/benchmark/checks/{name}.json", name=tsppdl_benchmark.names),
+    output:
+        multiext("results/tables/benchmark", ".csv", ".tex", ".md"),
+    log:
+        "results/benchmark/logs/table.log",
+    localrule: True
+    resources:
+        core_slots=tsppdl_jobs.core_slots,
+    params:
+        code=tsppdl_jobs.code("write_benchmark.py"),
+    shell:
+        '"$TSPPDL_PYTHON" "$TSPPDL_SCRIPTS/write_benchmark.py" results {input:q} 2> {log:q}'
