@@ -2,7 +2,7 @@ import sys
 
 from tsppdl.exits import save_unless_interrupted, short_job
 
-instance, method, time_limit, threads, output, *tour = sys.argv[1:]
+instance, *tour, method, time_limit, threads, output = sys.argv[1:]
 with short_job():
     from tsppdl.exact.solve import solve
     from tsppdl.formats.read import read_instance

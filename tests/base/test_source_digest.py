@@ -16,8 +16,14 @@ GRID = {"source": {"name": "grid1", "kind": "generated"}, "n": 3, "seed": 0}
 JOBS = {
     "write_instance.py": [json.dumps(GRID)],
     "run_cutting_plane.py": [INSTANCE, '{"solver": "highs"}'],
-    "find_tour.py": [INSTANCE, "{}"],
-    "prove_optimum.py": [INSTANCE, RELEASED / "tours/clustered2_n6_seed3.json", "nesting", "60"],
+    "find_tour.py": [INSTANCE, "{}", "1"],
+    "prove_optimum.py": [
+        INSTANCE,
+        RELEASED / "tours/clustered2_n6_seed3.json",
+        "nesting",
+        "60",
+        "1",
+    ],
 }
 
 
@@ -57,7 +63,7 @@ def test_a_logs_digest_follows_the_code_behind_it(installation):
     code = "from tsppdl.provenance import provenance as p;"
     code += "print(p('tsppdl.tours.search', {})['code_digest'])"
     digests = [installation.python(code)]
-    for path in ("tours/recreate.py", "problem/distances.py", "result.py", "cuts/sec.py"):
+    for path in ("tours/moves/recreate.py", "problem/distances.py", "result.py", "cuts/sec.py"):
         installation.edit(path, "\n\n", "\n\n\n")
         digests.append(installation.python(code))
     assert len(set(digests)) == 4 and digests[-1] == digests[-2]

@@ -5,7 +5,7 @@ import re
 
 from mirror import mirror
 from pipeline.project import Project, closed_port_url
-from support import carrabs, data_folder
+from support import CARRABS_SOURCES, carrabs, data_folder
 
 
 def small_project(folder):
@@ -53,6 +53,8 @@ def test_a_pairing_is_taken_only_if_it_has_its_digest(tmp_path):
         assert asked == ["/good/pr1002/25"]
         assert ("differs from the benchmark's match_pr1002_25.mtc" in output) == fails
         assert (raw / "match_pr1002_25.mtc").exists() != fails
+    (raw / "match_pr1002_25.mtc").write_bytes(real.replace(b"1", b"2", 1))
+    assert "data/raw/match_pr1002_25.mtc: differs" in project.run("benchmark", fails=True)
 
 
 def test_with_no_mirror_it_says_so_and_no_generated_points_stand_in(tmp_path):
@@ -62,6 +64,11 @@ def test_with_no_mirror_it_says_so_and_no_generated_points_stand_in(tmp_path):
 def test_all_48_are_planned_and_each_job_declares_its_threads(tmp_path):
     project = Project(tmp_path, benchmark={"threads": 3}, tour={"threads": 2})
     project.settings["exact"] = {"threads": 4}
+    (raw := tmp_path / "data/raw").mkdir(parents=True, exist_ok=True)
+    for source in CARRABS_SOURCES:
+        (raw / f"{source}.tsp").touch()
+        for vertices in (25, 51, 75, 101, 251, 501, 751, 1001):
+            (raw / f"match_{source}_{vertices}.mtc").touch()
     output = project.run("benchmark", "all", "--dry-run", "--resources", "core_slots=8", cores=8)
     jobs = re.findall(r"^rule (\w+):\n((?:    .*\n)+)", output, re.M)
     assert [name for name, _ in jobs].count("carrabs_solve") == 48

@@ -89,7 +89,7 @@ def test_jobs_at_once_on_a_cold_cache_and_then_new_code(tmp_path, installation):
     project.run(*runs, "--resources", "core_slots=3", cores=3)
     assert len({round(log["lower_bound"], 6) for log in project.logs().values()}) == 1
 
-    installation.edit("tours/ruin.py", "LONGEST_STRING = 30", "LONGEST_STRING = 31")
+    installation.edit("tours/moves/ruin.py", "LONGEST_STRING = 8", "LONGEST_STRING = 9")
     assert project.rerun_by(runs[0]) == set()
     installation.edit("sources/point_sets.py", "_SIDE = 10_000", "_SIDE = 9_000")
     assert project.rerun_by(runs[0]) == {"uniform1_n6_seed0/top1"}

@@ -49,4 +49,6 @@ def test_a_stored_configuration_still_plans_the_same_runs(target):
         "sha256": hashlib.sha256("\n".join(files).encode()).hexdigest(),
         "parameters": manifest["parameters"],
     } == released[target]
-    assert {key: plan.settings[key] for key in released["settings"]} == released["settings"]
+    settings = {key: plan.settings[key] for key in released["settings"]}
+    assert [settings[section].pop("threads") for section in ("tour", "exact")] == [1, 1]
+    assert settings == released["settings"]

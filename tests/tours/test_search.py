@@ -117,7 +117,7 @@ def test_default_effort_nears_the_confirmed_optima_and_one_of_two_seeds_reaches_
 
 def test_a_seed_gives_the_same_tour_on_every_machine():
     """A recorded run, far from converged. It changes only when the algorithm does."""
-    assert length_found(by_formula(40), seed=5, iterations=300) == pytest.approx(9590 / 7)
+    assert length_found(by_formula(40), seed=5, iterations=300) == pytest.approx(10767 / 7)
 
 
 @pytest.mark.parametrize("cargo", ["never binds", "mixed"])

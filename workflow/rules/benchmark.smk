@@ -1,4 +1,4 @@
-rule carrabs_download:
+checkpoint carrabs_download:
     """Fetch and verify the benchmark's TSPLIB files and pairings, into data/raw/."""
     output:
         touch("results/benchmark/downloaded"),
@@ -16,8 +16,7 @@ rule carrabs_download:
 
 rule carrabs_instance:
     input:
-        # Each file's content is fixed by its digest, so fetching others reruns nothing.
-        ancient("results/benchmark/downloaded"),
+        tsppdl_benchmark.source_files,
     output:
         "results/benchmark/instances/{instance}.pdtspl",
     log:

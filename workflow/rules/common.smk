@@ -6,7 +6,7 @@ from tsppdl.pipeline.jobs import Jobs
 
 with plain_errors():
     tsppdl_jobs = Jobs(workflow, config, checkpoints)
-tsppdl_benchmark = BenchmarkJobs(tsppdl_jobs)
+tsppdl_benchmark = BenchmarkJobs(tsppdl_jobs, checkpoints)
 config.update(tsppdl_jobs.settings)
 
 # However high --cores is, no more of our jobs run at once than the machine has cores for.

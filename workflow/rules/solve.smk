@@ -70,8 +70,8 @@ rule exact:
         code=tsppdl_jobs.code("prove_optimum.py"),
     shell:
         '"$TSPPDL_PYTHON" "$TSPPDL_SCRIPTS/prove_optimum.py"'
-        " {input.instance:q} {wildcards.method:q} {params.time_limit} {threads}"
-        " {output:q} {input.tour:q} 2> {log:q}"
+        " {input.instance:q} {input.tour:q} {wildcards.method:q} {params.time_limit}"
+        " {threads} {output:q} 2> {log:q}"
 
 
 # With `repeats` above 1, each timed job runs again for the tables to take the median time.

@@ -24,8 +24,6 @@ class Clock:
     """Starts when it is made. `limit` is in wall-clock seconds, None for no limit."""
 
     def __init__(self, limit: float | None = None) -> None:
-        if limit is not None and not limit > 0:
-            raise InputError(f"the time limit must be a positive number of seconds, not {limit}")
         self._limit = math.inf if limit is None else limit
         self._wall_start = time.perf_counter()
         self._cpu_start = time.process_time()

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Method:
-    """The families are separated on fractional points: now and then at the root, and always."""
+    """The families separated on fractional points: in the root's thorough rounds, and in others."""
 
     nesting: bool
     root_families: tuple[str, ...]

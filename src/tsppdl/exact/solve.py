@@ -13,17 +13,20 @@ import numpy as np
 from tsppdl.base.arguments import require_progress, shown, thread_count
 from tsppdl.base.clock import Clock, finite_seconds
 from tsppdl.base.errors import InputError
+from tsppdl.base.notices import announce
 from tsppdl.cuts.flows.machine_code import flow_kernel
 from tsppdl.exact.certificate import least_bound, write_certificate
 from tsppdl.exact.dynamic_programme import optimal_tour
 from tsppdl.exact.families.exit_cuts import separate_loads
 from tsppdl.exact.lp.arc_model import ArcModel
 from tsppdl.exact.lp.columns import Support
+from tsppdl.exact.lp.model import Model
 from tsppdl.exact.lp.nesting_model import NestingModel
 from tsppdl.exact.lp.node_lp import NodeLp
 from tsppdl.exact.methods import BY_NAME, COUNTED_FAMILIES
 from tsppdl.exact.standing import Standing
 from tsppdl.exact.supervision import supervise
+from tsppdl.exact.tree.improving import improves
 from tsppdl.exact.tree.tree_search import TreeSearch
 from tsppdl.problem.instance import Instance, Node, require_costs, require_instance
 from tsppdl.problem.node_lists import tour_vertices
@@ -51,7 +54,7 @@ def solve(
         instance: The problem.
         method: `"nesting"`, or `"arc"` or `"lazy-lifo"` on the paper's weaker model.
         time_limit: Wall-clock seconds, after which the best tour and bound are returned. Ctrl-C
-            does the same.
+            does the same, and so does a failure of HiGHS or a lack of memory, with a notice.
         start: A `Result` or a list of nodes, to start from in place of the heuristic's tour.
         progress: Called from the caller's thread with the seconds and the two bounds: when one has
             moved, at most twenty times a second, and otherwise once a second.
@@ -64,41 +67,27 @@ def solve(
 
     Raises:
         InputError: An argument is wrong, the start is infeasible, or the instance is too large.
-        SolverError: HiGHS fails on an LP.
     """
     _check_arguments(instance, method)
     require_progress(progress)
     threads = thread_count(threads)
     time_limit, settings = finite_seconds(time_limit), BY_NAME[method]
     first_tour = one_by_one(instance.n) if start is None else _start_tour(instance, start)
-    warm_up(instance.units.binds, start is None)
+    warm_up(instance.units.binds, improves(instance, has_start=start is not None))
 
     standing = Standing(instance, clock := Clock(time_limit), first_tour)
     model = (NestingModel if settings.nesting else ArcModel)(instance)
-    search = TreeSearch(standing, settings, model, use_heuristic=start is None, threads=threads)
+    search = TreeSearch(standing, settings, model, has_start=start is not None, threads=threads)
     interrupted = supervise(standing, search.run, progress)
-    standing.raise_bound(least_bound(search.root))
-    if standing.lower_bound >= standing.cutoff:
-        standing.conclude()
-    standing.record()
-
-    lower, upper = standing.bounds
+    failure = search.failure
+    notices = [f"{instance.name}: the search ended early, as {failure}"] if failure else []
+    proof: dict[str, Any] = {"certified": False}
+    # Supervised too, so that another Ctrl-C does not lose a proof that takes seconds to write.
+    supervise(standing, lambda: proof.update(_wind_up(standing, search, model, certificate)), None)
+    announce(notices)
     status = "time_limit"
     if standing.is_concluded:
         status = "optimal" if standing.tour else "infeasible"
-    proof: dict[str, Any] = {"certified": False}
-    if certificate:
-        proof["certificate"], proven = write_certificate(
-            search.root, model.contexts.levels, standing.cutoff
-        )
-        if not standing.is_concluded:
-            lower = proven
-        elif upper is None or instance.has_integer_costs:
-            proof["certified"] = proven >= standing.cutoff
-        else:
-            proof["certified"] = Fraction(upper) - Fraction(proven) <= CERTIFIED_GAP * abs(
-                Fraction(upper)
-            )
     libraries = {
         "highspy": highspy.Highs().version(),
         "numba": numba.__version__,
@@ -110,7 +99,7 @@ def solve(
         status=status,
         cpu_seconds=clock.cpu_seconds,
         wall_seconds=clock.wall_seconds,
-        lower_bound=lower,
+        lower_bound=standing.bounds[0],
         tour=standing.tour,
         details={
             "interrupted": interrupted,
@@ -124,7 +113,29 @@ def solve(
         },
         parameters={"method": method, "time_limit": time_limit, "threads": threads},
         provenance=provenance(__name__, libraries),
+        notices=notices,
     )
+
+
+def _wind_up(
+    standing: Standing, search: TreeSearch, model: Model, certificate: bool
+) -> dict[str, Any]:
+    """Settle the bound on what the tree proves, and return the log's fields about the proof."""
+    standing.raise_bound(least_bound(search.root))
+    if standing.lower_bound >= standing.cutoff:
+        standing.conclude()
+    standing.record()
+    if not certificate:
+        return {}
+    proof, proven = write_certificate(search.root, model.contexts.levels, standing.cutoff)
+    upper, certified = standing.bounds[1], False
+    if not standing.is_concluded:
+        standing.lower_bound = proven
+    elif upper is None or standing.instance.has_integer_costs:
+        certified = proven >= standing.cutoff
+    else:
+        certified = Fraction(upper) - Fraction(proven) <= CERTIFIED_GAP * abs(Fraction(upper))
+    return {"certified": certified, "certificate": proof}
 
 
 @cache

@@ -1,8 +1,8 @@
 """What the rules of the `benchmark` target ask: the Carrabs instances, and each one's job."""
 
 import json
-import os
 from dataclasses import asdict
+from pathlib import Path
 from typing import Any
 
 from tsppdl.base.errors import InputError
@@ -13,7 +13,8 @@ from tsppdl.sources.carrabs import pairing_file
 
 
 class BenchmarkJobs:
-    def __init__(self, jobs: Jobs) -> None:
+    def __init__(self, jobs: Jobs, checkpoints: Any) -> None:
+        self._checkpoints = checkpoints
         self._jobs, self._settings = jobs, jobs.settings["benchmark"]
         self._instances = {
             f"{name}_{vertices}": (name, vertices)
@@ -21,24 +22,35 @@ class BenchmarkJobs:
             for name in self._settings["sources"]
         }
         self.names = list(self._instances)
+        self._missing = {
+            path
+            for each in self._instances.values()
+            for path in _files(*each)
+            if not Path(path).exists()
+        }
+
+    def source_files(self, wildcards: Any) -> list[str]:
+        """Waits for the download only if one of them is absent, so dry runs list all jobs."""
+        if self._missing.intersection(files := _files(*self._instance(wildcards))):
+            self._checkpoints.carrabs_download.get()
+        return files
 
     def download_request(self, wildcards: Any) -> str:
         """While a file is missing it differs in every run, so each one tries the mirrors again."""
         files = [(*each, *_files(*each)) for each in self._instances.values()]
-        is_whole = all(os.path.exists(path) for each in files for path in each[2:])  # noqa: PTH110
         return json.dumps(
             {
                 "files": files,
                 "settings": self._jobs.settings["download"],
                 "mirrors": self._settings["mirrors"],
-                "attempt": None if is_whole else self._jobs.started,
+                "attempt": self._jobs.started if self._missing else None,
             }
         )
 
     def instance_request(self, wildcards: Any) -> str:
         name, vertices = self._instance(wildcards)
         files, n = _files(name, vertices), vertices // 2
-        source = Source(wildcards.instance, "paired", files, n, {"pairs": files[1]})
+        source = Source(wildcards.instance, "carrabs", files, n, {"pairs": files[1]})
         return json.dumps(asdict(PlannedInstance(source, n, None)))
 
     def time_limit(self, wildcards: Any) -> float:

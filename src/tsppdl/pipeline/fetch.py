@@ -8,13 +8,11 @@ from pathlib import Path
 from typing import Any
 
 from tsppdl.base.errors import InputError, unknown_name
-from tsppdl.base.text import read_text
 from tsppdl.formats.read import read_sites
 from tsppdl.pipeline.config import load_config
 from tsppdl.pipeline.planned_instances import PlannedInstance, named_source
 from tsppdl.pipeline.project import workflow_home
 from tsppdl.problem.instance import MAX_REQUESTS, Instance, require_size
-from tsppdl.sources.carrabs import verify_pairing
 from tsppdl.sources.catalogue import STAND_INS, verify_tsplib
 from tsppdl.sources.download import Downloader
 from tsppdl.sources.generate import generate_instance
@@ -60,9 +58,7 @@ def fetch_benchmark(
     downloader = Downloader([*own, *mirrors], settings["timeout"], settings["attempts"])
     for name, vertices, _, path in files:
         downloader.failures.clear()
-        if Path(path).exists():
-            verify_pairing(name, vertices, read_text(path), path)
-        elif not downloader.fetch_pairing(name, vertices, Path(path)):
+        if not Path(path).exists() and not downloader.fetch_pairing(name, vertices, Path(path)):
             raise InputError(
                 f"cannot download {Path(path).name}. {HOW_TO_GET_THE_FILES}{_reasons(downloader)}"
             )

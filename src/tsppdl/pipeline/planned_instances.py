@@ -13,12 +13,14 @@ import numpy as np
 
 from tsppdl.base.errors import InputError
 from tsppdl.base.notices import Notice, notice
+from tsppdl.base.text import read_text
 from tsppdl.formats.cargo import Cargo, given_capacity, with_cargo
 from tsppdl.formats.read import read_instance, read_sites
 from tsppdl.formats.tsplib.paired_file import Unpaired
 from tsppdl.formats.tsplib.sites import name_from_path
 from tsppdl.problem.instance import Instance
 from tsppdl.settings import CAPACITY_IGNORED, MAX_BOUND_REQUESTS
+from tsppdl.sources.carrabs import verify_pairing
 from tsppdl.sources.catalogue import STAND_INS, verify_tsplib
 from tsppdl.sources.generate import generate_instance, pair_at_random, require_nodes
 from tsppdl.sources.point_sets import POINT_SETS
@@ -28,7 +30,7 @@ _OPTIONS = {"depot": "depot", "open": "open_route", "capacity": "capacity"}
 
 @dataclass(frozen=True)
 class Source:
-    """`kind` is tsplib, generated, nodes (a user's file to pair) or paired (one with requests).
+    """`kind` is tsplib, generated, carrabs, or a user's file: nodes (to pair) or paired.
 
     `options` holds the arguments of `read_instance` that its entry in the config gives.
     """
@@ -58,6 +60,10 @@ class PlannedInstance:
 
     def build(self) -> Instance:
         source = self.source
+        if source.kind == "carrabs":
+            (nodes, pairing), name = source.files, source.name.rpartition("_")[0]
+            verify_tsplib(name, read_sites(nodes), nodes)
+            verify_pairing(name, 2 * self.n + 1, read_text(pairing), pairing)
         if self.seed is None:
             return replace(_read_quietly(source.files[0], source.options), name=source.name)
         if source.kind == "generated":

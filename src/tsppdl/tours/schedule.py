@@ -18,7 +18,7 @@ _ROUND_ITERATIONS, _ROUND_MEMBERS, _LEAST_SHARE = 6000, 32, 150
 
 def default_iterations(n: int) -> int:
     """The effort for n requests when the caller sets no budget."""
-    return min(200 * n * n, 10_000 * n, 1_000_000, 500_000_000 // n)
+    return min(400 * n * n, 10_000 * n, 1_000_000, 500_000_000 // n)
 
 
 def population_size(n: int, iterations: float) -> int:

@@ -1,14 +1,17 @@
 """Threads, dives and size."""
 
 import json
+import signal
 import subprocess
 import sys
 import threading
+import time
 
 import pytest
 from support import COST_KINDS, loaded, random_instance
 
-from tsppdl import check, generate_instance, solve, tour
+from tsppdl import Notice, SolverError, check, generate_instance, solve, tour
+from tsppdl.exact import certificate
 from tsppdl.exact.dynamic_programme import optimal_tour
 from tsppdl.exact.tree import improving
 from tsppdl.exact.tree.explorer import Explorer
@@ -58,16 +61,16 @@ def test_dives_shorten_a_poor_tour_and_leave_the_proof_sound(monkeypatch, cargo)
         gains.append(before - improver._standing.upper_bound)
 
     monkeypatch.setattr(improving.Improver, "_dive", recording)
-    monkeypatch.setattr(improving, "_MOST_FIRST", 1)
     monkeypatch.setattr(improving, "_BALANCED_REQUESTS", 1)
-    verdict = check(instance, solve(instance))
+    verdict = check(instance, solve(instance, start=tour(instance, iterations=1)))
     assert gains[0] > 0
     assert (verdict.optimal, verdict.tour_length) == (True, optimum)
 
 
 LARGE = """
 import json, resource, sys
-from tsppdl import check, generate_instance, solve
+from tsppdl.exact import certificate
+from tsppdl import Notice, SolverError, check, generate_instance, solve
 from tsppdl.exact.tree.explorer import Explorer
 
 Explorer._cuts = lambda self, *_, **__: self._standing.cancel() or self._standing.check()
@@ -85,3 +88,40 @@ def test_500_requests_get_a_certified_bound_in_less_memory_than_one_array_of_all
     (certified, lower, upper), megabytes = map(json.loads, output.splitlines())
     assert 0.75 * upper < certified == lower < upper
     assert megabytes < 8 * 500**3 / 2**20
+
+
+@pytest.mark.parametrize("fault", [SolverError("HiGHS gave up"), MemoryError()])
+def test_a_solver_that_fails_midway_loses_no_bound(monkeypatch, fault):
+    instance, branch, nodes = random_instance(30, 0, "clustered"), Explorer.branch, []
+
+    def fail_later(*arguments):
+        nodes.append(branch(*arguments))
+        if len(nodes) == 4:
+            raise fault
+
+    monkeypatch.setattr(Explorer, "branch", fail_later)
+    with pytest.warns(Notice, match="ended early, as (HiGHS gave up|the memory ran out)"):
+        result = solve(instance, method="lazy-lifo")
+    assert (result.status, len(result.notices)) == ("time_limit", 1)
+    assert (
+        check(instance, result).certified_bound
+        == result.lower_bound
+        >= result.details["root_bound"]
+    )
+
+
+def test_ctrl_c_while_the_proof_is_written_does_not_lose_it(monkeypatch):
+    write = certificate._certificate
+
+    def interrupted(*arguments):
+        signal.pthread_kill(threading.main_thread().ident, signal.SIGINT)
+        time.sleep(0.1)
+        return write(*arguments)
+
+    monkeypatch.setattr(certificate, "_certificate", interrupted)
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        result = solve(instance := random_instance(6, 0))
+    finally:
+        signal.signal(signal.SIGINT, previous)
+    assert check(instance, result).optimal

@@ -8,8 +8,9 @@ from typing import Any
 
 from numba import carray, njit, types
 
+from tsppdl.cuts.flows.minimum_cuts import ABSORBING
+
 _EMPTY = 1e-11
-_ABSORBING = -2
 _INTEGERS, _REALS = types.CPointer(types.int32), types.CPointer(types.float64)
 
 OPTIONS = {"error_model": "numpy"}
@@ -142,7 +143,7 @@ def entry(
                 sources, sinks = (other_source, other_source), (other_sink, other_sink)
                 shared_flow = push(graph, shared, sources, sinks, threshold)
         flow = shared_flow
-        if pivot == _ABSORBING:  # a flow between sinks changes no cut, so it can stay
+        if pivot == ABSORBING:  # a flow between sinks changes no cut, so it can stay
             flow = push(graph, shared, (source, other_source), (sink, other_sink), threshold)
             absorbed[source] = True
         elif flow < threshold:

@@ -24,6 +24,7 @@ from tsppdl.problem.tour import tour_fault
 
 _VIOLATION = 1e-3
 _CALLS_BEFORE_METRIC = 2  # the cheaper families often close the gap by then
+_ALL_LIFO_REQUESTS = 50  # with more, finding every violated `lifo` cut takes too long
 _HEURISTIC_FAMILIES = ("metric", "load")  # pooled at once, as they may not be found again
 
 
@@ -90,7 +91,7 @@ class Separation:
         if family == "load":
             return separate_loads(support, units, _VIOLATION, order)
         point = support.arcs
-        limit = None if contexts.n <= 50 else 10 * self._most
+        limit = None if contexts.n <= _ALL_LIFO_REQUESTS else 10 * self._most
         cuts = separate_pool(point) if family == "pool" else separate_lifo(point, flows, limit)
         violated = [cut for cut in cuts if cut.ratio < 1 - _VIOLATION]
         violated.sort(key=attrgetter("ratio"))

@@ -24,9 +24,8 @@ _CUT_PATIENCE, _COLUMN_PATIENCE = 5, 30  # tidyings for which one may be idle be
 _SPARE_COLUMNS, _SPARE_ROWS = 400, 20  # no fewer are worth the cost of deleting them
 _SLICE_SECONDS = 0.2  # HiGHS runs for no longer at a time, so that Ctrl-C is heard
 _STAND_IN_COST = 1.25  # of the best tour
-_UNBOUNDED = (
-    2.0  # an upper bound keeps the basis dual feasible, and one that never binds has no dual
-)
+# An upper bound keeps the basis dual feasible, and one that never binds has no dual.
+_UNBOUNDED = 2.0
 
 
 class LpSolution(NamedTuple):
@@ -72,8 +71,8 @@ class Master:
         self._batch: CutBatch | None = None
         self._add_equations(np.arange(model.degree_count), 1.0)
         self.use(objective)
-        self.allowed = Allowed(objective.arcs, ~np.eye(model.contexts.n + 1, dtype=bool))
-        self.anything = self.allowed
+        self.anything = Allowed(objective.arcs, ~np.eye(model.contexts.n + 1, dtype=bool))
+        self.allowed = self.anything
         self.add_columns(self.lacking(first))
 
     @property
@@ -185,14 +184,8 @@ class Master:
             self._model.contexts.n, self._columns[used], values[1 + used] / real_share
         )
         value = math.ldexp(self._highs.getObjectiveValue(), shift)
-        return LpSolution(
-            value,
-            support,
-            real_share > 1e-3,
-            equation_duals,
-            cut_duals,
-            [self.cuts[k] for k in np.flatnonzero(cut_duals)],
-        )
+        paying = [self.cuts[k] for k in np.flatnonzero(cut_duals)]
+        return LpSolution(value, support, real_share > 1e-3, equation_duals, cut_duals, paying)
 
     def probe(self, sides: Sequence[Allowed], iterations: int, enough: float) -> list[float]:
         """Roughly the LP's value under each restriction, with no new cut or column."""
@@ -255,10 +248,8 @@ class Master:
             self._fingerprints = self._fingerprints[~gone]
             self._column_idle = self._column_idle[~gone]
             in_use = np.zeros(len(self._row_of), bool)
-            in_use[self._model.equations(self._columns)[0]] = in_use[: self._model.degree_count] = (
-                True
-            )
-            in_use[-1] = True
+            in_use[self._model.equations(self._columns)[0]] = True
+            in_use[: self._model.degree_count] = in_use[-1] = True
             unwanted = ~in_use[self._equation_in_row]
         else:
             unwanted = np.zeros(len(row_is_basic), bool)

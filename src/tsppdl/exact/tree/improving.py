@@ -12,6 +12,7 @@ from tsppdl.exact.certificate import TreeNode
 from tsppdl.exact.standing import Standing
 from tsppdl.exact.tree.diving import agreed_arcs, dive
 from tsppdl.exact.tree.explorer import Explorer
+from tsppdl.problem.instance import Instance
 from tsppdl.problem.tour import Tour
 from tsppdl.tours.crew import Crew
 from tsppdl.tours.landscape import Landscape
@@ -26,6 +27,11 @@ _FIXED = 0.15, 0.6  # the range of the best tour's share that a dive keeps
 _ELITE, _BREEDING = 8, 20  # tours that are bred after a dive, and their iterations for each request
 
 
+def improves(instance: Instance, *, has_start: bool) -> bool:
+    """A start takes the heuristic's place, and only a large instance then needs dives."""
+    return not has_start or instance.n >= _BALANCED_REQUESTS
+
+
 @dataclass
 class _Turns:
     """When a way of improving is next due, in LPs solved for the tree.
@@ -35,7 +41,7 @@ class _Turns:
 
     patience: float
     growth: float
-    due: float = 0.0
+    due: float
 
     def taken(self, now: float, cost: float, improved: bool) -> None:
         self.patience *= self.growth ** (-4 if improved else 1)
@@ -51,7 +57,7 @@ class Improver:
         self._elite = Population(self._landscape, 0, Crew(1))
         self._iterations = min(_FIRST_ITERATIONS * n * n, _MOST_FIRST)
         scale = (n / _BALANCED_REQUESTS) ** 3
-        self._runs = _Turns(max(1, 2 * scale), 1.5)
+        self._runs = _Turns(max(1, 2 * scale), 1.5, math.inf)  # until its first run
         self._dives = _Turns(4 / scale, 1.25, 300 / scale - 50 if dives else math.inf)
         self._diving = 0
 

@@ -1,6 +1,7 @@
 """Branch, cut and price. Every node's bound comes with the evidence that a certificate needs."""
 
 from tsppdl.base.clock import TimeLimitReached
+from tsppdl.base.errors import SolverError
 from tsppdl.exact.certificate import Evidence, TreeNode
 from tsppdl.exact.families.clusters import Clusters
 from tsppdl.exact.families.cut_pool import CutPool
@@ -10,7 +11,7 @@ from tsppdl.exact.standing import Standing
 from tsppdl.exact.tree.branching import History
 from tsppdl.exact.tree.explorer import Explorer, Shared
 from tsppdl.exact.tree.frontier import Frontier
-from tsppdl.exact.tree.improving import Improver
+from tsppdl.exact.tree.improving import Improver, improves
 from tsppdl.tours.crew import Crew
 
 
@@ -18,9 +19,9 @@ class TreeSearch:
     """`root` holds a valid proof of `standing.lower_bound` at every moment."""
 
     def __init__(
-        self, standing: Standing, method: Method, model: Model, *, use_heuristic: bool, threads: int
+        self, standing: Standing, method: Method, model: Model, *, has_start: bool, threads: int
     ) -> None:
-        self._standing, self._use_heuristic, self._threads = standing, use_heuristic, threads
+        self._standing, self._has_start, self._threads = standing, has_start, threads
         clusters, pool = Clusters(standing.instance), CutPool(model.contexts)
         self._shared = Shared(standing, method, model, clusters, pool, History())
         objective = standing.objective
@@ -31,13 +32,15 @@ class TreeSearch:
         standing.raise_bound(self.root.bound)
         self._frontier = Frontier(standing, self.root)
         self._improver: Improver | None = None
+        self.failure: str | None = None
 
     def run(self) -> None:
         """Until no better tour is left, or the time is up."""
         self._standing.check()
-        if self._use_heuristic:
+        if improves(self._standing.instance, has_start=self._has_start):
             self._improver = Improver(self._standing, dives=self._shared.method.nesting)
-            self._improver.run_heuristic(self._threads)
+            if not self._has_start:
+                self._improver.run_heuristic(self._threads)
         with Crew(self._threads) as crew:
             crew.share(self._work, range(self._threads))
 
@@ -48,6 +51,8 @@ class TreeSearch:
             self._standing.conclude()
         except TimeLimitReached:
             pass
+        except (SolverError, MemoryError) as fault:  # what is proven so far still holds
+            self.failure = str(fault) or "the memory ran out"
         finally:
             self._standing.cancel()
 
