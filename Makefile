@@ -18,10 +18,10 @@ test-lowest: install
 	$(BIN)/uv pip install --quiet --python .venv-lowest --resolution lowest-direct --editable '.[test]'
 	.venv-lowest/bin/pytest --numprocesses auto --dist worksteal
 
-# After a finished default run; the table of methods is copied too if that target has run.
+# After a finished default run; the tables of other targets are copied too if they have run.
 docs-results:
 	cp results/tables/table[123].md results/tables/table1_lp_flows.md results/verdicts.md \
-		results/figures/profiles.png $(wildcard results/tables/methods.md) docs/results/
+		results/figures/profiles.png $(wildcard results/tables/methods.md results/tables/benchmark.md) docs/results/
 
 lint: install
 	$(BIN)/ruff check .

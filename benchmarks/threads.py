@@ -12,7 +12,7 @@ from common import print_table
 from tsppdl import check, generate_instance, solve, tour
 
 TOURS = {125: 2_000_000, 250: 1_500_000, 500: 1_000_000}  # iterations, by requests
-TREES = [("uniform1", 80), ("uniform2", 80), ("uniform3", 80), ("grid1", 80)]
+TREES = [(source, 99) for source in ("uniform1", "uniform2", "uniform3", "grid1")]  # no dives
 
 
 def tours():
