@@ -104,6 +104,14 @@ on_cluster "$@"
 [[ $(kept_runs) == "$before" ]]
 echo "A failed run and a killed one cost no other run its result."
 
+if [[ -n ${TSPPDL_MIRROR:-} ]]; then
+    (cd cluster && snakemake benchmark --profile profiles/slurm --slurm-status-command squeue \
+        --slurm-init-seconds-before-status-checks 5 \
+        --config 'benchmark={sources: [pr1002], vertices: [25], threads: 2}')
+    grep -q '^pr1002,25,.*,True,.*,2$' cluster/results/tables/benchmark.csv
+    echo "The benchmark certified an optimum, on two threads."
+fi
+
 echo "Slurm jobs:"
 grep -o 'JobState=[A-Z]*\|TimeLimit=[0-9]*\|ProcCnt=[0-9]*' jobs.txt | paste - - -
 python - <<'PYTHON'
