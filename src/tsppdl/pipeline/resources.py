@@ -3,7 +3,7 @@
 import math
 
 # By kind of result: MB to start and to compile on a cold cache, and MB for each pair of requests.
-_MEMORY = {"bound": (280, 0.012), "tour": (350, 0.0002), "solve": (450, 0.002)}
+_MEMORY = {"bound": (280, 0.012), "tour": (350, 0.0002), "solve": (400, 0.0015)}
 _TREE_GROWTH, _LARGEST_TREE = 1.0, 3000  # MB a second, and in all
 
 
