@@ -38,8 +38,8 @@ def key_of(definition: dict[str, Any]) -> str:
 def on_arcs(
     family: str, definition: dict[str, Any], least: int, tails: NDArray[Any], heads: NDArray[Any]
 ) -> TreeCut:
-    factors = (np.ascontiguousarray(factor, np.int16) for factor in (tails, heads))
-    return TreeCut(family, key_of(definition), least, next(factors), next(factors))
+    tails, heads = np.ascontiguousarray(tails, np.int16), np.ascontiguousarray(heads, np.int16)
+    return TreeCut(family, key_of(definition), least, tails, heads)
 
 
 def on_blocks(definition: dict[str, Any], least: int, chosen: Mask, named: Indices) -> TreeCut:

@@ -7,7 +7,7 @@ from tsppdl.problem.instance import Instance
 from tsppdl.problem.loads import LoadUnits
 
 _EXACT_LEVELS, _ROUNDED_LEVELS = 32, 20  # more levels give better bounds, and far slower LPs
-_MOST_STEPS = 4_000_000  # to price, over all levels
+_MOST_PRICED = 4_000_000  # steps, over all levels
 
 
 class Contexts:
@@ -48,7 +48,7 @@ class Contexts:
 def _levels_for(units: LoadUnits) -> int:
     """One for each unit of the capacity; or if that is too many, what loses least by rounding."""
     loads, capacity = units
-    affordable = _MOST_STEPS // (len(loads) - 1) ** 3
+    affordable = _MOST_PRICED // (len(loads) - 1) ** 3
     if capacity <= min(_EXACT_LEVELS, affordable):
         return capacity
     most = max(1, min(_ROUNDED_LEVELS, affordable))

@@ -207,9 +207,8 @@ class Master:
         return values
 
     def basis(self) -> Basis:
-        basic = self._highs.getBasicVariables()[1]
-        is_tight = np.ones(len(self._equation_in_row), bool)
-        is_tight[-1 - basic[basic < 0]] = False
+        basic, row_is_basic = self._basic()
+        is_tight = ~row_is_basic
         cuts = [self.cuts[k] for k in np.flatnonzero(is_tight[self._cut_rows()])]
         equations = self._equation_in_row[is_tight & (self._equation_in_row >= 0)]
         return Basis(self._columns[basic[basic > 0] - 1], 0 in basic, cuts, equations)
@@ -234,9 +233,7 @@ class Master:
 
     def tidy(self) -> None:
         """Drop what has long been idle, as far as the last solve's basis can spare it."""
-        basic = self._highs.getBasicVariables()[1]
-        row_is_basic = np.zeros(len(self._equation_in_row), bool)
-        row_is_basic[-1 - basic[basic < 0]] = True
+        basic, row_is_basic = self._basic()
         self._cut_idle += 1
         self._column_idle += 1
         self._column_idle[basic[basic > 0] - 1] = 0
@@ -265,6 +262,13 @@ class Master:
             self._equation_in_row = self._equation_in_row[~unwanted]
             self._row_of[self._equation_in_row] = np.arange(len(self._equation_in_row))
             self._row_of[-1] = -1
+
+    def _basic(self) -> tuple[Indices, Mask]:
+        """HiGHS's basic variables, in which a row is negative, and whether each row is one."""
+        basic = self._highs.getBasicVariables()[1]
+        row_is_basic = np.zeros(len(self._equation_in_row), bool)
+        row_is_basic[-1 - basic[basic < 0]] = True
+        return basic, row_is_basic
 
     def _run(self) -> Any:
         self.solves += 1

@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from tsppdl.base.arrays import Floats, Indices, Mask
-from tsppdl.exact.lp.columns import MOST_STEPS, Columns, Steps, nesting_columns
+from tsppdl.exact.lp.columns import MOST_STEPS, Columns, Steps, needs_slots, nesting_columns
 from tsppdl.exact.lp.contexts import Contexts
 from tsppdl.exact.lp.model import Charges, Prices
 from tsppdl.exact.lp.pricing import price_walks
@@ -52,7 +52,7 @@ class NestingModel:
     def equations(self, columns: Columns) -> tuple[Indices, Floats]:
         _, head, context, after, block = Steps.of(columns)
         contexts, own = self.contexts, context[:, 0]
-        slot, is_single = self._slots + own * (self._n + 1), head[:, 1] == 0
+        slot, is_single = self._slots + own * (self._n + 1), needs_slots(columns)
         opening = (block > 0) & (contexts.levels > 0)
         places = [
             block - 1,

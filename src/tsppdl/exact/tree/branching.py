@@ -38,9 +38,8 @@ class History:
 
     def expected(self, decision: Decision, yes: bool, fraction: float) -> float:
         change = 1 - fraction if yes else fraction
-        if known := self._rates.get((decision, yes)):
-            return known[1] * math.sqrt(change)
-        return self._rates.get((decision.kind, yes), (0, 1e30))[1] * math.sqrt(change)
+        known = self._rates.get((decision, yes)) or self._rates.get((decision.kind, yes), (0, 1e30))
+        return known[1] * math.sqrt(change)
 
 
 class Branching:
@@ -86,8 +85,6 @@ class Branching:
             used = np.unique(np.ravel_multi_index(places, values.shape))
             for place in used[_most_fractional(values.take(used), most)].tolist():
                 yield Decision(kind, divmod(place, len(values))), values.item(place)
-        if not _SETS:
-            return
         sets = self._clusters.sets
         exits = np.einsum("ij,j", sets[:, tail] > sets[:, head], support.flows)
         for place in _most_fractional(exits % 1, _SETS):

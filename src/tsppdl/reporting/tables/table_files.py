@@ -1,6 +1,6 @@
 """Writes the result tables, the tidy table of runs, and the console summary."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from tsppdl.base.atomic import write_atomically
@@ -44,22 +44,24 @@ def write_tables(manifest: FilePath, folder: FilePath) -> None:
         folder / "runs.csv": to_csv(run_records(experiment)),
         folder / "summary.txt": console_summary(experiment, folder),
     }
-    for path, content in files.items():
-        write_atomically(path, content)
+    _write_all(files)
 
 
 def write_methods(manifest: FilePath, folder: FilePath) -> None:
     experiment = load_experiment(manifest)
     methods = methods_of(experiment, manifest)
     table, records = method_table(experiment, methods), method_records(experiment, methods)
-    for path, content in _in_three_formats(Path(folder), "methods", table, records).items():
-        write_atomically(path, content)
+    _write_all(_in_three_formats(Path(folder), "methods", table, records))
 
 
 def write_benchmark(checks: Sequence[FilePath], folder: FilePath) -> None:
     solves = [read_checked_solve(path) for path in checks]
     table, records = benchmark_table(solves), benchmark_records(solves)
-    for path, content in _in_three_formats(Path(folder), "benchmark", table, records).items():
+    _write_all(_in_three_formats(Path(folder), "benchmark", table, records))
+
+
+def _write_all(files: Mapping[Path, str]) -> None:
+    for path, content in files.items():
         write_atomically(path, content)
 
 
