@@ -4,7 +4,7 @@ import platform
 from typing import Any
 
 from tsppdl import __version__
-from tsppdl.base.machine import processor, usable_cores
+from tsppdl.base.machine import peak_megabytes, processor, usable_cores
 from tsppdl.base.source_digest import module_file, source_digest
 
 
@@ -19,4 +19,5 @@ def provenance(solver_module: str, libraries: dict[str, str]) -> dict[str, Any]:
         "system": f"{platform.system()} {platform.machine()}",
         "processor": processor(),
         "cores": usable_cores(),
+        "peak_megabytes": peak_megabytes(),
     }

@@ -1,4 +1,6 @@
 import os
+import subprocess
+import sys
 
 import pytest
 
@@ -39,3 +41,14 @@ def test_affinity_and_quotas_limit_the_cores(tmp_path, monkeypatch, files, cores
         (tmp_path / path).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / path).write_text(content + "\n")
     assert usable_cores(tmp_path) == cores
+
+
+def test_the_peak_is_this_process_s_own_and_outlasts_what_is_freed():
+    held_by_parent = b"x" * 2**28
+    code = (
+        "from tsppdl.base.machine import peak_megabytes as peak\n"
+        "before = peak(); len(b'x' * 2**27); print(before, peak())"
+    )
+    before, after = map(int, subprocess.check_output([sys.executable, "-c", code]).split())
+    assert before < 100 < len(held_by_parent) / 2**20
+    assert 120 < after - before < 136

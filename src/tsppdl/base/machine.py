@@ -1,5 +1,6 @@
-"""The processor, and how many of its cores this process may keep busy."""
+"""The processor, how many of its cores this process may keep busy, and the memory it has used."""
 
+import math
 import os
 import platform
 from collections.abc import Iterator
@@ -8,11 +9,19 @@ from pathlib import Path
 
 
 def processor() -> str:
-    try:
-        with Path("/proc/cpuinfo").open() as lines:
-            return next(line.split(":")[1].strip() for line in lines if "model name" in line)
-    except (OSError, StopIteration):
-        return platform.processor() or platform.machine()
+    return _field("/proc/cpuinfo", "model name") or platform.processor() or platform.machine()
+
+
+def peak_megabytes() -> int | None:
+    """None except on Linux. `getrusage` would count what the parent held when it forked."""
+    peak = _field("/proc/self/status", "VmHWM")
+    return math.ceil(int(peak.removesuffix("kB")) / 1024) if peak else None
+
+
+def _field(path: str, name: str) -> str | None:
+    with suppress(OSError), Path(path).open(errors="replace") as lines:
+        return next((line.split(":")[1].strip() for line in lines if line.startswith(name)), None)
+    return None
 
 
 def usable_cores(root: Path = Path("/")) -> int:

@@ -5,6 +5,7 @@ from typing import Any
 
 from tsppdl.base.clock import Clock
 from tsppdl.base.errors import InputError
+from tsppdl.base.machine import peak_megabytes
 from tsppdl.checking.check import Check, check, exceeds
 from tsppdl.formats.read import read_instance
 from tsppdl.pipeline.plan import logs_of
@@ -71,7 +72,9 @@ def audit_solve(instance_file: str, path: str) -> dict[str, Any]:
             "nodes": log["nodes"],
             "seconds": log["wall_seconds"],
             "cpu_seconds": log["cpu_seconds"],
+            "megabytes": log["provenance"].get("peak_megabytes"),
             "check_seconds": clock.wall_seconds,
+            "check_megabytes": peak_megabytes(),
             **{key: log["parameters"][key] for key in ("time_limit", "threads")},
             **{key: log["provenance"][key] for key in ("code_digest", "processor")},
         }

@@ -32,6 +32,16 @@ def caveats(experiment: Experiment) -> list[str]:
     return [text for source in sources for text in source(experiment)]
 
 
+def mixed_code(kind: str, digests: Iterable[str]) -> Iterator[str]:
+    if (versions := len(set(digests))) > 1:
+        yield f"Mixed code: the {kind} come from {versions} versions of the source."
+
+
+def mixed_machines(processors: Iterable[str]) -> Iterator[str]:
+    if (kinds := len(set(processors))) > 1:
+        yield f"Mixed machines: the times come from {kinds} kinds of processor."
+
+
 def _oversubscription(experiment: Experiment) -> list[str]:
     logs: list[Log] = [*experiment.runs, *experiment.solves]
     signs = []
@@ -70,11 +80,9 @@ def _mixtures(experiment: Experiment) -> Iterator[str]:
     if len({run.solver for run in experiment.runs}) > 1:
         yield f"Mixed solvers: the runs used {solvers(experiment)}, so times are not comparable."
     for kind, logs in experiment.logs_by_kind.items():
-        if len(digests := {log.code_digest for log in logs}) > 1:
-            yield f"Mixed code: the {kind} come from {len(digests)} versions of the source."
+        yield from mixed_code(kind, (log.code_digest for log in logs))
     timed: list[Log] = [*experiment.runs, *experiment.solves]
-    if len(processors := {str(log.provenance.get("processor")) for log in timed}) > 1:
-        yield f"Mixed machines: the times come from {len(processors)} kinds of processor."
+    yield from mixed_machines(str(log.provenance.get("processor")) for log in timed)
     for name in experiment.strategies + experiment.variants:
         runs = experiment.runs_of(name)
         if any(run.settings != runs[0].settings for run in runs):

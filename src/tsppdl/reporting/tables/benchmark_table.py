@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from tsppdl.base.prose import counted, listing
 from tsppdl.base.text import FilePath, read_text
 from tsppdl.reporting.data.case import percent_gap
-from tsppdl.reporting.data.caveats import CROWDED_WALL_RATIO
+from tsppdl.reporting.data.caveats import CROWDED_WALL_RATIO, mixed_code, mixed_machines
 from tsppdl.reporting.data.logs import well_formed
 from tsppdl.reporting.rendering.spreadsheet import Record
 from tsppdl.reporting.rendering.table import Column, Table, fixed, mean, open_gap
@@ -25,7 +25,9 @@ class CheckedSolve:
     nodes: int
     seconds: float
     cpu_seconds: float
+    megabytes: int | None
     check_seconds: float
+    check_megabytes: int | None
     time_limit: float
     threads: int
     code_digest: str
@@ -54,7 +56,8 @@ def benchmark_table(solves: Sequence[CheckedSolve]) -> Table:
         "The benchmark of Carrabs, Cordeau and Laporte. A tour is starred if it is certified "
         "optimal. No tour is shorter than the bound, by a certificate that was checked in exact "
         "arithmetic. gap is their difference, as a percentage of the tour. t(s) is wall-clock "
-        f"seconds on {threads}, without the check. The limits are {limits} vertices.",
+        f"seconds on {threads} and MB is peak memory, both without the check. The limits are "
+        f"{limits} vertices.",
         [
             Column("name", [each.name for each in solves], is_text=True),
             Column("vertices", [str(each.vertices) for each in solves]),
@@ -65,6 +68,7 @@ def benchmark_table(solves: Sequence[CheckedSolve]) -> Table:
             Column("gap", gaps, [fixed(mean(each.gap for each in solves))]),
             Column("nodes", [str(each.nodes) for each in solves]),
             Column("t(s)", [fixed(each.seconds, 1) for each in solves]),
+            Column("MB", [fixed(each.megabytes, 0) for each in solves]),
         ],
         ["mean", "optimal"],
         list(_caveats(solves)),
@@ -78,15 +82,14 @@ def _caveats(solves: Sequence[CheckedSolve]) -> Iterator[str]:
         if each.seconds > max(1, CROWDED_WALL_RATIO * each.cpu_seconds)
     ):
         yield f"These runs had no core to themselves, so their times and gaps suffer: {crowded}."
-    if (versions := len({each.code_digest for each in solves})) > 1:
-        yield f"Mixed code: the runs come from {versions} versions of the source."
-    if (kinds := len({each.processor for each in solves})) > 1:
-        yield f"Mixed machines: the times come from {kinds} kinds of processor."
+    yield from mixed_code("runs", (each.code_digest for each in solves))
+    yield from mixed_machines(each.processor for each in solves)
 
 
 def benchmark_records(solves: Sequence[CheckedSolve]) -> list[Record]:
     columns = (
         *("name", "vertices", "tour", "certified_bound", "gap", "optimal", "nodes"),
-        *("seconds", "cpu_seconds", "check_seconds", "time_limit", "threads"),
+        *("seconds", "cpu_seconds", "megabytes", "check_seconds", "check_megabytes"),
+        *("time_limit", "threads"),
     )
     return [[(column, getattr(each, column)) for column in columns] for each in solves]
