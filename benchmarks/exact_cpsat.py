@@ -11,7 +11,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-from exact_instances import chosen_instances, make_parser
+from common import REQUESTS, carrabs_instances, experiment_instances, make_carrabs_parser
 
 from tsppdl.exact.solve import solve
 from tsppdl.problem.tour import tour_fault, tour_length
@@ -32,8 +32,17 @@ def run_cpsat(instance, model, options):
     return json.loads(output)
 
 
+def chosen_instances(options):
+    if options.experiment:
+        return [(each.name.split("_")[0], each) for each in experiment_instances(options)]
+    return ((source, instance) for source, _, instance in carrabs_instances(options))
+
+
 def main() -> None:
-    parser = make_parser(__doc__, [25])
+    parser = make_carrabs_parser(__doc__, [25])
+    parser.set_defaults(seeds=[0], requests=REQUESTS)
+    parser.add_argument("--experiment", action="store_true", help="the experiment's 45 instead")
+    parser.add_argument("--seconds", type=float, default=60.0)
     parser.add_argument("--python", default=sys.executable)
     parser.add_argument("--models", nargs="+", choices=MODELS, default=MODELS)
     parser.add_argument("--linearization", type=int, choices=(0, 1, 2), default=2)

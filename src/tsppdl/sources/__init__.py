@@ -1,1 +1,1 @@
-"""Points to draw instances from: the built-in sets, and TSPLIB with its download."""
+"""Where instances come from: the built-in point sets, TSPLIB and the Carrabs pairings."""

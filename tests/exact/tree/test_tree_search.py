@@ -68,16 +68,16 @@ def test_dives_shorten_a_poor_tour_and_leave_the_proof_sound(monkeypatch, cargo)
 
 
 LARGE = """
-import json, resource, sys
-from tsppdl.exact import certificate
-from tsppdl import Notice, SolverError, check, generate_instance, solve
+import json, sys
+from tsppdl import check, generate_instance, solve
+from tsppdl.base.machine import peak_megabytes
 from tsppdl.exact.tree.explorer import Explorer
 
 Explorer._cuts = lambda self, *_, **__: self._standing.cancel() or self._standing.check()
 instance = generate_instance("uniform1", 500)
 result = solve(instance, start=json.loads(sys.argv[1]))
 print(json.dumps([check(instance, result).certified_bound, result.lower_bound, result.upper_bound]))
-print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024)
+print(peak_megabytes())
 """
 
 
