@@ -47,7 +47,7 @@ study:                      # `snakemake --cores 8 study`
     exhaust_lifo_no_pool: {of: [s2], set: {exhaust: [sec, prec, lifo], pool: false}}
     no_tailing_off: {of: [s2], set: {tailing_off: false}}
 
-benchmark:                  # `snakemake --cores 8 benchmark`: the 48 Carrabs instances, in 4 to 5 core-hours
+benchmark:                  # `snakemake --cores 8 benchmark`: the 48 Carrabs instances, in about 3 core-hours
   vertices: [25, 51, 75, 101, 251, 501, 751, 1001]
   time_limits: {25: 60, 51: 60, 75: 60, 101: 60, 251: 1200, 501: 300, 751: 600, 1001: 600}
   threads: 1                # for each job
