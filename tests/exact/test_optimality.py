@@ -26,7 +26,6 @@ from support import (
 
 from tsppdl import solve
 from tsppdl.checking.check import check
-from tsppdl.exact.dynamic_programme import optimal_tour
 from tsppdl.exact.parameters import (
     AgeingParameters,
     BranchingParameters,
@@ -41,6 +40,7 @@ from tsppdl.exact.solve import solve_with
 from tsppdl.problem.instance import Instance
 from tsppdl.problem.tour import tour_length
 from tsppdl.settings import METHODS
+from tsppdl.tours.dynamic_programme import optimal_tour
 
 
 def longest_tour(instance):

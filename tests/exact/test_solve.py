@@ -17,11 +17,11 @@ from tsppdl.base.clock import Clock
 from tsppdl.base.errors import InputError
 from tsppdl.checking.check import check
 from tsppdl.exact import certificate
-from tsppdl.exact.dynamic_programme import optimal_tour
 from tsppdl.exact.separation.families import FAMILIES
 from tsppdl.exact.tree.branching import ReliabilityBranching
 from tsppdl.problem.instance import Instance
 from tsppdl.settings import MAX_SOLVE_REQUESTS, METHODS
+from tsppdl.tours.dynamic_programme import optimal_tour
 
 HOPELESS = {"instance": random_instance(30, 0, "clustered"), "method": "lazy-lifo"}
 
@@ -140,7 +140,7 @@ def test_the_time_limit_ends_a_hopeless_search():
 
 @pytest.mark.parametrize("threads", [1, 2])
 def test_a_gap_ends_the_search_as_soon_as_it_is_certified(threads):
-    instance = random_instance(12, 0, "symmetric")
+    instance = random_instance(9, 2, "symmetric")
     optimal = solve(instance, method="lazy-lifo", gap=0)
     assert (optimal.status, optimal.details["stopped_by"]) == ("optimal", None)
     root_gap = 100 * (1 - optimal.details["root_bound"] / optimal.upper_bound)

@@ -16,7 +16,6 @@ from tsppdl.base.clock import TimeLimitReached
 from tsppdl.checking.tree.contexts import Contexts as CheckedContexts
 from tsppdl.checking.tree.tree_rows import read_cut
 from tsppdl.exact import certificate
-from tsppdl.exact.dynamic_programme import optimal_tour
 from tsppdl.exact.formulation.contexts import Contexts
 from tsppdl.exact.formulation.cut_rows import key_of
 from tsppdl.exact.parameters import CutParameters, LevelParameters, SearchParameters
@@ -28,6 +27,7 @@ from tsppdl.problem.node_lists import tour_nodes
 from tsppdl.problem.tour import one_by_one
 from tsppdl.searching import checkpoint
 from tsppdl.stacks.targets import Targets
+from tsppdl.tours.dynamic_programme import optimal_tour
 
 # With few cuts and coarse levels, even a small instance needs a tree.
 BRANCHING = SearchParameters(

@@ -108,5 +108,5 @@ def test_the_tour_outlives_an_interruption(monkeypatch, fault):
     def fail(*_):
         raise fault
 
-    monkeypatch.setattr(fewer_stops, "_lightest_tour", fail)
+    monkeypatch.setattr(fewer_stops, "optimal_tour", fail)
     assert with_fewer_stops(shared_places(6, 1, "line"), one_by_one(6)) == one_by_one(6)

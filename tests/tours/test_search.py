@@ -25,11 +25,11 @@ from support import (
 from tsppdl import tour
 from tsppdl.base.errors import InputError
 from tsppdl.base.notices import Notice
-from tsppdl.exact.dynamic_programme import optimal_tour
 from tsppdl.problem.instance import Instance
 from tsppdl.problem.node_lists import tour_vertices
 from tsppdl.problem.tour import tour_fault, tour_length
 from tsppdl.tours.budget import default_iterations
+from tsppdl.tours.dynamic_programme import optimal_tour
 from tsppdl.tours.parameters import HeuristicParameters, InsertionParameters
 from tsppdl.tours.population import Population
 from tsppdl.tours.search import MAX_REQUESTS, search_with, warm_up, warm_up_with_adoption

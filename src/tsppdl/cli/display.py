@@ -14,7 +14,7 @@ from tsppdl.base.prose import counted, gap_text, length_text, lower_bound_text, 
 from tsppdl.checking.check import Check
 from tsppdl.exits import tell
 from tsppdl.problem.instance import Instance
-from tsppdl.problem.route import loading_plan
+from tsppdl.problem.route import loading_plan, places_of
 from tsppdl.result import Result
 
 _WITHIN_TOLERANCE = "within 10^-8"  # CERTIFIED_GAP, in words
@@ -61,18 +61,8 @@ def tell_what_was_read(instance: Instance) -> None:
         tell(f"tsppdl: read: {visible(line)}")
 
 
-def _places(instance: Instance) -> list[Any]:
-    """Where each vertex is, leaving out the end of an open route."""
-    places: list[Any] = list(instance.nodes)
-    if instance.coordinates is not None:
-        places = list(map(tuple, instance.coordinates.tolist()))
-    elif instance.names and all(instance.names.places):
-        places = list(instance.names.places)
-    return places[:-1] if instance.is_open else places
-
-
 def _requests_read(instance: Instance) -> str:
-    places = _places(instance)
+    places = places_of(instance)
     start, end = (_place_text(instance, places[k], instance.nodes[k]) for k in (0, -1))
     if instance.is_open:
         route = f"from {start} to the last delivery"
@@ -110,7 +100,7 @@ def _loads_read(instance: Instance) -> str:
 def _costs_read(instance: Instance) -> str:
     """Each arc between two different places counts once, however many stops they have."""
     reading = instance.reading
-    places = _places(instance)
+    places = places_of(instance)
     vertices = list({place: vertex for vertex, place in enumerate(places)}.values())
     costs = instance.cost[np.ix_(vertices, vertices)]
     is_arc = ~np.eye(len(vertices), dtype=bool)

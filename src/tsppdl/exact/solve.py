@@ -5,7 +5,6 @@ from collections.abc import Mapping
 from typing import Any
 
 from tsppdl.base.arguments import shown
-from tsppdl.base.clock import Clock
 from tsppdl.base.errors import InputError
 from tsppdl.base.memory_reserve import memory_reserve
 from tsppdl.base.precompilation import precompile
@@ -21,10 +20,9 @@ from tsppdl.exact.tree.tree_search import TreeSearch
 from tsppdl.exact.warm_up import needed_kernels
 from tsppdl.problem.instance import Instance, require_costs, require_one_stack
 from tsppdl.problem.tour import Tour, one_by_one, tour_length
-from tsppdl.provenance import provenance
-from tsppdl.result import Result, make_result, solve_status
+from tsppdl.result import Result
 from tsppdl.searching.checkpoint import Earlier, opened
-from tsppdl.searching.highs import solver_libraries
+from tsppdl.searching.exact_search import ExactSearch
 from tsppdl.searching.options import SolveOptions
 from tsppdl.searching.supervision import supervise
 from tsppdl.settings import MAX_SOLVE_REQUESTS, METHODS
@@ -50,8 +48,8 @@ def solve_with(
         return supervise(search, options.progress, checkpoint)
 
 
-class _BranchCutAndPrice:
-    """A tree search, and the results that it gives. The clock starts when it is made."""
+class _BranchCutAndPrice(ExactSearch):
+    state: SearchState
 
     def __init__(
         self,
@@ -62,13 +60,11 @@ class _BranchCutAndPrice:
         first_tour: Tour,
         earlier: Earlier | None,
     ) -> None:
+        super().__init__(instance, {"method": method, **options.logged()}, earlier)
         self._method = method
         self._options = options
-        self._libraries = solver_libraries()
-        _ = instance.digest  # it is cached now, while there is the memory to compute it
         self._has_ended = False
-        clock = Clock(options.time_limit, earlier.elapsed if earlier else None)
-        self.state = SearchState(instance, clock, first_tour, options.gap or 0)
+        self.state = SearchState(instance, self._clock, first_tour, options.gap or 0)
         if earlier and earlier.tour:
             self.state.incumbent.offer(earlier.tour.vertices)
         has_start = options.start is not None
@@ -132,25 +128,16 @@ class _BranchCutAndPrice:
     ) -> Result:
         state = self.state
         statistics = state.statistics
-        clock = state.stop.clock
-        return make_result(
-            "solve",
-            state.instance,
-            status=solve_status(is_closed, tour is not None),
-            cpu_seconds=clock.cpu_seconds,
-            wall_seconds=clock.wall_seconds,
+        return self._make_result(
+            is_closed=is_closed,
             lower_bound=lower_bound,
             tour=tour,
-            details={
-                **state.stop.log_fields(is_closed),
+            about_search={
                 "nodes": statistics.nodes,
                 "root_bound": state.global_bound.at_root,
                 "cuts": {name: statistics.cuts[name] for name in counted_families(self._method)},
-                "trace": statistics.trace.copy(),
-                **about_proof,
             },
-            parameters={"method": self._method, **self._options.logged()},
-            provenance=provenance(__name__, self._libraries),
+            about_proof=about_proof,
             notices=[] if is_closed else state.stop.notices(state.instance.name),
         )
 

@@ -7,7 +7,6 @@ import numpy as np
 
 from tsppdl.base.precompilation import Kernels
 from tsppdl.cuts.flows.machine_code import flow_kernel
-from tsppdl.exact.dynamic_programme import optimal_tour
 from tsppdl.exact.formulation.columns import Columns, permitted
 from tsppdl.exact.formulation.contexts import Contexts
 from tsppdl.exact.formulation.cut_matrix import CutMatrix
@@ -19,6 +18,7 @@ from tsppdl.exact.separation.capacity_cuts import greedy_sets
 from tsppdl.exact.separation.packing_cuts import fewest_bins, first_fit_exits
 from tsppdl.problem.instance import lifo_arcs
 from tsppdl.problem.loads import LoadUnits
+from tsppdl.tours.dynamic_programme import warm_up_dynamic_programme
 from tsppdl.tours.search import warm_up_with_adoption
 
 _N = 2
@@ -54,10 +54,6 @@ def warm_up_cut_matrix() -> None:
     matrix = CutMatrix([], model.contexts)
     matrix.slacks(Support(_N, columns, np.ones(len(columns))))
     matrix.reduced_arc_costs(_COST, lifo_arcs(_N), np.empty(0))
-
-
-def warm_up_dynamic_programme() -> None:
-    optimal_tour(_COST)
 
 
 def warm_up_capacity_cuts() -> None:

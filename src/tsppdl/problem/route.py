@@ -1,7 +1,7 @@
 """A tour as a driver reads it: stop by stop."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
@@ -13,6 +13,19 @@ from tsppdl.problem.tour import Stacks
 def request_name(instance: Instance, request: int) -> str:
     """The user's own, or else the node of its pickup."""
     return instance.names.requests[request - 1] if instance.names else str(instance.nodes[request])
+
+
+def places_of(instance: Instance) -> list[Hashable]:
+    """Where each vertex is: its point, or else its place's name, or else its node.
+
+    The end of an open route is nowhere, so it is left out.
+    """
+    places: list[Hashable] = list(instance.nodes)
+    if instance.coordinates is not None:
+        places = list(map(tuple, instance.coordinates.tolist()))
+    elif instance.names:
+        places = [name or node for name, node in zip(instance.names.places, places, strict=True)]
+    return places[:-1] if instance.is_open else places
 
 
 def route_stops(

@@ -15,6 +15,11 @@ StopReason = Literal["time_limit", "gap", "interrupt", "failure"]
 OUT_OF_MEMORY = "the memory ran out"
 
 
+def bound_at_gap(length: float, gap: float) -> float:
+    """The least bound that is within `gap` percent of a tour of this length."""
+    return length - abs(length) * gap / 100
+
+
 class SearchStopped(Exception):
     """Unwinds a thread once a stop has been requested."""
 

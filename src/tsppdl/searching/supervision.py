@@ -3,35 +3,14 @@
 import threading
 from collections.abc import Callable
 from contextlib import suppress
-from typing import Protocol
 
 from tsppdl.result import Progress, Result
 from tsppdl.searching.checkpoint import Checkpoint
-from tsppdl.searching.statistics import Bounds
-from tsppdl.searching.stop_signal import OUT_OF_MEMORY, StopSignal
+from tsppdl.searching.exact_search import ExactSearch, Watched
+from tsppdl.searching.stop_signal import OUT_OF_MEMORY
 
 _POLL_SECONDS = 0.05
 _QUIET_SECONDS = 1.0  # the longest time between two reports
-
-
-class Watched(Protocol):
-    """The state of a search, as far as another thread may look at it."""
-
-    stop: StopSignal
-
-    @property
-    def bounds(self) -> Bounds: ...
-
-
-class ExactSearch(Protocol):
-    @property
-    def state(self) -> Watched: ...
-
-    def run(self) -> Result:
-        """It must return at once if the stop signal has been given before it begins."""
-
-    def snapshot(self) -> Result:
-        """With all that a later search needs to go on. Another thread may call it at any time."""
 
 
 def supervise(

@@ -3,7 +3,6 @@
 from typing import Any
 
 from tsppdl.base.arguments import whole_number
-from tsppdl.base.clock import Clock
 from tsppdl.base.errors import InputError
 from tsppdl.base.memory_reserve import memory_reserve
 from tsppdl.base.precompilation import precompile
@@ -12,10 +11,9 @@ from tsppdl.checking.log_fields import amount
 from tsppdl.problem.instance import Instance
 from tsppdl.problem.loaded_tour import LoadedTour
 from tsppdl.problem.tour import on_one_stack, one_by_one
-from tsppdl.provenance import provenance
-from tsppdl.result import Result, make_result, solve_status
+from tsppdl.result import Result
 from tsppdl.searching.checkpoint import Earlier, opened, reading
-from tsppdl.searching.highs import solver_libraries
+from tsppdl.searching.exact_search import ExactSearch
 from tsppdl.searching.options import SolveOptions
 from tsppdl.searching.supervision import supervise
 from tsppdl.settings import MAX_STACKS_REQUESTS, SWEEP_MEGABYTES
@@ -49,8 +47,8 @@ def solve_by_sweeps(
             return supervise(search, options.progress, checkpoint)
 
 
-class _Sweeps:
-    """A search, and the results that it gives. The clock starts when it is made."""
+class _Sweeps(ExactSearch):
+    state: State
 
     def __init__(
         self,
@@ -61,12 +59,10 @@ class _Sweeps:
         start: LoadedTour | None,
         earlier: Earlier | None,
     ) -> None:
+        parameters = {"method": _METHOD, **options.logged(), "memory_limit": megabytes}
+        super().__init__(instance, parameters, earlier)
         self._options = options
-        self._parameters = {"method": _METHOD, **options.logged(), "memory_limit": megabytes}
-        self._libraries = solver_libraries()
-        _ = instance.digest  # it is cached now, while there is the memory to compute it
-        clock = Clock(options.time_limit, earlier.elapsed if earlier else None)
-        self.state = State(instance, clock, options.gap or 0)
+        self.state = State(instance, self._clock, options.gap or 0)
         if earlier:
             self._resume(earlier)
         if start:
@@ -112,25 +108,17 @@ class _Sweeps:
         about_proof: dict[str, Any] = {"certified": False}
         if with_certificate and state.proof:
             about_proof = {"certified": state.is_certified, "certificate": state.proof.certificate}
-        return make_result(
-            "solve",
-            state.instance,
-            status=solve_status(is_closed, state.tour is not None),
-            cpu_seconds=state.stop.clock.cpu_seconds,
-            wall_seconds=state.stop.clock.wall_seconds,
+        return self._make_result(
+            is_closed=is_closed,
             lower_bound=state.bounds.upper if is_closed else state.bounds.lower,
             tour=state.tour,
             stacks=state.stacks,
-            details={
-                **state.stop.log_fields(is_closed),
+            about_search={
                 "states": state.states,
                 "root_bound": state.root_bound,
                 "cuts": {family: classes.count(family) for family in FAMILIES},
-                "trace": state.statistics.trace.copy(),
-                **about_proof,
             },
-            parameters=self._parameters,
-            provenance=provenance(__name__, self._libraries),
+            about_proof=about_proof,
             notices=notices,
         )
 

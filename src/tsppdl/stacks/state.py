@@ -11,7 +11,7 @@ from tsppdl.checking.check import Check, proves_optimal, rounded_down
 from tsppdl.problem.instance import Instance
 from tsppdl.problem.tour import Stacks, Tour, tour_fault, tour_length
 from tsppdl.searching.statistics import Bounds, Statistics
-from tsppdl.searching.stop_signal import StopSignal
+from tsppdl.searching.stop_signal import StopSignal, bound_at_gap
 from tsppdl.stacks.lp.duals import Duals
 from tsppdl.stacks.model import Model
 
@@ -98,7 +98,8 @@ class State:
         """The value at which the search can end."""
         if not self._gap or self.tour is None:
             return model.cutoff(self.tour)
-        return min(model.cutoff(self.tour), model.least_value_for(self._bound_at_gap()))
+        at_gap = model.least_value_for(bound_at_gap(self.length, self._gap))
+        return min(model.cutoff(self.tour), at_gap)
 
     def offer_tour(self, tour: Tour, stacks: Stacks) -> None:
         length = tour_length(self.instance, tour)
@@ -115,14 +116,13 @@ class State:
                 self.proof = proof
                 self._record()
 
-    def _bound_at_gap(self) -> float:
-        return self.length - abs(self.length) * self._gap / 100
-
     def _record(self) -> None:
         lower = None if self.proof is None else min(rounded_down(self.proof.bound), self.length)
         bounds = Bounds(lower, None if self.tour is None else self.length)
         if bounds != self.bounds:
             self.bounds = bounds
             self.statistics.add_to_trace(bounds)
-        if self._gap and self.tour and lower is not None and lower >= self._bound_at_gap():
+        if not self._gap or self.tour is None or lower is None:
+            return
+        if lower >= bound_at_gap(self.length, self._gap):
             self.stop.request("gap")

@@ -1,23 +1,24 @@
 """Among tours of equal length, one that calls at places less often.
 
 A *call* is a run of consecutive stops at one place, and a *leg* is the drive between two calls.
-Nothing here is compiled, and its work is counted and not timed, so it repeats exactly.
+The work here is counted and not timed, so it repeats exactly.
 """
 
 import math
 from collections import Counter
 from collections.abc import Hashable, Iterator, Sequence
 from contextlib import suppress
-from functools import cache
 from itertools import groupby
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.random import default_rng
 
 from tsppdl.base.arrays import Floats
 from tsppdl.problem.instance import Instance
+from tsppdl.problem.route import places_of
 from tsppdl.problem.tour import Tour
+from tsppdl.tours.dynamic_programme import optimal_tour
 
 MAX_EXACT_REQUESTS = 8  # the dynamic programme's work triples with each further request
 
@@ -41,13 +42,14 @@ def with_fewer_stops(instance: Instance, tour: Tour) -> Tour:
 
 
 def _improvements(instance: Instance, tour: Tour) -> Iterator[Tour]:
-    places = _places(instance)
+    places = _place_numbers(instance)
     calls = [place for place, _ in groupby(places[vertex] for vertex in tour)]
     if len(set(calls[:-1])) == len(set(calls[1:])) == len(calls) - 1:
         return  # it calls nowhere twice, but to return to the depot
     weights = _Weights(instance, places, tour)
     if instance.n <= MAX_EXACT_REQUESTS:
-        lightest = _lightest_tour(instance, weights)
+        vertices = np.arange(len(places))
+        _, lightest = optimal_tour(weights.of_arcs(vertices[:, None], vertices), instance.units)
         if weights.length(lightest) < weights.length(tour):
             yield lightest
             return
@@ -58,17 +60,13 @@ def _improvements(instance: Instance, tour: Tour) -> Iterator[Tour]:
     yield from _CallRemoval(instance, weights).improvements(tour)
 
 
-def _places(instance: Instance) -> list[int]:
-    """A number for each vertex's place. The end of an open route is a place of its own."""
-    labels: list[Hashable] = list(instance.nodes)
-    if instance.coordinates is not None:
-        labels = [tuple(point) for point in instance.coordinates.tolist()]
-    elif instance.names:
-        labels = [name or node for name, node in zip(instance.names.places, labels, strict=True)]
+def _place_numbers(instance: Instance) -> list[int]:
+    """By vertex. The end of an open route is a place of its own."""
+    places = places_of(instance)
     if instance.is_open:
-        labels[-1] = None
+        places.append(None)
     numbers: dict[Hashable, int] = {}
-    return [numbers.setdefault(label, len(numbers)) for label in labels]
+    return [numbers.setdefault(place, len(numbers)) for place in places]
 
 
 class _Weights:
@@ -92,63 +90,6 @@ class _Weights:
 
     def legs(self, tour: Sequence[int]) -> int:
         return int(np.count_nonzero(np.diff(self.places[list(tour)])))
-
-
-class _Path(NamedTuple):
-    weight: float
-    stops: tuple[int, ...]
-
-
-def _lightest_tour(instance: Instance, weights: _Weights) -> Tour:
-    """By dynamic programming over sets of requests, which are bit masks."""
-    n = instance.n
-    loads, capacity = instance.units
-    vertices = np.arange(2 * n + 2)
-    weight = weights.of_arcs(vertices[:, None], vertices).tolist()
-    members = [[a for a in range(1, n + 1) if mask >> (a - 1) & 1] for mask in range(2**n)]
-    total_load = [sum(loads[a] for a in requests) for requests in members]
-    no_path = _Path(math.inf, ())
-
-    def between(tail: int, requests: int, head: int, room: int) -> _Path:
-        """From `tail` to `head`, serving `requests` with at most `room` more on board."""
-        return lightest_between(tail, requests, head, min(room, total_load[requests]))
-
-    @cache
-    def lightest_between(tail: int, requests: int, head: int, room: int) -> _Path:
-        if not requests:
-            return _Path(weight[tail][head], ())
-        best = no_path
-        for first in members[requests]:
-            if loads[first] > room:
-                return no_path
-            path = starting_with(first, requests ^ (1 << (first - 1)), head, room)
-            if weight[tail][first] + path.weight < best.weight:
-                best = _Path(weight[tail][first] + path.weight, path.stops)
-        return best
-
-    @cache
-    def starting_with(first: int, others: int, head: int, room: int) -> _Path:
-        """Some of the `others` ride on top of `first`, and the rest follow its delivery."""
-        best = no_path
-        for on_top in _subsets(others):
-            inside = between(first, on_top, n + first, room - loads[first])
-            if inside.weight == math.inf:
-                continue
-            after = between(n + first, others ^ on_top, head, room)
-            if inside.weight + after.weight < best.weight:
-                stops = (first, *inside.stops, n + first, *after.stops)
-                best = _Path(inside.weight + after.weight, stops)
-        return best
-
-    return (0, *between(0, 2**n - 1, 2 * n + 1, capacity).stops, 2 * n + 1)
-
-
-def _subsets(mask: int) -> Iterator[int]:
-    subset = mask
-    while subset:
-        yield subset
-        subset = (subset - 1) & mask
-    yield 0
 
 
 class _CallRemoval:

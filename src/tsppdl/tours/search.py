@@ -13,6 +13,7 @@ from tsppdl.problem.instance import MAX_REQUESTS, Instance, require_one_stack
 from tsppdl.problem.tour import Tour, one_by_one
 from tsppdl.result import Result
 from tsppdl.tours.budget import default_iterations
+from tsppdl.tours.dynamic_programme import warm_up_dynamic_programme
 from tsppdl.tours.heuristic_run import TourOptions, run_heuristic
 from tsppdl.tours.memetic import evolve
 from tsppdl.tours.parameters import HeuristicParameters
@@ -55,6 +56,7 @@ class _MemeticAlgorithm:
 def warm_up() -> None:
     """Compile the kernels, or load them from the disk cache."""
     _tiny_population()
+    warm_up_dynamic_programme()
 
 
 def warm_up_with_adoption() -> None:

@@ -8,12 +8,12 @@ import pytest
 from support import COST_KINDS, loaded, random_instance
 
 from tsppdl import check
-from tsppdl.exact.dynamic_programme import optimal_tour
 from tsppdl.exact.formulation.levels import level_sequence
 from tsppdl.exact.parameters import LevelParameters, SearchParameters
 from tsppdl.exact.solve import solve_with
 from tsppdl.exact.tree.refinement import Refinement
 from tsppdl.problem.loads import LoadUnits
+from tsppdl.tours.dynamic_programme import optimal_tour
 
 
 def units_of(loads, capacity):

@@ -11,7 +11,6 @@ from support import COST_KINDS, loaded, random_instance
 
 from tsppdl import check, generate_instance, solve, tour
 from tsppdl.base.clock import TimeLimitReached
-from tsppdl.exact.dynamic_programme import optimal_tour
 from tsppdl.exact.parameters import (
     WITH_CAPACITY,
     LevelParameters,
@@ -22,6 +21,7 @@ from tsppdl.exact.solve import solve_with
 from tsppdl.exact.tree.node_processor import NodeProcessor
 from tsppdl.exact.tree.primal_heuristics import PrimalHeuristics
 from tsppdl.exact.tree.search_tree import SearchTree
+from tsppdl.tours.dynamic_programme import optimal_tour
 
 
 @pytest.mark.parametrize("threads", [2, 5])

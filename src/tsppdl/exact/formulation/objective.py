@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tsppdl.base.arrays import Floats
+from tsppdl.checking.check import rounded_down
 from tsppdl.problem.instance import Instance, lifo_arcs
 from tsppdl.problem.tour import Tour, tour_length
 from tsppdl.result import CERTIFIED_GAP
@@ -96,8 +97,7 @@ class Objective:
         length = (self._offset + int(value)) / Fraction(2) ** self.scale
         if self._unit:
             return float(self._unit * math.ceil(length / self._unit))
-        nearest = float(length)
-        return nearest if nearest <= length else math.nextafter(nearest, -math.inf)
+        return rounded_down(length)
 
     def value_of(self, length: float) -> float:
         if math.isinf(length):
@@ -139,7 +139,7 @@ class Objective:
 
     def _scaled_costs(self) -> tuple[int, Floats]:
         """What every tour pays to leave and to enter the vertices, and the costs beyond that."""
-        costs = self._rounded_down()
+        costs = self._whole_costs()
         offset = 0
         for lines, masks in ((costs, self.arcs), (costs.T, self.arcs.T)):
             for line, mask in zip(lines, masks, strict=True):
@@ -150,8 +150,8 @@ class Objective:
         cap = min(math.ceil(_DEAREST_COST * self.tour_value), 2**_FLOAT_BITS)
         return offset, np.where(self.arcs, np.minimum(costs, cap).astype(float), np.inf)
 
-    def _rounded_down(self) -> NDArray[Any]:
-        """Exact: in floats if they can hold the results, and otherwise in Python's integers."""
+    def _whole_costs(self) -> NDArray[Any]:
+        """Rounded down exactly: as floats if they can hold them, or else as Python's integers."""
         real = self._instance.cost[self.arcs].astype(float)
         largest = np.abs(real).max(initial=0)
         if self.scale >= 0 and largest < math.ldexp(1, _FLOAT_BITS - self.scale):

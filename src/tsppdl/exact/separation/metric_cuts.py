@@ -11,7 +11,6 @@ from itertools import permutations
 import numpy as np
 
 from tsppdl.base.arrays import Floats, Indices
-from tsppdl.exact.dynamic_programme import optimal_tour
 from tsppdl.exact.formulation.contexts import Contexts
 from tsppdl.exact.formulation.cut_rows import ArcCut, CutRow, arc_cut
 from tsppdl.exact.formulation.support import Support
@@ -19,6 +18,7 @@ from tsppdl.exact.separation.clusters import Partition
 from tsppdl.exact.separation.inputs import SeparationData, SeparationRound
 from tsppdl.problem.loads import LoadUnits
 from tsppdl.searching.highs import Compressed, Simplex
+from tsppdl.tours.dynamic_programme import optimal_tour
 
 _LARGEST_DISTANCE = 120  # distances are whole numbers up to this, which many small fractions divide
 _TIE_BREAK = 1e-4  # a cost on every distance, so that none is larger than it needs to be

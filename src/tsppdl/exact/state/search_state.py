@@ -9,7 +9,7 @@ from tsppdl.exact.state.incumbent import Incumbent
 from tsppdl.problem.instance import Instance
 from tsppdl.problem.tour import Tour
 from tsppdl.searching.statistics import Bounds, Statistics
-from tsppdl.searching.stop_signal import StopSignal
+from tsppdl.searching.stop_signal import StopSignal, bound_at_gap
 
 
 class SearchState:
@@ -34,10 +34,9 @@ class SearchState:
     @property
     def target_bound(self) -> float:
         """The global bound at which the search can end."""
-        length = self.incumbent.length
         if not self._gap or self.incumbent.tour is None:
             return self.incumbent.cutoff
-        return min(self.incumbent.cutoff, length - abs(length) * self._gap / 100)
+        return min(self.incumbent.cutoff, bound_at_gap(self.incumbent.length, self._gap))
 
     def trace_bounds(self) -> None:
         with self._trace_lock:

@@ -5,7 +5,6 @@ from collections.abc import Mapping
 from typing import Any
 
 from tsppdl.base.thread_pool import ThreadPool
-from tsppdl.exact.dynamic_programme import optimal_tour
 from tsppdl.exact.formulation.contexts import Contexts
 from tsppdl.exact.formulation.levels import level_sequence
 from tsppdl.exact.models.arc_model import ArcModel
@@ -17,9 +16,10 @@ from tsppdl.exact.state.search_state import SearchState
 from tsppdl.exact.tree.node_processor import SharedParts
 from tsppdl.exact.tree.primal_heuristics import PrimalHeuristics, uses_primal_heuristics
 from tsppdl.exact.tree.pseudocosts import Pseudocosts
-from tsppdl.exact.tree.refinement import Refinement
+from tsppdl.exact.tree.refinement import Refinement, logged_work
 from tsppdl.exact.tree.search_tree import SearchTree
 from tsppdl.exact.tree.tree_node import TreeNode
+from tsppdl.tours.dynamic_programme import optimal_tour
 
 
 class TreeSearch:
@@ -54,9 +54,10 @@ class TreeSearch:
 
     def resume(self, contexts: Contexts, root: TreeNode, learnt: Mapping[str, Any]) -> None:
         """Before it runs."""
-        tree = self._tree_over(contexts, root)
+        refinement = learnt.get("refinement", {})
+        tree = self._tree_over(contexts, root, logged_work(refinement))
         tree.pseudocosts.resume(learnt.get("pseudocosts", ()))
-        self._refinement.resume(tree, learnt.get("refinement", {}))
+        self._refinement.resume(tree, refinement)
         if learnt.get("heuristics") and (heuristics := self._primal_heuristics()):
             heuristics.resume(learnt["heuristics"], seed=self._state.statistics.nodes)
 
@@ -108,7 +109,9 @@ class TreeSearch:
     def _new_tree(self, levels: int) -> SearchTree:
         return self._tree_over(Contexts(self._state.instance.units, levels))
 
-    def _tree_over(self, contexts: Contexts, root: TreeNode | None = None) -> SearchTree:
+    def _tree_over(
+        self, contexts: Contexts, root: TreeNode | None = None, earlier_work: float = 0.0
+    ) -> SearchTree:
         parameters = self._parameters
         model = (NestingModel if self._is_nesting else ArcModel)(contexts, parameters.pricing)
         shared = SharedParts(
@@ -121,4 +124,4 @@ class TreeSearch:
             parameters=parameters,
             is_finest=contexts.levels >= self._levels[-1],
         )
-        return SearchTree(shared, root)
+        return SearchTree(shared, root, earlier_work)

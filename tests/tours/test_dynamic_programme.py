@@ -13,8 +13,8 @@ from support import (
 )
 
 from tsppdl.base.errors import InputError
-from tsppdl.exact.dynamic_programme import MAX_DP_REQUESTS, optimal_tour
 from tsppdl.problem.tour import tour_fault, tour_length
+from tsppdl.tours.dynamic_programme import MAX_DP_REQUESTS, optimal_tour
 
 
 @pytest.mark.parametrize("kind", COST_KINDS)

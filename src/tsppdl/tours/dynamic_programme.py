@@ -68,6 +68,10 @@ def optimal_tour(cost: Floats, units: LoadUnits | None = None) -> tuple[float, T
     return length, (0, *stretch(0, every_request, 0, 0), 2 * n + 1)
 
 
+def warm_up_dynamic_programme() -> None:
+    optimal_tour(np.ones((4, 4)))
+
+
 def _rooms(units: LoadUnits) -> Indices:
     amounts = {units.capacity}
     for load in units.loads:
