@@ -48,31 +48,52 @@ OTHER_MIRRORS = {
 
 
 class DataFolder:
-    def __init__(self, settings):
-        self.faults = []
-        self._settings = settings
+    def __init__(self):
+        self._faults = []
+        self._config = load_config([workflow_home() / "config.yaml"]).values
         self._downloaders = {}  # by mirrors, so that a silent mirror is remembered
 
-    def provide(self, name, public_mirrors, fields, verify):
+    def provide_points(self, name):
+        path = PurePosixPath(name)
+        mirrors = ATSP_MIRRORS if path.suffix == ".atsp" else self._config["download"]["mirrors"]
+        verify = partial(verify_points, path.stem, tsplib_lengths()[name])
+        self._provide(name, mirrors, {"name": path.stem}, verify)
+
+    def provide_pairing(self, source, vertices):
+        mirrors = self._config["benchmark"]["mirrors"]
+        fields = {"name": source, "vertices": str(vertices)}
+        verify = partial(verify_pairing, source, vertices)
+        self._provide(pairing_name(source, vertices), mirrors, fields, verify)
+
+    def provide_other(self, name, digest):
+        path = PurePosixPath(name)
+        mirror = OTHER_MIRRORS[str(path.parent)].replace("{series}", path.name[0])
+        self._provide(name, [mirror], {"name": path.stem}, partial(verify_words, digest))
+
+    def exit_on_faults(self):
+        if self._faults:
+            sys.exit("\n".join(self._faults))
+
+    def _provide(self, name, public_mirrors, fields, verify):
         """`verify` takes a text and its address, and raises InputError if it is not this file."""
         target = public_folder() / name
         if target.exists():
             try:
                 verify(read_text(target), target)
             except InputError as error:
-                self.faults.append(f"{error}; delete it to download it again")
+                self._faults.append(f"{error}; delete it to download it again")
             return
         subfolder = str(PurePosixPath(name).parent)
         downloader = self._downloader(own_mirrors(subfolder) or public_mirrors)
         downloader.failures.clear()
         if not downloader.fetch_file(target, fields, verify):
-            self.faults.append("\n  ".join([f"cannot download {name}", *downloader.failures]))
+            self._faults.append("\n  ".join([f"cannot download {name}", *downloader.failures]))
 
     def _downloader(self, mirrors):
         mirrors = tuple(mirrors)
         if mirrors not in self._downloaders:
-            timeout = self._settings["timeout"]
-            self._downloaders[mirrors] = Downloader(mirrors, timeout, self._settings["attempts"])
+            limits = self._config["download"]
+            self._downloaders[mirrors] = Downloader(mirrors, limits["timeout"], limits["attempts"])
         return self._downloaders[mirrors]
 
 
@@ -110,24 +131,14 @@ def verify_words(digest, text, address):
 
 
 def main():
-    config = load_config([workflow_home() / "config.yaml"]).values
-    folder = DataFolder(config["download"])
-    for name, reference in tsplib_lengths().items():
-        path = PurePosixPath(name)
-        mirrors = ATSP_MIRRORS if path.suffix == ".atsp" else config["download"]["mirrors"]
-        verify = partial(verify_points, path.stem, reference)
-        folder.provide(name, mirrors, {"name": path.stem}, verify)
+    folder = DataFolder()
+    for name in tsplib_lengths():
+        folder.provide_points(name)
     for source, vertices in product(CARRABS_SOURCES, CARRABS_VERTICES):
-        mirrors = config["benchmark"]["mirrors"]
-        fields = {"name": source, "vertices": str(vertices)}
-        verify = partial(verify_pairing, source, vertices)
-        folder.provide(pairing_name(source, vertices), mirrors, fields, verify)
+        folder.provide_pairing(source, vertices)
     for name, digest in file_digests().items():
-        path = PurePosixPath(name)
-        mirror = OTHER_MIRRORS[str(path.parent)].replace("{series}", path.name[0])
-        folder.provide(name, [mirror], {"name": path.stem}, partial(verify_words, digest))
-    if folder.faults:
-        sys.exit("\n".join(folder.faults))
+        folder.provide_other(name, digest)
+    folder.exit_on_faults()
     print(f"The public files are in {public_folder()}")
 
 

@@ -4,11 +4,20 @@ A row is a dictionary of text by column.
 """
 
 import csv
+import re
+from typing import NamedTuple
 
 from common.public_files import REPOSITORY
 
 GENERATED_FOLDER = REPOSITORY / "tests" / "references"
 _FOLDER = REPOSITORY / "benchmarks" / "references"
+_PUBLISHED_ROW = re.compile(r"^\| (\w+) +\| +(\d+) \| +(\\\*)?(\d+) \| +(\d+) \|", re.MULTILINE)
+
+
+class PublishedRow(NamedTuple):
+    tour: int
+    bound: int
+    is_optimal: bool
 
 
 def carrabs_references():
@@ -45,10 +54,18 @@ def generated_references():
     return {row["name"]: row for row in _rows(GENERATED_FOLDER / "values.csv")}
 
 
+def published_rows():
+    """The table of docs/results/benchmark.md, by source and vertices."""
+    table = (REPOSITORY / "docs" / "results" / "benchmark.md").read_text(encoding="utf-8")
+    return {
+        (source, int(vertices)): PublishedRow(int(tour), int(bound), is_optimal=bool(star))
+        for source, vertices, star, tour, bound in _PUBLISHED_ROW.findall(table)
+    }
+
+
 def our_certified_optima():
     """Lengths by source and vertices. They are tsppdl's own, so they cannot vouch for `solve`."""
-    rows = _rows(_FOLDER / "our_certified_optima.csv")
-    return {(row["source"], int(row["vertices"])): float(row["optimum"]) for row in rows}
+    return {key: row.tour for key, row in published_rows().items() if row.is_optimal}
 
 
 def _rows(path):

@@ -1,6 +1,5 @@
 """The reference values agree with one another, and a result that contradicts them is an error."""
 
-import re
 from itertools import product
 
 import capacity
@@ -8,16 +7,8 @@ import confirm_references
 import pytest
 import tour_quality
 from common.instances import CAPACITIES
-from common.public_files import CARRABS_SOURCES, REPOSITORY
+from common.public_files import CARRABS_SOURCES
 from common.reference_values import capacity_references, carrabs_references, our_certified_optima
-
-
-def test_our_optima_are_the_starred_tours_of_the_published_table():
-    table = (REPOSITORY / "docs" / "results" / "benchmark.md").read_text(encoding="utf-8")
-    starred = re.findall(r"^\| (\w+) +\| +(\d+) \| +\\\*(\d+) \|", table, re.MULTILINE)
-    published = {(source, int(vertices)): int(tour) for source, vertices, tour in starred}
-    assert len(published) >= 30
-    assert our_certified_optima() == published
 
 
 def test_our_optima_are_the_tours_that_other_programs_found():
