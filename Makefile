@@ -1,8 +1,9 @@
 PYTHON ?= python3
 CORES ?= 8
 BIN := .venv/bin
+PYTEST := pytest --numprocesses auto --dist worksteal
 
-.PHONY: run install data test test-lowest lint docs-results
+.PHONY: run install data test test-all test-lowest lint docs-results
 
 run: install
 	$(BIN)/snakemake --cores $(CORES)
@@ -15,13 +16,16 @@ data: install
 	PYTHONPATH=benchmarks $(BIN)/python -m common.download_data
 
 test: install
-	$(BIN)/pytest --numprocesses auto --dist worksteal
+	$(BIN)/$(PYTEST) -m 'not slow'
+
+test-all: install
+	$(BIN)/$(PYTEST)
 
 # The oldest version of each direct dependency that pyproject.toml allows.
 test-lowest: install
 	$(BIN)/uv venv --quiet --clear --python $(BIN)/python .venv-lowest
 	$(BIN)/uv pip install --quiet --python .venv-lowest --resolution lowest-direct --editable '.[test]'
-	.venv-lowest/bin/pytest --numprocesses auto --dist worksteal
+	.venv-lowest/bin/$(PYTEST)
 
 # After a finished default run; the tables of other targets are copied too if they have run.
 docs-results:

@@ -6,8 +6,8 @@ scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 cd "$scratch"
 
-"$root/.venv/bin/python" -m pip wheel --quiet --no-deps "$root"
-"$root/.venv/bin/python" -m venv environment
+"${PYTHON:-python3}" -m venv environment
+environment/bin/pip wheel --quiet --no-deps "$root"
 environment/bin/pip install --quiet --no-compile --constraint "$root/envs/requirements.txt" tsppdl-*.whl
 PATH="$scratch/environment/bin:$PATH"
 

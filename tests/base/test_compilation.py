@@ -56,6 +56,7 @@ def test_two_processors_share_a_folder(kernels):
     assert [kernels.python(RUN), kernels.python(RUN, NUMBA_CPU_NAME="generic")] == ["7 1"] * 2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["CompileResultCacheImpl", "CompileResultCacheImpl.rebuild"])
 def test_a_numba_with_other_internals_costs_a_compilation(kernels, name):
     assert kernels.python(f"import numba.core.caching as c; c.{name} = None; {RUN}") == "7 0"

@@ -15,6 +15,7 @@ from tsppdl.cli.compile_all import compile_all
 FOLDER = REPOSITORY / "benchmarks"
 ONE_SMALL = "--sources a280 --requests 4 --seeds 0"
 ONE_CARRABS = "--sources nrw1379 --vertices 25"
+SLOW = ("confirm_references", "default_run", "job_memory", "kills", "stacks", "start_up")
 TINY_CONFIG = """
 instances: {sources: [a280], requests: [4]}
 strategies: {s2: null, s3: null, s4: null, s5: null}
@@ -112,7 +113,12 @@ def test_each_script_is_run_here_and_is_listed_in_the_manual():
     assert set(re.findall(r"benchmarks/(\w+)\.py", manual)) == scripts
 
 
-@pytest.mark.parametrize("run", RUNS, ids=[run.script for run in RUNS])
+def as_parameter(run):
+    marks = [pytest.mark.slow] if run.script in SLOW else []
+    return pytest.param(run, id=run.script, marks=marks)
+
+
+@pytest.mark.parametrize("run", list(map(as_parameter, RUNS)))
 def test_a_script_prints_its_figures(run, tmp_path, monkeypatch, compiled_kernels):
     if run.needs_module and find_spec(run.needs_module) is None:
         pytest.skip(f"{run.needs_module} is not installed; it is in the extra `benchmarks`")

@@ -5,6 +5,7 @@ import signal
 import subprocess
 import sys
 import time
+from functools import partial
 
 import pytest
 from support import loaded, random_instance
@@ -19,10 +20,12 @@ def instance(tmp_path):
     return read_instance(tmp_path / "a.pdtspl")
 
 
-def searching(folder, *arguments, **options):
+def searching(folder, *arguments, on_hangup=signal.SIG_DFL):
+    """The process would inherit the tests' own way with SIGHUP, and they may run under nohup."""
     command = [sys.executable, "-m", "tsppdl", *arguments, "a.pdtspl", "--json"]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
-    process = subprocess.Popen(command, cwd=folder, **pipes, **options)
+    set_handler = partial(signal.signal, signal.SIGHUP, on_hangup)
+    process = subprocess.Popen(command, cwd=folder, preexec_fn=set_handler, **pipes)
     assert any("tour length" in line for line in process.stderr)
     return process
 
@@ -44,11 +47,9 @@ def test_a_signal_and_its_echo_end_a_search_with_every_output(command, number, i
 
 def test_under_nohup_a_hangup_is_ignored_and_a_kill_leaves_the_checkpoint(instance, tmp_path):
     path = tmp_path / "search.json"
-
-    def nohup():
-        signal.signal(signal.SIGHUP, signal.SIG_IGN)
-
-    with searching(tmp_path, "solve", "--checkpoint", path.name, preexec_fn=nohup) as process:
+    with searching(
+        tmp_path, "solve", "--checkpoint", path.name, on_hangup=signal.SIG_IGN
+    ) as process:
         process.send_signal(signal.SIGHUP)
         while not path.exists():
             assert process.poll() is None

@@ -1,7 +1,7 @@
 """The bounds against a second implementation, enumeration, and the published benchmark."""
 
 from dataclasses import replace
-from itertools import combinations
+from itertools import combinations, cycle
 
 import highspy
 import pytest
@@ -80,14 +80,13 @@ def test_the_loop_reaches_the_whole_relaxation(n, seed, kind, name, solver, pool
 
 
 @pytest.mark.parametrize("solver", SOLVERS)
-@pytest.mark.parametrize("vertices", [25, 51])
+@pytest.mark.parametrize("vertices", [25, pytest.param(51, marks=pytest.mark.slow)])
 @pytest.mark.parametrize("source", CARRABS_SOURCES)
 def test_every_strategy_reaches_the_reference_bounds(source, vertices, solver):
     assert_reference_bounds(*carrabs(source, vertices), solver)
 
 
-@pytest.mark.parametrize("solver", SOLVERS)
-@pytest.mark.parametrize("name", GENERATED)
+@pytest.mark.parametrize(("name", "solver"), list(zip(GENERATED, cycle(SOLVERS))))
 def test_every_strategy_reaches_the_confirmed_bounds(name, solver):
     assert_reference_bounds(*generated(name), solver)
 

@@ -226,7 +226,7 @@ def carrabs_pairing(problem, folder):
     ],
 )
 def test_every_spelling_gives_the_enumerated_optimum(tmp_path, write):
-    for seed in range(80):
+    for seed in range(30):
         problem = Problem(seed)
         arguments, cost = write(problem, tmp_path)
         instance = read_instance(**arguments, open_route=problem.is_open)

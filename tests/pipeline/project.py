@@ -37,7 +37,8 @@ _FORKS = multiprocessing.get_context("forkserver")
 _FORKS.set_forkserver_preload(["snakemake.cli", "snakemake_executor_plugin_slurm", "yaml"])
 
 
-def _run_forked(folder, arguments, environment):
+def run_forked(folder, arguments, environment):
+    """Snakemake's output and exit code."""
     with tempfile.NamedTemporaryFile("r") as output:
         setting = folder, dict(os.environ) | environment, os.sched_getaffinity(0), output.name
         process = _FORKS.Process(target=_snakemake, args=(arguments, *setting), daemon=True)
@@ -91,7 +92,7 @@ class Project:
             process = self.start(*arguments, cores=cores)
             output, code = process.communicate(timeout=400)[0], process.returncode
         else:
-            output, code = _run_forked(
+            output, code = run_forked(
                 self.folder, self._arguments(arguments, cores), self.environment
             )
         assert bool(code) == fails, output

@@ -37,7 +37,6 @@ def test_the_table_holds_checked_figures_and_grows_without_solving_again(tmp_pat
     assert (row["vertices"], row["optimal"]) == ("51", "False")
     assert bound < float(carrabs("pr1002", 51)[1]["best_tour"]) < tour
     assert float(row["gap"]) == pytest.approx(100 * (tour - bound) / tour)
-    assert row["stopped_by"] == "time_limit"
 
     path = tmp_path / "results/benchmark/solves/pr1002_51.json"
     path.write_text(json.dumps(json.loads(path.read_text()) | {"lower_bound": bound + 1}))

@@ -5,7 +5,7 @@ import os
 import signal
 
 import pytest
-from pipeline.project import TABLES, Project, wait_for
+from pipeline.project import RUNS, TABLES, Project, wait_for
 
 
 def test_a_second_run_is_refused_and_a_killed_one_resumes_with_nothing_lost(tmp_path):
@@ -73,9 +73,9 @@ def test_a_search_that_fails_is_no_result_and_the_next_run_does_it_again(tmp_pat
     assert not (project.folder / "results/tables").exists()
 
     del project.environment["PYTHONPATH"]
-    assert project.rerun_by(TABLES) == set()
-    (row,) = project.rows("tables/table3.csv")
-    assert (row["status"], row["stopped_by"]) == ("optimal", "")
+    assert project.rerun_by(RUNS) == set()
+    log = json.loads(project.text("exact/uniform1_n6_seed0/nesting.json"))
+    assert (log["status"], log["stopped_by"]) == ("optimal", None)
 
 
 def test_bad_settings_and_licences_stop_the_run_before_any_job(tmp_path):
@@ -107,6 +107,7 @@ def test_no_table_is_written_from_a_wrong_or_stale_or_newer_log(tmp_path):
         assert project.text("tables/table1.csv") == table
 
 
+@pytest.mark.slow
 def test_jobs_at_once_on_a_cold_cache_and_then_new_code(tmp_path, installation):
     strategies = {f"top{k}": {"max_cuts": k} for k in range(1, 4)}
     project = Project(tmp_path / "project", strategies=strategies)
@@ -133,7 +134,8 @@ def test_an_installation_with_nowhere_to_write_still_solves(tmp_path, installati
     homes = dict.fromkeys(("HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"), str(tmp_path / "home"))
     code = (
         "import tsppdl as t; i = t.generate_instance('grid1', 5);"
-        "print(t.__file__, t.bound(i).lower_bound <= t.tour(i).upper_bound + 1e-6)"
+        "from tsppdl.tours.dynamic_programme import optimal_tour;"
+        "print(t.__file__, t.bound(i).lower_bound <= optimal_tour(i.cost)[0] + 1e-6)"
     )
     before = set(installed_copy.rglob("*"))
     assert installation.python(code, **homes) == f"{installed_copy / '__init__.py'} True"

@@ -79,6 +79,7 @@ def test_the_next_run_tries_the_download_again_and_a_dry_run_writes_nothing(tmp_
     assert "/missing/a280.tsp" in asked
 
 
+@pytest.mark.slow
 def test_real_files_replace_the_stand_ins_in_the_tables(tmp_path):
     project = Project(tmp_path, instances={"sources": ["a280"], "requests": [4]})
     real_files = str(data_folder() / "tsplib")
@@ -160,6 +161,7 @@ def test_places_a_capacity_and_notices_reach_the_tables(tmp_path):
     assert "nesting.json: fails its check" in project.run(TABLES, fails=True)
 
 
+@pytest.mark.slow
 def test_the_study_reuses_the_experiments_logs(tmp_path):
     variants = {"lp_flows": {"of": ["s2"], "set": {"max_flow": "lp"}, "seeds": [0]}}
     project = Project(tmp_path, study={"seeds": [0, 1], "variants": variants})
@@ -194,6 +196,7 @@ def test_tables_1_and_2_come_first_and_then_variants_and_repeats_reach_the_rest(
     assert compiled["flow_simplex_iterations"] == "0" != by_lp["flow_simplex_iterations"]
 
 
+@pytest.mark.slow
 def test_no_more_jobs_run_at_once_than_there_are_cores_to_be_had(tmp_path):
     own = {"plugin": "alone.py", "select": "pick", "pool": False}
     project = Project(tmp_path, strategies=dict.fromkeys("abc", own))

@@ -2,10 +2,10 @@
 
 import os
 import shutil
-import subprocess
-import sys
 from pathlib import Path
 
+import pytest
+from pipeline.project import run_forked
 from stored.releases import AF3950D, V1, assert_same_rows, each_release, rows
 from support import data_folder
 
@@ -24,9 +24,8 @@ def copy_project(release, tmp_path):
 
 
 def run(folder, *arguments):
-    command = [sys.executable, "-m", "snakemake", *arguments, "--cores", "2"]
-    done = subprocess.run(command, cwd=folder, capture_output=True, text=True)
-    assert done.returncode == 0, done.stderr
+    output, code = run_forked(folder, [*arguments, "--cores", "2"], {})
+    assert code == 0, output
 
 
 def logs(folder):
@@ -59,7 +58,9 @@ def test_its_logs_are_kept_and_give_every_released_column_its_released_value(rel
         assert_same_rows(now, released, columns)
 
 
-@each_release
+@pytest.mark.parametrize(
+    "release", [pytest.param(V1, marks=pytest.mark.slow), AF3950D], ids=lambda folder: folder.name
+)
 def test_computed_afresh_it_writes_every_released_path_and_the_same_bounds(release, tmp_path):
     project = copy_project(release, tmp_path)
     shutil.rmtree(project / "results")
