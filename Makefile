@@ -3,7 +3,7 @@ CORES ?= 8
 BIN := .venv/bin
 PYTEST := pytest --numprocesses auto --dist worksteal
 
-.PHONY: run install data test test-all test-lowest lint docs-results
+.PHONY: run install data check-records test test-all test-lowest lint docs-results
 
 run: install
 	$(BIN)/snakemake --cores $(CORES)
@@ -14,6 +14,10 @@ install: .venv/installed
 # The public files of the tests and benchmarks, into data/public/ or TSPPDL_TEST_DATA.
 data: install
 	PYTHONPATH=benchmarks $(BIN)/python -m common.download_data
+
+# Verifies the published tours and optima of the Carrabs benchmark, with no search.
+check-records: install
+	$(BIN)/python benchmarks/records.py
 
 test: install
 	$(BIN)/$(PYTEST) -m 'not slow'
@@ -32,6 +36,7 @@ docs-results:
 	cp results/tables/table[123].md results/tables/table1_lp_flows.md results/verdicts.md \
 		results/figures/profiles.png $(wildcard results/tables/methods.md results/tables/benchmark.md) docs/results/
 	[ ! -f results/study/verdicts.md ] || cp results/study/verdicts.md docs/results/study_verdicts.md
+	[ ! -f results/tables/benchmark.md ] || $(BIN)/python benchmarks/records.py --publish results/benchmark/solves
 
 lint: install
 	$(BIN)/ruff check .

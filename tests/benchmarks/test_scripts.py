@@ -73,6 +73,7 @@ RUNS = [
         needs_data=False,
     ),
     Run("readers", "--places 10", r"32 places against 10 take [\d.]+ times", needs_data=False),
+    Run("records", "--vertices 25 51 75 101", r"24 of 24 tours .* 24 are optimal"),
     Run(
         "stacks",
         "--only double12 dumitrescu tours --first 1 --scale 0.005",

@@ -47,9 +47,8 @@ def test_a_signal_and_its_echo_end_a_search_with_every_output(command, number, i
 
 def test_under_nohup_a_hangup_is_ignored_and_a_kill_leaves_the_checkpoint(instance, tmp_path):
     path = tmp_path / "search.json"
-    with searching(
-        tmp_path, "solve", "--checkpoint", path.name, on_hangup=signal.SIG_IGN
-    ) as process:
+    arguments = "solve", "--checkpoint", path.name
+    with searching(tmp_path, *arguments, on_hangup=signal.SIG_IGN) as process:
         process.send_signal(signal.SIGHUP)
         while not path.exists():
             assert process.poll() is None
