@@ -155,7 +155,11 @@ def generated(name):
     return read_instance(GENERATED_FOLDER / f"{name}.pdtspl"), generated_references()[name]
 
 
+def public_instance(source, vertices):
+    require_public(points_name(source), pairing_name(source, vertices))
+    return carrabs_instance(source, vertices)
+
+
 def carrabs(source, vertices):
     """A benchmark instance and its row of benchmarks/references/carrabs.csv."""
-    require_public(points_name(source), pairing_name(source, vertices))
-    return carrabs_instance(source, vertices), carrabs_references()[source, vertices]
+    return public_instance(source, vertices), carrabs_references()[source, vertices]

@@ -7,19 +7,13 @@ from itertools import product
 
 import pytest
 import records
-from common.instances import carrabs_instance
-from common.public_files import CARRABS_SOURCES, CARRABS_VERTICES, pairing_name, points_name
+from common.public_files import CARRABS_SOURCES, CARRABS_VERTICES
 from common.reference_values import published_rows
-from support import require_public
+from support import public_instance
 
 from tsppdl import InputError, solve
 
 NAME = "nrw1379_51"
-
-
-def public_instance(source, vertices):
-    require_public(points_name(source), pairing_name(source, vertices))
-    return carrabs_instance(source, vertices)
 
 
 @pytest.fixture
@@ -42,6 +36,7 @@ def folder(tmp_path):
 def test_each_row_has_its_records_and_they_stay_within_6_megabytes():
     rows = published_rows()
     assert set(rows) == set(product(CARRABS_SOURCES, CARRABS_VERTICES))
+    assert sum(row.is_optimal for row in rows.values()) >= 30
     expected = set()
     for (source, vertices), row in rows.items():
         expected.add(records.tour_file(records.RECORDS, f"{source}_{vertices}"))

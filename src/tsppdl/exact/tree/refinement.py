@@ -23,20 +23,6 @@ class Progress(NamedTuple):
     bound: float
 
 
-def _history(logged: Mapping[str, Any]) -> list[Progress]:
-    points = [
-        Progress(amount(point["work"]), float(point["bound"]))
-        for point in logged.get("history", ())
-    ]
-    return [point for point in points if point.work]
-
-
-def logged_work(logged: Mapping[str, Any]) -> float:
-    """What the tree that `Refinement.to_log` kept had taken."""
-    history = _history(logged)
-    return history[-1].work if history else 0.0
-
-
 class Contender:
     """A tree, and how far it was after each of its turns. The first turn is its root."""
 
@@ -121,7 +107,10 @@ class Refinement:
         self._levels = [levels, *(finer for finer in self._levels if finer > levels)]
         self._coarser_roots = list(map(float, logged.get("coarser_roots", ())))
         contender = Contender(tree, self.contenders)
-        contender.history = _history(logged)
+        for point in logged.get("history", ()):
+            if work := amount(point["work"]):
+                contender.history.append(Progress(work, float(point["bound"])))
+        tree.earlier_work = contender.latest.work
         self.contenders[:] = [contender]
 
     @property

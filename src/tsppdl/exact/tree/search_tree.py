@@ -16,11 +16,9 @@ AfterBranching = Callable[[NodeProcessor, TreeNode, LpSolution], None]
 class SearchTree:
     """It can be grown for a while, and later again. It is a valid proof at every moment."""
 
-    def __init__(
-        self, shared: SharedParts, root: TreeNode | None = None, earlier_work: float = 0.0
-    ) -> None:
-        """A search that is resumed gives the `root` of its tree, and the work that it took."""
-        self._earlier_work = earlier_work
+    def __init__(self, shared: SharedParts, root: TreeNode | None = None) -> None:
+        """A search that is resumed gives the `root` of its tree, and sets `earlier_work`."""
+        self.earlier_work = 0.0
         self._shared = shared
         self._state = state = shared.state
         self._processors: dict[int, NodeProcessor] = {}
@@ -43,7 +41,7 @@ class SearchTree:
     def work(self) -> float:
         """What all threads have spent on it, in the unit of `LpRelaxation.work`."""
         processors = list(self._processors.values())
-        return self._earlier_work + sum(processor.lp.work for processor in processors)
+        return self.earlier_work + sum(processor.lp.work for processor in processors)
 
     def grow(
         self, pool: ThreadPool, until_work: float, after_branching: AfterBranching | None = None

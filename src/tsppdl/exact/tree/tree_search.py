@@ -16,7 +16,7 @@ from tsppdl.exact.state.search_state import SearchState
 from tsppdl.exact.tree.node_processor import SharedParts
 from tsppdl.exact.tree.primal_heuristics import PrimalHeuristics, uses_primal_heuristics
 from tsppdl.exact.tree.pseudocosts import Pseudocosts
-from tsppdl.exact.tree.refinement import Refinement, logged_work
+from tsppdl.exact.tree.refinement import Refinement
 from tsppdl.exact.tree.search_tree import SearchTree
 from tsppdl.exact.tree.tree_node import TreeNode
 from tsppdl.tours.dynamic_programme import optimal_tour
@@ -54,10 +54,9 @@ class TreeSearch:
 
     def resume(self, contexts: Contexts, root: TreeNode, learnt: Mapping[str, Any]) -> None:
         """Before it runs."""
-        refinement = learnt.get("refinement", {})
-        tree = self._tree_over(contexts, root, logged_work(refinement))
+        tree = self._tree_over(contexts, root)
         tree.pseudocosts.resume(learnt.get("pseudocosts", ()))
-        self._refinement.resume(tree, refinement)
+        self._refinement.resume(tree, learnt.get("refinement", {}))
         if learnt.get("heuristics") and (heuristics := self._primal_heuristics()):
             heuristics.resume(learnt["heuristics"], seed=self._state.statistics.nodes)
 
@@ -109,9 +108,7 @@ class TreeSearch:
     def _new_tree(self, levels: int) -> SearchTree:
         return self._tree_over(Contexts(self._state.instance.units, levels))
 
-    def _tree_over(
-        self, contexts: Contexts, root: TreeNode | None = None, earlier_work: float = 0.0
-    ) -> SearchTree:
+    def _tree_over(self, contexts: Contexts, root: TreeNode | None = None) -> SearchTree:
         parameters = self._parameters
         model = (NestingModel if self._is_nesting else ArcModel)(contexts, parameters.pricing)
         shared = SharedParts(
@@ -124,4 +121,4 @@ class TreeSearch:
             parameters=parameters,
             is_finest=contexts.levels >= self._levels[-1],
         )
-        return SearchTree(shared, root, earlier_work)
+        return SearchTree(shared, root)
