@@ -36,10 +36,11 @@ def loaded_tour(instance: Instance, log: Mapping[str, Any]) -> LoadedTour:
 
 
 def reusable_tour(instance: Instance, log: Mapping[str, Any]) -> dict[str, Any]:
-    """The tour of a log that may be another instance's, with whatever else of it serves here."""
+    """The tour of a log that may be another instance's, with its stacks if they serve here too."""
     bare = {"tour": log["tour"]}
-    keys = ("tour", "vertices") if instance.is_lifo else ("tour", "vertices", "route")
-    whole = {key: log[key] for key in keys if key in log}
+    if instance.is_lifo:
+        return bare
+    whole = {key: log[key] for key in ("tour", "vertices", "route") if key in log}
     try:
         return whole if whole != bare and not loaded_tour(instance, whole).fault else bare
     except (InputError, LookupError, TypeError):

@@ -42,7 +42,7 @@ class SolveOptions:
         log = as_log(self.start)
         if log.get("tour") is None:
             raise InputError("the start holds no tour")
-        tour = loaded_tour(instance, reusable_tour(instance, log))
+        tour = loaded_tour(instance, log if instance.is_lifo else reusable_tour(instance, log))
         if tour.fault:
             raise InputError(f"the start is not a feasible tour: {tour.fault}")
         return tour
