@@ -1,7 +1,7 @@
 """The bounds against a second implementation, enumeration, and the published benchmark."""
 
 from dataclasses import replace
-from itertools import combinations, cycle
+from itertools import combinations
 
 import highspy
 import pytest
@@ -86,7 +86,8 @@ def test_every_strategy_reaches_the_reference_bounds(source, vertices, solver):
     assert_reference_bounds(*carrabs(source, vertices), solver)
 
 
-@pytest.mark.parametrize(("name", "solver"), list(zip(GENERATED, cycle(SOLVERS))))
+@pytest.mark.parametrize("solver", SOLVERS)
+@pytest.mark.parametrize("name", GENERATED)
 def test_every_strategy_reaches_the_confirmed_bounds(name, solver):
     assert_reference_bounds(*generated(name), solver)
 

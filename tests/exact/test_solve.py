@@ -139,8 +139,9 @@ def test_the_time_limit_ends_a_hopeless_search():
 
 
 @pytest.mark.parametrize("threads", [1, 2])
-def test_a_gap_ends_the_search_as_soon_as_it_is_certified(threads):
-    instance = random_instance(9, 2, "symmetric")
+@pytest.mark.parametrize(("n", "seed"), [(9, 2), pytest.param(12, 0, marks=pytest.mark.slow)])
+def test_a_gap_ends_the_search_as_soon_as_it_is_certified(threads, n, seed):
+    instance = random_instance(n, seed, "symmetric")
     optimal = solve(instance, method="lazy-lifo", gap=0)
     assert (optimal.status, optimal.details["stopped_by"]) == ("optimal", None)
     root_gap = 100 * (1 - optimal.details["root_bound"] / optimal.upper_bound)

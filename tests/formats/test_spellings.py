@@ -225,8 +225,9 @@ def carrabs_pairing(problem, folder):
         carrabs_pairing,
     ],
 )
-def test_every_spelling_gives_the_enumerated_optimum(tmp_path, write):
-    for seed in range(30):
+@pytest.mark.parametrize("seeds", [range(30), pytest.param(range(30, 80), marks=pytest.mark.slow)])
+def test_every_spelling_gives_the_enumerated_optimum(tmp_path, write, seeds):
+    for seed in seeds:
         problem = Problem(seed)
         arguments, cost = write(problem, tmp_path)
         instance = read_instance(**arguments, open_route=problem.is_open)

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from reporting.constructed import STOPS
 
-from tsppdl import read_instance, solve, write_instance
+from tsppdl import InputError, read_instance, solve, write_instance
 from tsppdl.pipeline.audit import audit_instance, audit_solve
 from tsppdl.problem.instance import Instance
 from tsppdl.reporting.tables.benchmark_table import CheckedSolve, benchmark_table
@@ -39,3 +39,17 @@ def test_a_benchmark_row_says_why_its_search_stopped(tmp_path, fields, stopped_b
     row = CheckedSolve(**audit_solve(tmp_path / "a.pdtspl", tmp_path / "a.json"))
     assert row.stopped_by == stopped_by
     assert "Notice: a: something was assumed." in benchmark_table([row]).caveats
+
+
+@pytest.mark.parametrize(
+    ("fields", "cause"),
+    [
+        ({"kind": "tour"}, "is a result of `tour`, where one of `solve` belongs"),
+        ({"status": "solved"}, "has the unknown status 'solved'"),
+        ({"wall_seconds": "soon"}, "has a malformed field"),
+    ],
+)
+def test_a_benchmark_row_comes_only_from_a_whole_log_of_solve(tmp_path, fields, cause):
+    (tmp_path / "a.json").write_text(json.dumps(solved(tmp_path) | fields))
+    with pytest.raises(InputError, match=f"a.json.*{cause}"):
+        audit_solve(tmp_path / "a.pdtspl", tmp_path / "a.json")

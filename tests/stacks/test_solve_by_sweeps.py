@@ -64,8 +64,7 @@ def test_the_two_oracles_agree(vehicle):
 
 @pytest.mark.parametrize(("costs", "vehicle"), list(product(COSTS, VEHICLES)))
 def test_the_sweeps_alone_find_the_optimum(costs, vehicle, sweeps_alone):
-    n = 6 if costs == "asymmetric" and vehicle != "three" else 5  # the oracle is slow at 6
-    instance = stack_instance(n, 2, costs, vehicle)
+    instance = stack_instance(5 if vehicle == "three" else 6, 2, costs, vehicle)
     result = require_optimum(instance, optimum_by_recursion(instance))
     if result.tour and instance.has_several_stacks:
         tour = [node - 1 for node in result.tour]

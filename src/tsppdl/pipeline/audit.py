@@ -11,7 +11,7 @@ from tsppdl.checking.check import OWN_FAULT, Check, check, exceeds, is_refuted
 from tsppdl.formats.read import read_instance
 from tsppdl.pipeline.plan import logs_of
 from tsppdl.problem.instance import Instance
-from tsppdl.reporting.data.logs import stop_and_notices, well_formed
+from tsppdl.reporting.data.logs import solve_of, well_formed
 from tsppdl.result import read_log
 from tsppdl.settings import Strategy
 
@@ -84,6 +84,7 @@ def audit_solve(instance_file: str, path: str) -> dict[str, Any]:
     """A row of the benchmark's table, from a log of `solve` that must hold and be certified."""
     instance = read_instance(instance_file)
     log = read_log(path)
+    solve = solve_of(log, path)
     clock = Clock()
     verdict = _holding(check(instance, log), path)
     if verdict.tour_length is None or verdict.certified_bound is None:
@@ -95,15 +96,16 @@ def audit_solve(instance_file: str, path: str) -> dict[str, Any]:
             "tour": verdict.tour_length,
             "certified_bound": verdict.certified_bound,
             "optimal": verdict.optimal,
-            "nodes": log["nodes"],
-            "seconds": log["wall_seconds"],
-            "cpu_seconds": log["cpu_seconds"],
+            "nodes": solve.nodes,
+            "seconds": solve.wall_seconds,
+            "cpu_seconds": solve.cpu_seconds,
             "megabytes": log["provenance"].get("peak_megabytes"),
             "check_seconds": clock.wall_seconds,
             "check_megabytes": peak_megabytes(),
             **{key: log["parameters"][key] for key in ("time_limit", "threads")},
             **{key: log["provenance"][key] for key in ("code_digest", "processor")},
-            **stop_and_notices(log, path),
+            "stopped_by": solve.stopped_by,
+            "notices": solve.notices,
         }
 
 

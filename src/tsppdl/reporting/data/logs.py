@@ -93,12 +93,13 @@ def well_formed(path: FilePath) -> Iterator[None]:
 
 def read_tour(path: str) -> Log:
     with well_formed(path):
-        return Log(**_shared_fields(_read(path, "tour"), path))
+        return Log(**_shared_fields(_of_kind(read_log(path), path, "tour"), path))
 
 
 def read_run(path: str) -> Run:
     with well_formed(path):
-        log = _read(path, "bound", "integral", "converged", "tailing_off", "time_limit")
+        statuses = ("integral", "converged", "tailing_off", "time_limit")
+        log = _of_kind(read_log(path), path, "bound", *statuses)
         return Run(
             **_shared_fields(log, path),
             iterations=int(log["iterations"]),
@@ -119,8 +120,12 @@ def read_run(path: str) -> Run:
 
 
 def read_solve(path: str) -> Solve:
+    return solve_of(read_log(path), path)
+
+
+def solve_of(log: Mapping[str, Any], path: str) -> Solve:
     with well_formed(path):
-        log = _read(path, "solve", "optimal", "time_limit")
+        _of_kind(log, path, "solve", "optimal", "time_limit")
         return Solve(
             **_shared_fields(log, path),
             root_bound=_optional_number(log["root_bound"]),
@@ -143,8 +148,7 @@ def median_of(repeats: Sequence[AnyLog]) -> AnyLog:
     )
 
 
-def _read(path: str, kind: str, *statuses: str) -> dict[str, Any]:
-    log = read_log(path)
+def _of_kind(log: Mapping[str, Any], path: str, kind: str, *statuses: str) -> Mapping[str, Any]:
     if log["kind"] != kind:
         raise InputError(f"is a result of `{log['kind']}`, where one of `{kind}` belongs", path)
     if statuses and log["status"] not in statuses:
@@ -154,8 +158,7 @@ def _read(path: str, kind: str, *statuses: str) -> dict[str, Any]:
     return log
 
 
-def stop_and_notices(log: Mapping[str, Any], path: str) -> dict[str, Any]:
-    """A log's `stopped_by` and `notices`, as every table reports them."""
+def _stop_and_notices(log: Mapping[str, Any], path: str) -> dict[str, Any]:
     notices = [str(text) for text in log.get("notices", ())]
     stopped_by = _stopped_by(log, notices, path)
     if stopped_by in MISHAPS:
@@ -177,7 +180,7 @@ def _shared_fields(log: Mapping[str, Any], path: str) -> dict[str, Any]:
         "instance_digest": str(log["instance"]["digest"]),
         "code_digest": str(log["provenance"]["code_digest"]),
         "provenance": dict(log["provenance"]),
-        **stop_and_notices(log, path),
+        **_stop_and_notices(log, path),
     }
 
 
