@@ -77,7 +77,7 @@ class Result:
     def to_json(self) -> str:
         """One top-level field a line: readable, yet compact where the trace is long."""
         fields = (
-            f" {json.dumps(key)}: {_json(value, tight=key == 'certificate')}"
+            f" {json.dumps(key)}: {_json(value, tight=key in ('certificate', 'learnt'))}"
             for key, value in self.to_dict().items()
         )
         return "{\n" + ",\n".join(fields) + "\n}\n"

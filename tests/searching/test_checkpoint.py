@@ -21,7 +21,7 @@ from tsppdl.exact.formulation.cut_rows import key_of
 from tsppdl.exact.parameters import CutParameters, LevelParameters, SearchParameters
 from tsppdl.exact.separation.rebuilding import rebuilt_cut
 from tsppdl.exact.solve import solve_with
-from tsppdl.exact.tree import primal_heuristics
+from tsppdl.exact.tree import primal_heuristics, stored_bases
 from tsppdl.exact.tree.search_tree import SearchTree
 from tsppdl.problem.node_lists import tour_nodes
 from tsppdl.problem.tour import one_by_one
@@ -115,6 +115,47 @@ def test_no_node_is_solved_twice(path, monkeypatch):
 
 
 @pytest.mark.parametrize("cargo", [None, "kilograms"])
+def test_each_node_begins_with_the_basic_columns_of_its_parent(cargo, path, monkeypatch):
+    instance = random_instance(12, 2, "clustered")
+    instance = loaded(random_instance(10, 4), cargo) if cargo else instance
+    stop_at_every(monkeypatch, 1)  # so every node but a root comes from a checkpoint
+    left_by = {}
+    begun = []
+    process = SearchTree._process
+
+    def content(lp):
+        return sorted(column.tobytes() for column in lp.basis.basic_columns), lp.gap, lp.fraction
+
+    def compared(tree, node, *rest):
+        began_with = node.parent and content(node.parent_lp)
+        process(tree, node, *rest)
+        if node.parent:
+            begun.append((began_with, left_by[tree.contexts.levels, *node.parent.path()]))
+        if node.children:
+            left_by[tree.contexts.levels, *node.path()] = content(node.children[0].parent_lp)
+
+    monkeypatch.setattr(SearchTree, "_process", compared)
+    monkeypatch.setattr(
+        "tsppdl.exact.tree.tree_search.level_sequence", lambda *_: [3 * bool(cargo)]
+    )
+    parts_of(lambda: solve_with(instance, BRANCHING, checkpoint=path), instance, path)
+    assert len(begun) > 3
+    assert all(began_with == left for began_with, left in begun)
+
+
+@pytest.mark.parametrize("limit", ["_MOST_LISTED", "_MOST_BASIC"])
+def test_a_search_goes_on_with_the_bases_that_there_was_room_for(limit, path, monkeypatch):
+    instance = random_instance(12, 2, "clustered")
+    stop_at_every(monkeypatch, 3)
+    monkeypatch.setattr(stored_bases, limit, 1)
+    *unfinished, last = parts_of(
+        lambda: solve_with(instance, BRANCHING, checkpoint=path), instance, path
+    )
+    assert max(len(log["learnt"]["bases"]["by_parent"]) for log in unfinished) == 1
+    assert last["certified"]
+
+
+@pytest.mark.parametrize("cargo", [None, "kilograms"])
 def test_a_heuristic_run_that_outlasts_every_part_does_not_hold_up_the_proof(
     cargo, path, monkeypatch
 ):
@@ -197,6 +238,18 @@ def test_every_save_of_a_running_search_holds(path, monkeypatch):
         assert verdict.holds, verdict.fault
 
 
+def with_column(*column):
+    return lambda text, log: log["learnt"]["bases"]["columns"].append(column)
+
+
+def with_bases(**fields):
+    def damage(text, log):
+        for basis in log["learnt"]["bases"]["by_parent"].values():
+            basis.update(fields)
+
+    return damage
+
+
 DAMAGE = {
     "is not a JSON result": lambda text, log: text[: len(text) // 2],
     "is empty": lambda text, log: "",
@@ -208,6 +261,12 @@ DAMAGE = {
     "whole number": lambda text, log: next(
         leaf for leaf in log["certificate"]["tree"] if "next" in leaf
     ).update(next={"arc": [0, 999]}),
+    "a column's context": with_column(13, 0, 0),
+    "a block must be": with_column(1, 0, 13),
+    "no part of a walk": with_column(1, 0, 2, 3, 0),  # its steps do not join
+    "part of a walk": with_column(1, 0, 1, 1, 0),  # a request on top of itself
+    "bases cannot be read": with_bases(basic="AAAA"),
+    "fraction must be below 1": with_bases(fraction=1),
     "another instance": lambda text, log: log["instance"].update(digest="0"),
     "of the method 'arc'": lambda text, log: log["parameters"].update(method="arc"),
     "not a result of `solve`": lambda text, log: log.update(kind="tour"),

@@ -16,6 +16,7 @@ from tsppdl.exact.lp.dual_solution import DualSolution
 from tsppdl.exact.models.model import ModelDuals
 from tsppdl.exact.separation.rebuilding import rebuilt_cut
 from tsppdl.exact.state.search_state import SearchState
+from tsppdl.exact.tree.stored_bases import StoredBases
 from tsppdl.exact.tree.tree_node import TreeNode
 from tsppdl.exact.tree.tree_search import TreeSearch
 from tsppdl.searching.checkpoint import Earlier, reading
@@ -54,6 +55,9 @@ class _TreeReader:
         self._bounds = iter(earlier.leaf_bounds)
         self._keys = list(map(key_of, self._certificate["cuts"]))
         self._cut = cache(self._rebuilt)
+        has_bases = earlier.log["parameters"]["method"] == "nesting"
+        bases = earlier.log.get("learnt", {}).get("bases", {}) if has_bases else {}
+        self._bases = StoredBases(bases, contexts, state.incumbent)
 
     def root(self) -> TreeNode:
         root = TreeNode()
@@ -76,9 +80,10 @@ class _TreeReader:
         if "next" in leaf:
             read_branch(leaf["next"], self._contexts.n)  # the checker has passed over it
             node.split(decision_of(leaf["next"]))
-        cuts = [cut for cut in map(self._cut, leaf["cuts"][::2]) if cut]
+        cuts: list[CutRow] = [cut for cut in map(self._cut, leaf["cuts"][::2]) if cut]
+        cuts += [cut for cut, dual in self._local_cuts(node, leaf) if dual]
         for open_node in node.children or [node]:
-            open_node.first_cuts = cuts
+            open_node.parent_lp = self._bases.parent_lp(open_node, cuts)
 
     def _duals(self, node: TreeNode, leaf: Mapping[str, Any]) -> DualSolution:
         dual_by_key: dict[str, int] = defaultdict(int)
@@ -100,10 +105,15 @@ class _TreeReader:
     def _row_duals(self, node: TreeNode, leaf: Mapping[str, Any]) -> Iterator[tuple[str, int]]:
         for number, dual in zip(leaf["cuts"][::2], leaf["cuts"][1::2], strict=True):
             yield self._keys[number], dual
+        for cut, dual in self._local_cuts(node, leaf):
+            yield cut.key, dual
+
+    def _local_cuts(self, node: TreeNode, leaf: Mapping[str, Any]) -> Iterator[tuple[CutRow, int]]:
+        """With their duals."""
         branch_duals = iter(leaf["branches"])
         for decision, yes in node.path():
             if isinstance(decision, SetDecision):
-                yield local_cut(decision, yes, 2 * self._contexts.n + 2).key, next(branch_duals)
+                yield local_cut(decision, yes, 2 * self._contexts.n + 2), next(branch_duals)
 
     def _rebuilt(self, number: int) -> CutRow | None:
         definition = self._certificate["cuts"][number]

@@ -50,12 +50,15 @@ class LpSolution(NamedTuple):
 
 
 class Basis(NamedTuple):
-    """A basis by content and not by number, so that it outlasts changes to the LP."""
+    """A basis by content and not by number, so that it outlasts changes to the LP.
+
+    One from a checkpoint is *partial*: it has no `tight_equations`, and HiGHS completes it.
+    """
 
     basic_columns: Columns
-    is_artificial_basic: bool
-    tight_cuts: list[CutRow]
-    tight_equations: Indices
+    is_artificial_basic: bool = False
+    tight_cuts: Sequence[CutRow] = ()
+    tight_equations: Indices | None = None
 
 
 class RestrictedMaster:
@@ -219,12 +222,11 @@ class RestrictedMaster:
         self.add_cuts(basis.tight_cuts)
         self._enforce_local_cuts()
         self.add_columns(self.lacking(basis.basic_columns))
-        column_is_basic = np.append(
-            basis.is_artificial_basic, self.columns.is_among(basis.basic_columns)
-        )
-        row_is_tight = np.isin(self.rows.equation_in_row, basis.tight_equations)
-        row_is_tight[self.rows.cut_rows] = self.rows.cuts.is_among(basis.tight_cuts)
-        self.simplex.set_basis(BasisStatus(column_is_basic, ~row_is_tight))
+        if basis.tight_equations is not None:
+            self.simplex.set_basis(self._status_in(basis, basis.tight_equations))
+        elif len(basis.basic_columns):
+            equations = np.flatnonzero(self.equations_of(basis.basic_columns))
+            self.simplex.complete_basis(self._status_in(basis, equations))
 
     def equations_of(self, columns: Columns) -> Mask:
         """By equation, whether it has a right-hand side of 1, or one of these columns is in it."""
@@ -245,6 +247,14 @@ class RestrictedMaster:
     def delete_rows(self, is_deleted: Mask) -> None:
         self.simplex.delete_rows(np.flatnonzero(is_deleted))
         self.rows.delete(is_deleted)
+
+    def _status_in(self, basis: Basis, tight_equations: Indices) -> BasisStatus:
+        column_is_basic = np.append(
+            basis.is_artificial_basic, self.columns.is_among(basis.basic_columns)
+        )
+        row_is_tight = np.isin(self.rows.equation_in_row, tight_equations)
+        row_is_tight[self.rows.cut_rows] = self.rows.cuts.is_among(basis.tight_cuts)
+        return BasisStatus(column_is_basic, ~row_is_tight)
 
     def _add_equations(self, equations: Indices, rhs: float) -> None:
         """They begin with an entry for the artificial column alone."""

@@ -60,8 +60,6 @@ class NodeProcessor:
         node.parent_lp = None
         if parent:
             master.warm_start(parent.basis)
-        master.add_cuts(node.first_cuts)
-        node.first_cuts = ()
         solution = self.price_and_cut(node, after_pricing)
         if parent and parent.fraction and node.branch:
             gap_left = self.lp.gap(solution.value) if solution else 0.0

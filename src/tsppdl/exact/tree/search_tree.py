@@ -29,7 +29,9 @@ class SearchTree:
             root = TreeNode()
             root.raise_bound(DualSolution.zero(state.incumbent.objective, state.instance.n))
         self.root = root
-        self.cut_pool.add(cut for leaf in root.leaves() for cut in leaf.first_cuts)
+        for leaf in root.leaves():
+            if leaf.parent_lp:
+                self.cut_pool.add(leaf.parent_lp.basis.tight_cuts)
         self._queue = NodeQueue(state, root)
         self._queue.update_global_bound()
 

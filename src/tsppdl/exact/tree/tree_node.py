@@ -1,10 +1,8 @@
 """A node of the search tree."""
 
 import math
-from collections.abc import Sequence
 from typing import NamedTuple
 
-from tsppdl.exact.formulation.cut_rows import CutRow
 from tsppdl.exact.formulation.decisions import Branch, Decision
 from tsppdl.exact.lp.dual_solution import DualSolution
 from tsppdl.exact.lp.master import Basis
@@ -25,7 +23,6 @@ class TreeNode:
         bound: None of them is shorter, by its own `duals` or by those of a node above it.
         branch: The one that leads here; None at the root.
         parent_lp: Kept only until the node is processed.
-        first_cuts: Likewise. They stand in for it in a search that has been resumed.
         children: The "no" side and the "yes" side, once it has been split.
     """
 
@@ -38,7 +35,6 @@ class TreeNode:
         self.parent = parent
         self.branch = branch
         self.parent_lp = parent_lp
-        self.first_cuts: Sequence[CutRow] = ()
         self.bound: float = parent.bound if parent else -math.inf
         self.depth: int = parent.depth + 1 if parent else 0
         self.duals: DualSolution | None = None

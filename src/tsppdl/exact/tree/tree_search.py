@@ -18,6 +18,7 @@ from tsppdl.exact.tree.primal_heuristics import PrimalHeuristics, uses_primal_he
 from tsppdl.exact.tree.pseudocosts import Pseudocosts
 from tsppdl.exact.tree.refinement import Refinement
 from tsppdl.exact.tree.search_tree import SearchTree
+from tsppdl.exact.tree.stored_bases import bases_to_log
 from tsppdl.exact.tree.tree_node import TreeNode
 from tsppdl.tours.dynamic_programme import optimal_tour
 
@@ -47,6 +48,7 @@ class TreeSearch:
     def learnt(self, kept: SearchTree) -> dict[str, Any]:
         """What a checkpoint holds beside that tree. It steers a search, and proves nothing."""
         return {
+            "bases": bases_to_log(kept.root, self._state.incumbent) if self._is_nesting else {},
             "pseudocosts": kept.pseudocosts.to_log(),
             "refinement": self._refinement.to_log(kept),
             "heuristics": self._heuristics.to_log() if self._heuristics else None,
