@@ -2,8 +2,9 @@
 
     python benchmarks/kills.py [--sources pr1002] [--vertices 251] [--kills 5] [--seed 0]
 
-Each run is a process of `tsppdl solve`. SIGKILL comes at moments drawn evenly from the undisturbed
-search. The last three columns are CPU times, over the undisturbed one. It needs Linux's /proc.
+Each run is a process of `tsppdl solve`. A first proof shows how long the search takes, and SIGKILL
+comes at moments drawn evenly from that time. An undisturbed proof runs on the other core meanwhile,
+and the last four columns are ratios to it: of nodes, and then of CPU times. It needs Linux's /proc.
 """
 
 import json
@@ -13,7 +14,6 @@ import subprocess
 import sys
 import tempfile
 import time
-from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -27,7 +27,8 @@ POLL_SECONDS = 0.02
 LAST_MOMENT = 0.8  # of the undisturbed search, since a resumed one may be over sooner
 HEADER = (
     *("instance", "optimum", "undisturbed, CPU s", "kills", "saving, % of the search"),
-    *("killed: the search alone", "with starting and verifying", "and with the work lost"),
+    "killed: nodes",
+    *("the search alone", "with starting and verifying", "and with the work lost"),
 )
 
 
@@ -72,10 +73,9 @@ def run_part(folder, checkpoint=None, kill_after=None):
     return Part(was_killed, cpu_seconds, kept_seconds if was_killed else cpu_seconds)
 
 
-def certified_result(instance, folder):
-    log = json.loads((folder / "result.json").read_text())
-    require(check(instance, log).optimal, f"{instance.name}: no optimum is certified")
-    return log
+class Proof(NamedTuple):
+    log: dict
+    parts: list[Part]
 
 
 def killed_parts(folder, moments):
@@ -89,25 +89,40 @@ def killed_parts(folder, moments):
     return parts
 
 
-def table_row(source, vertices, kills, seed):
-    instance = carrabs_instance(source, vertices)
+def prove(instance, moments=()):
+    """With no moments at which to kill it, it has no checkpoint either."""
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
         write_instance(instance, folder / "a.pdtspl")
-        undisturbed = run_part(folder).cpu_seconds
-        first = certified_result(instance, folder)
-        draws = random.Random(f"{seed} {source}")
-        latest = LAST_MOMENT * first["wall_seconds"]
-        parts = killed_parts(folder, sorted(draws.uniform(0, latest) for _ in range(kills)))
-        last = certified_result(instance, folder)
-    require(last["upper_bound"] == first["upper_bound"], f"{instance.name}: the optima differ")
-    kept = sum(part.kept_seconds for part in parts)
-    spent = sum(part.cpu_seconds for part in parts)
+        parts = killed_parts(folder, moments) if moments else [run_part(folder)]
+        log = json.loads((folder / "result.json").read_text())
+    require(check(instance, log).optimal, f"{instance.name}: no optimum is certified")
+    return Proof(log, parts)
+
+
+def table_row(name, undisturbed, killed):
+    optimum = undisturbed.log["upper_bound"]
+    require(killed.log["upper_bound"] == optimum, f"{name}: the optima differ")
+    [whole] = undisturbed.parts
     return (
-        *(instance.name, round(first["upper_bound"]), round(undisturbed), len(parts) - 1),
-        100 * last["saving_seconds"] / last["wall_seconds"],
-        *(last["cpu_seconds"] / first["cpu_seconds"], kept / undisturbed, spent / undisturbed),
+        *(name, round(optimum), round(whole.cpu_seconds), len(killed.parts) - 1),
+        100 * killed.log["saving_seconds"] / killed.log["wall_seconds"],
+        max(1, killed.log["nodes"]) / max(1, undisturbed.log["nodes"]),
+        killed.log["cpu_seconds"] / undisturbed.log["cpu_seconds"],
+        sum(part.kept_seconds for part in killed.parts) / whole.cpu_seconds,
+        sum(part.cpu_seconds for part in killed.parts) / whole.cpu_seconds,
     )
+
+
+def table_rows(instances, kills, seed, pool):
+    first_proofs = list(pool.map(prove, instances))
+    for instance, first in zip(instances, first_proofs, strict=True):
+        draws = random.Random(f"{seed} {instance.name}")
+        latest = LAST_MOMENT * first.log["wall_seconds"]
+        moments = sorted(draws.uniform(0, latest) for _ in range(kills))
+        undisturbed = pool.submit(prove, instance)
+        killed = pool.submit(prove, instance, moments)
+        yield table_row(instance.name, undisturbed.result(), killed.result())
 
 
 def main():
@@ -118,8 +133,8 @@ def main():
     options = parser.parse_args()
     with two_processes() as pool:
         for vertices in options.vertices:
-            row = partial(table_row, vertices=vertices, kills=options.kills, seed=options.seed)
-            print_table(HEADER, list(pool.map(row, options.sources)))
+            instances = [carrabs_instance(source, vertices) for source in options.sources]
+            print_table(HEADER, list(table_rows(instances, options.kills, options.seed, pool)))
 
 
 if __name__ == "__main__":
