@@ -174,6 +174,23 @@ def test_a_heuristic_run_that_outlasts_every_part_does_not_hold_up_the_proof(
     assert len(logs) > 1 and logs[-1]["certified"]
 
 
+def test_a_search_stopped_in_its_first_heuristic_run_starts_from_the_same_tours(path, monkeypatch):
+    instance = random_instance(12, 2, "clustered")
+    first_tours = []
+    evolve = primal_heuristics.evolve
+
+    def cut_short(population, *arguments):
+        next(evolve(population, *arguments))
+        first_tours.append(population._members.tolist())
+        raise TimeLimitReached
+
+    monkeypatch.setattr(primal_heuristics, "evolve", cut_short)
+    for _ in range(2):
+        solve(instance, checkpoint=path)
+    undisturbed, resumed = first_tours
+    assert resumed == undisturbed
+
+
 def test_each_cut_is_rebuilt_as_it_was_and_as_the_checker_reads_it():
     classes = set()
     for seed, cargo in [(1, None), (9, None), (2, "kilograms"), (3, "kilograms"), (4, "mixed")]:

@@ -105,11 +105,12 @@ class PrimalHeuristics:
 
     def resume(self, logged: Mapping[str, Any], seed: int) -> None:
         """With a `seed` that no earlier part of the search has given to its dives."""
-        self._runs = int(amount(logged["runs"]))
+        self.has_run_memetic = bool(logged["has_run_memetic"])
+        # A first run that was cut short gets its seed again, as its tour shapes the whole tree.
+        self._runs = int(amount(logged["runs"])) if self.has_run_memetic else 0
         self._iterations = max(1, int(amount(logged["iterations"])))
         self._work = amount(logged["work"])
         self._ratio = amount(logged["ratio"])
-        self.has_run_memetic = bool(logged["has_run_memetic"])
         self._has_dived = bool(logged["has_dived"])
         self._memetic_backoff.resume(logged["memetic"])
         self._dive_backoff.resume(logged["dives"])
