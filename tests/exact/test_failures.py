@@ -156,7 +156,6 @@ def test_a_stop_ends_an_lp_that_highs_has_begun():
     simplex.add_columns(rng.random(60), np.full(60, 9.0))
     simplex.add_rows(np.ones(60), np.full(60, np.inf), Compressed.of(rng.random((60, 60)) ** 9))
     highs = simplex._highs
-    highs.setOptionValue("log_to_console", False)
     highs.setOptionValue("output_flag", True)
     highs.cbLogging.subscribe(lambda _: stop.request("interrupt"))
     with ThreadPoolExecutor(1) as pool, pytest.raises(SearchStopped):

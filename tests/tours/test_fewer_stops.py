@@ -27,7 +27,7 @@ def shared_places(n, seed, kind, places=4):
     return loaded(instance, "mixed", seed) if seed % 2 else instance
 
 
-def legs_of(instance, tours):
+def drives_of(instance, tours):
     places = np.array(instance.nodes)[np.atleast_2d(tours)]
     return np.count_nonzero(np.diff(places[:, :-1] if instance.is_open else places), axis=1)
 
@@ -39,26 +39,26 @@ def optimal_tours(instance):
 
 
 @pytest.mark.parametrize("kind", KINDS)
-def test_the_optimal_tour_with_the_most_legs_becomes_one_with_the_fewest(kind):
+def test_the_optimal_tour_with_the_most_drives_becomes_one_with_the_fewest(kind):
     improved = 0
     for seed in range(40):
         instance = shared_places(2 + seed % 4, seed, kind)
         tours = optimal_tours(instance)
         if len(tours) == 0:
             continue
-        legs = legs_of(instance, tours)
-        worst = tuple(tours[legs.argmax()].tolist())
+        drives = drives_of(instance, tours)
+        worst = tuple(tours[drives.argmax()].tolist())
         polished = with_fewer_stops(instance, worst)
         assert tour_fault(instance, polished) is None
         assert tour_length(instance, polished) == tour_length(instance, worst)
-        assert legs_of(instance, polished) == legs.min()
-        improved += legs.min() < legs.max()
+        assert drives_of(instance, polished) == drives.min()
+        improved += drives.min() < drives.max()
     assert improved >= 3
 
 
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize("unit", [1, 0.1])
-def test_the_local_search_saves_legs_and_keeps_every_rule(kind, unit):
+def test_the_local_search_saves_drives_and_keeps_every_rule(kind, unit):
     for seed in range(4):
         instance = shared_places(14, seed, kind)
         start = one_by_one(instance.n)
@@ -68,20 +68,20 @@ def test_the_local_search_saves_legs_and_keeps_every_rule(kind, unit):
         polished = with_fewer_stops(instance, start)
         assert tour_fault(instance, polished) is None
         assert tour_length(instance, polished) <= tour_length(instance, start)
-        assert legs_of(instance, polished) < legs_of(instance, start)
+        assert drives_of(instance, polished) < drives_of(instance, start)
         assert with_fewer_stops(instance, start) == polished
 
 
-def test_a_leg_is_never_saved_at_the_price_of_the_last_digit():
+def test_a_drive_is_never_saved_at_the_price_of_the_last_digit():
     cost = np.array([[0, 1, 2], [1, 0, 1], [2 + 2**-50, 1, 0]])
     instance = instance_from_matrix(cost, [(0, 1), (1, 2), (0, 1)])
     shortest = tuple(optimal_tours(instance)[0].tolist())
-    assert legs_of(instance, feasible_tours(instance)).min() == 3
+    assert drives_of(instance, feasible_tours(instance)).min() == 3
     assert tour_length(instance, with_fewer_stops(instance, shortest)) == 4
 
 
 @pytest.mark.parametrize("search", [solve, tour])
-def test_both_searches_drive_the_zigzag_in_five_legs(search):
+def test_both_searches_need_five_drives_for_the_zigzag(search):
     miles = np.array([0, 8, 17, 15, 4])
     pairs = [(3, 1), (3, 1), (4, 1), (0, 4), (2, 3)]
     instance = instance_from_matrix(np.abs(miles[:, None] - miles), pairs)

@@ -1,6 +1,6 @@
 """Among tours of equal length, one that calls at places less often.
 
-A *call* is a run of consecutive stops at one place, and a *leg* is the drive between two calls.
+A *call* is a run of consecutive stops at one place, and a *drive* leads from one call to the next.
 The work here is counted and not timed, so it repeats exactly.
 """
 
@@ -22,7 +22,7 @@ from tsppdl.tours.dynamic_programme import optimal_tour
 
 MAX_EXACT_REQUESTS = 8  # the dynamic programme's work triples with each further request
 
-_LEG_SHARE = 2.0**-44  # of the tour's costs: above their rounding errors, and below what matters
+_DRIVE_SHARE = 2.0**-44  # of the tour's costs: above their rounding errors, and below what matters
 _BARRED = 1e30  # finite, so that the price of mending a barred arc is a number
 _WORK = 1_000_000  # in arcs that insertions look at
 _WORK_TO_SET_UP = 300  # of one insertion
@@ -30,7 +30,7 @@ _IDLE_PASSES = 8
 
 
 def with_fewer_stops(instance: Instance, tour: Tour) -> Tour:
-    """A feasible tour no longer than the feasible `tour`, with as few legs as can be found.
+    """A feasible tour no longer than the feasible `tour`, with as few drives as can be found.
 
     Ctrl-C or a lack of memory returns the best one so far.
     """
@@ -54,9 +54,9 @@ def _improvements(instance: Instance, tour: Tour) -> Iterator[Tour]:
             yield lightest
             return
         if weights.length(lightest) == weights.length(tour):
-            yield min(tour, lightest, key=weights.legs)
+            yield min(tour, lightest, key=weights.drives)
             return
-        # It is longer by a rounding error, which another tour with few legs may be spared.
+        # It is longer by a rounding error, which another tour with few drives may be spared.
     yield from _CallRemoval(instance, weights).improvements(tour)
 
 
@@ -70,25 +70,25 @@ def _place_numbers(instance: Instance) -> list[int]:
 
 
 class _Weights:
-    """An arc weighs its cost, and a trifle more if it is a leg. Weights only propose tours."""
+    """An arc weighs its cost, and a trifle more if it is a drive. Weights only propose tours."""
 
     def __init__(self, instance: Instance, places: Sequence[int], tour: Tour) -> None:
         self.cost = instance.cost
         self.places = np.array(places)
         magnitude = float(np.abs(self.cost[tour[:-1], tour[1:]]).sum())
-        self.of_leg = _LEG_SHARE * (magnitude or _LEG_SHARE)
+        self.of_drive = _DRIVE_SHARE * (magnitude or _DRIVE_SHARE)
 
     def of_arcs(self, tails: Any, heads: Any) -> Floats:
         costs = np.minimum(self.cost[tails, heads], _BARRED, dtype=float)
-        is_leg = self.places[tails] != self.places[heads]
-        weights: Floats = np.where(is_leg, costs + self.of_leg, costs)
+        is_drive = self.places[tails] != self.places[heads]
+        weights: Floats = np.where(is_drive, costs + self.of_drive, costs)
         return weights
 
     def length(self, tour: Sequence[int]) -> float:
         """The very number that a result reports."""
         return math.fsum(self.cost[tour[:-1], tour[1:]].tolist())
 
-    def legs(self, tour: Sequence[int]) -> int:
+    def drives(self, tour: Sequence[int]) -> int:
         return int(np.count_nonzero(np.diff(self.places[list(tour)])))
 
 
@@ -103,22 +103,22 @@ class _CallRemoval:
         self._work_left = _WORK
 
     def improvements(self, tour: Tour) -> Iterator[Tour]:
-        """Moves that save no leg are made too, as they open the way for others."""
+        """Moves that save no drive are made too, as they open the way for others."""
         length = self._weights.length(tour)
-        legs = self._weights.legs(tour)
+        drives = self._weights.drives(tour)
         idle_passes = 0
         while idle_passes < _IDLE_PASSES:
             idle_passes += 1
             for requests in self._removals(tour):
-                changed = self._reinserted(tour, requests, legs)
+                changed = self._reinserted(tour, requests, drives)
                 if self._work_left <= 0:
                     return
                 if changed is None or self._weights.length(changed) > length:
                     continue
                 tour = changed
                 length = self._weights.length(tour)
-                if self._weights.legs(tour) < legs:
-                    legs = self._weights.legs(tour)
+                if self._weights.drives(tour) < drives:
+                    drives = self._weights.drives(tour)
                     idle_passes = 0
                     yield tour
 
@@ -135,7 +135,7 @@ class _CallRemoval:
         for before, call, after in zip(calls, calls[1:], calls[2:], strict=False):
             if call_counts[places[call[0]]] > 1:
                 through = cost[before[-1], call[0]] + cost[call[-1], after[0]]
-                is_detour = through > cost[before[-1], after[0]] + self._weights.of_leg
+                is_detour = through > cost[before[-1], after[0]] + self._weights.of_drive
                 ranked.append((is_detour, len(call), call))
         self._work_left -= len(tour)
         repeated = [call for _, _, call in sorted(ranked)]
@@ -148,14 +148,14 @@ class _CallRemoval:
         n = self._n
         return {stop if stop <= n else stop - n for stop in stops if 0 < stop <= 2 * n}
 
-    def _reinserted(self, tour: Tour, requests: set[int], most_legs: int) -> Tour | None:
-        """None if it would have more legs, or the work has run out."""
+    def _reinserted(self, tour: Tour, requests: set[int], most_drives: int) -> Tour | None:
+        """None if it would have more drives, or the work has run out."""
         removed = requests | {self._n + request for request in requests}
         stops = [stop for stop in tour if stop not in removed]
         for request in self._random.permutation(sorted(requests)).tolist():
             self._insert(stops, request)
             self._work_left -= len(stops) + _WORK_TO_SET_UP
-            if self._work_left <= 0 or self._weights.legs(stops) > most_legs:
+            if self._work_left <= 0 or self._weights.drives(stops) > most_drives:
                 return None
         return tuple(stops)
 
@@ -205,5 +205,5 @@ class _CallRemoval:
                 to_pickup + weigh(request, delivery) + from_delivery,
             ]
         )
-        noise = self._random.random(added.shape) * self._weights.of_leg / 4
+        noise = self._random.random(added.shape) * self._weights.of_drive / 4
         return list((added - weigh(tails, heads) + noise).tolist())
