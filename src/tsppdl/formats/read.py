@@ -16,7 +16,7 @@ from tsppdl.formats.sheets.options import (
     given_encoding,
     given_sheets,
 )
-from tsppdl.formats.sheets.read_table import is_table, open_source, read_table
+from tsppdl.formats.sheets.recognition import is_table, open_source
 from tsppdl.formats.tsplib.leftovers import leftover_notices
 from tsppdl.formats.tsplib.paired_file import ONLY_FOR_DOUBLE_TSP, PairingOptions, parse_paired_file
 from tsppdl.formats.tsplib.sites import Sites, parse_sites
@@ -101,6 +101,8 @@ def read_instance(
     elif orders is not None:
         raise InputError(ONLY_FOR_DOUBLE_TSP, path)
     else:
+        from tsppdl.formats.sheets.read_table import read_table
+
         instance, cargo = read_table(source, matrix, options)
     if open_route:
         instance = instance.opened()

@@ -1,11 +1,10 @@
 """From a table of requests, and a matrix if it names places, to an instance."""
 
-import re
 from collections.abc import Sequence
 from pathlib import Path
 
 from tsppdl.base.errors import InputError
-from tsppdl.base.text import FilePath, TextFile, is_archive, read_bytes
+from tsppdl.base.text import FilePath, TextFile
 from tsppdl.formats.cargo import Cargo
 from tsppdl.formats.sheets.files.csv_file import NOT_UTF8, csv_grids
 from tsppdl.formats.sheets.files.workbook import Workbook
@@ -14,6 +13,7 @@ from tsppdl.formats.sheets.matrices.layouts import could_be_matrix, is_cost_titl
 from tsppdl.formats.sheets.matrices.matrix import Matrix
 from tsppdl.formats.sheets.matrices.osrm import OsrmTable, is_json
 from tsppdl.formats.sheets.options import MATRIX_ROLES, TableOptions
+from tsppdl.formats.sheets.recognition import open_source
 from tsppdl.formats.sheets.requests.cargo_titles import stated_capacity
 from tsppdl.formats.sheets.requests.header import Header, find_header
 from tsppdl.formats.sheets.requests.other_layouts import why_no_header
@@ -24,23 +24,6 @@ from tsppdl.formats.tsplib.sites import name_from_path
 from tsppdl.problem.instance import Instance
 
 Source = TextFile | Workbook
-
-
-def open_source(path: FilePath, encoding: str | None) -> Source:
-    data = read_bytes(path)
-    return Workbook(data, path) if is_archive(data) else TextFile(data, path, encoding)
-
-
-def is_table(file: TextFile, options: TableOptions) -> bool:
-    """True of JSON too, which `read_table` refuses by name."""
-    if is_json(file) or re.search(r"\.[ct]sv(\.gz)?$", str(file.path), re.IGNORECASE):
-        return True
-    if re.search(
-        r"^ *(DIMENSION\s*[:=]|\w+_SECTION\s*$)", file.start, re.IGNORECASE | re.MULTILINE
-    ):
-        return False
-    grids = csv_grids(file)
-    return any(find_header(grids, options.columns, by_place=each) for each in (False, True))
 
 
 def read_table(
