@@ -90,13 +90,17 @@ else:
 streams = sys.stdout, sys.stderr
 instance = tsppdl.generate_instance("clustered2", 6, 3)
 together = threading.Barrier(4)
+sys.setswitchinterval(1e-6)  # so that the threads interleave within each call to Pyomo
 
-def run(_):
+def run(max_flow):
     together.wait()
-    return tsppdl.bound(instance, solver=solver).lower_bound
+    strategy = {"max_flow": max_flow}
+    return [tsppdl.bound(instance, strategy, solver=solver).lower_bound for _ in range(3)]
 
 with ThreadPoolExecutor(4) as pool:
-    print(*pool.map(run, range(8)))
+    bounds_by_thread = list(pool.map(run, ["compiled", "compiled", "compiled", "lp"]))
+for bounds in bounds_by_thread:
+    print(*bounds)
 assert gc.isenabled() and streams == (sys.stdout, sys.stderr)
 """
 
@@ -107,4 +111,4 @@ def test_threads_run_at_once_and_the_direct_link_redirects_no_output(solver, lin
     command = [sys.executable, "-c", THREADS, solver, link]
     done = subprocess.run(command, capture_output=True, text=True, timeout=600)
     assert (done.returncode, done.stderr) == (0, "")
-    assert list(map(float, done.stdout.split())) == pytest.approx([28728.25] * 8)
+    assert list(map(float, done.stdout.split())) == pytest.approx([28728.25] * 12)

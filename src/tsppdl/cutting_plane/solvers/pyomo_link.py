@@ -72,7 +72,8 @@ def direct_link_works(solver: LpSolver) -> bool:
 
 class _DirectLink:
     def __init__(self, model: Any, solver: LpSolver) -> None:
-        interface = _append_only_gurobi(solver) if solver.name == "gurobi" else _quiet_highs(solver)
+        append_only = _append_only_gurobi if solver.name == "gurobi" else _append_only_highs
+        interface = append_only(solver)
         self._interface = interface(only_child_vars=True)  # keeps the columns in order
         self._interface.set_instance(model)
         self._lp = solver.wrap(self._interface._solver_model)
@@ -88,18 +89,28 @@ class _DirectLink:
         return self._lp.solve(seconds), self._lp.values(), np.array(self._lp.duals())
 
 
-def _quiet_highs(solver: LpSolver) -> Any:
+def _append_only_highs(solver: LpSolver) -> Any:
     from pyomo.contrib.appsi.solvers import Highs
 
-    class QuietHighs(Highs):  # type: ignore[misc]
-        """The general interface silences HiGHS by redirecting the whole process's output."""
+    class AppendOnlyHighs(Highs):  # type: ignore[misc]
+        """The general interface notes each row's variables, to be able to change the row later.
+
+        It collects them in one object that all threads share, so two runs would mix their
+        variables. It also silences HiGHS by redirecting the whole process's output.
+        """
 
         def set_instance(self, model: Any) -> None:
             self._model = model
             self._solver_model = solver.new_model()
             self.add_block(model)
 
-    return QuietHighs
+        def set_objective(self, objective: Any) -> None:
+            self._set_objective(objective)
+
+        def add_constraints(self, constraints: list[Any]) -> None:
+            self._add_constraints(constraints)
+
+    return AppendOnlyHighs
 
 
 def _append_only_gurobi(solver: LpSolver) -> Any:
