@@ -29,8 +29,10 @@ def resume(search: TreeSearch, state: SearchState, earlier: Earlier) -> None:
         state.statistics.resume(log)
         if log.get("certificate") is not None:
             contexts = _contexts(state, earlier)
-            root = _TreeReader(state, earlier, contexts).root()
-            search.resume(contexts, root, log.get("learnt", {}))
+            learnt = log.get("learnt", {})
+            bases = search.stored_bases(contexts, learnt)
+            root = _TreeReader(state, earlier, contexts, bases).root()
+            search.resume(contexts, root, learnt)
             if root.children:
                 bound = state.global_bound.value
                 at_root = bound if log["root_bound"] is None else float(log["root_bound"])
@@ -48,16 +50,16 @@ def _contexts(state: SearchState, earlier: Earlier) -> Contexts:
 class _TreeReader:
     """The checker has accepted the certificate, and has computed the bound of each leaf."""
 
-    def __init__(self, state: SearchState, earlier: Earlier, contexts: Contexts) -> None:
+    def __init__(
+        self, state: SearchState, earlier: Earlier, contexts: Contexts, bases: StoredBases
+    ) -> None:
         self._state = state
         self._contexts = contexts
+        self._bases = bases
         self._certificate = earlier.log["certificate"]
         self._bounds = iter(earlier.leaf_bounds)
         self._keys = list(map(key_of, self._certificate["cuts"]))
         self._cut = cache(self._rebuilt)
-        has_bases = earlier.log["parameters"]["method"] == "nesting"
-        bases = earlier.log.get("learnt", {}).get("bases", {}) if has_bases else {}
-        self._bases = StoredBases(bases, contexts, state.incumbent)
 
     def root(self) -> TreeNode:
         root = TreeNode()
@@ -77,13 +79,13 @@ class _TreeReader:
         node.raise_bound(self._duals(node, leaf))
         if node.bound >= self._state.incumbent.cutoff:
             return
-        if "next" in leaf:
-            read_branch(leaf["next"], self._contexts.n)  # the checker has passed over it
-            node.split(decision_of(leaf["next"]))
         cuts: list[CutRow] = [cut for cut in map(self._cut, leaf["cuts"][::2]) if cut]
         cuts += [cut for cut, dual in self._local_cuts(node, leaf) if dual]
-        for open_node in node.children or [node]:
-            open_node.parent_lp = self._bases.parent_lp(open_node, cuts)
+        if "next" in leaf:
+            read_branch(leaf["next"], self._contexts.n)  # the checker has passed over it
+            node.split(decision_of(leaf["next"]), self._bases.lp_of(node, cuts))
+        else:
+            node.parent_lp = self._bases.lp_of(node.parent, cuts)
 
     def _duals(self, node: TreeNode, leaf: Mapping[str, Any]) -> DualSolution:
         dual_by_key: dict[str, int] = defaultdict(int)

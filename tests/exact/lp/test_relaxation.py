@@ -36,7 +36,7 @@ def every_column(contexts):
             (0, context, a, b) for a in blocks for b in blocks if a != b or (context and not a)
         ]
     assert len(steps) > size**2
-    return nesting_columns(contexts.n, WalkSteps(*np.array(steps, np.intp).T))
+    return nesting_columns(contexts.n, WalkSteps.from_rows(steps))
 
 
 @pytest.mark.parametrize("cargo", ["never binds", "mixed"])

@@ -52,6 +52,10 @@ class WalkSteps(NamedTuple):
     after: Indices
     block: Indices
 
+    @classmethod
+    def from_rows(cls, rows: list[tuple[int, int, int, int]]) -> "WalkSteps":
+        return cls(*np.array(rows, np.intp).reshape(-1, len(cls._fields)).T)
+
 
 def nesting_columns(n: int, steps: WalkSteps) -> Columns:
     top = steps.context % (n + 1)

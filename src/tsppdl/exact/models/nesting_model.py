@@ -137,4 +137,4 @@ def _steps_of(walks: Iterable[Walk]) -> WalkSteps:
         is_one_column = len(blocks) < MOST_STEPS
         for position, (after, block) in enumerate(pairwise((0, *blocks, 0))):
             steps.append((position if is_one_column else 0, context, after, block))
-    return WalkSteps(*np.array(steps).T)
+    return WalkSteps.from_rows(steps)

@@ -45,14 +45,17 @@ def bases_to_log(root: TreeNode, incumbent: Incumbent) -> dict[str, Any]:
         if is_full or leaf.bound >= incumbent.cutoff:
             break
         lp = leaf.parent_lp
-        if lp is None or not len(lp.basis.basic_columns) or _parent_name(leaf) in by_parent:
+        if leaf.parent is None or lp is None or not len(lp.basis.basic_columns):
+            continue
+        parent_name = _name(leaf.parent)
+        if parent_name in by_parent:
             continue
         columns = map(np.ndarray.tobytes, lp.basis.basic_columns)
         numbers = [number_of.setdefault(column, len(number_of)) for column in columns]
         basic_count += len(numbers)
         is_basic = np.zeros(len(number_of), bool)
         is_basic[numbers] = True
-        by_parent[_parent_name(leaf)] = {
+        by_parent[parent_name] = {
             "basic": _mask_to_log(is_basic),
             "gap": math.ldexp(lp.gap, -incumbent.objective.scale),
             "fraction": lp.fraction,
@@ -69,9 +72,9 @@ class StoredBases:
         self._by_parent = logged.get("by_parent", {})
         self._scale = incumbent.objective.scale
 
-    def parent_lp(self, node: TreeNode, cuts: Sequence[CutRow]) -> ParentLp:
+    def lp_of(self, parent: TreeNode | None, cuts: Sequence[CutRow]) -> ParentLp:
         """With a partial basis of these tight cuts, and of the columns if any were stored."""
-        stored = self._by_parent.get(_parent_name(node)) if node.parent else None
+        stored = self._by_parent.get(_name(parent)) if parent else None
         if stored is None:
             return ParentLp(Basis(self._columns[:0], tight_cuts=cuts), gap=0.0, fraction=0.0)
         fraction = amount(stored["fraction"])
@@ -82,9 +85,9 @@ class StoredBases:
         return ParentLp(Basis(self._columns[is_basic], tight_cuts=cuts), gap, fraction)
 
 
-def _parent_name(node: TreeNode) -> str:
+def _name(node: TreeNode) -> str:
     """The answers on the way from the root down to it, such as "nyy"."""
-    return "".join("y" if branch.yes else "n" for branch in node.path()[:-1])
+    return "".join("y" if branch.yes else "n" for branch in node.path())
 
 
 def _columns_to_log(columns: Columns) -> list[list[int]]:
@@ -110,8 +113,7 @@ def _read_columns(logged: Sequence[Any], contexts: Contexts) -> Columns:
             raise Rejected("a column of its bases is no part of a walk")
         for position, (after, block) in enumerate(zip(afters, blocks, strict=True)):
             steps.append((position, context, after, block))
-    fields = np.array(steps, np.intp).reshape(-1, len(WalkSteps._fields)).T
-    return nesting_columns(contexts.n, WalkSteps(*fields))
+    return nesting_columns(contexts.n, WalkSteps.from_rows(steps))
 
 
 def _mask_to_log(mask: Mask) -> str:

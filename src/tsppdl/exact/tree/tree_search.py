@@ -18,7 +18,7 @@ from tsppdl.exact.tree.primal_heuristics import PrimalHeuristics, uses_primal_he
 from tsppdl.exact.tree.pseudocosts import Pseudocosts
 from tsppdl.exact.tree.refinement import Refinement
 from tsppdl.exact.tree.search_tree import SearchTree
-from tsppdl.exact.tree.stored_bases import bases_to_log
+from tsppdl.exact.tree.stored_bases import StoredBases, bases_to_log
 from tsppdl.exact.tree.tree_node import TreeNode
 from tsppdl.tours.dynamic_programme import optimal_tour
 
@@ -53,6 +53,10 @@ class TreeSearch:
             "refinement": self._refinement.to_log(kept),
             "heuristics": self._heuristics.to_log() if self._heuristics else None,
         }
+
+    def stored_bases(self, contexts: Contexts, learnt: Mapping[str, Any]) -> StoredBases:
+        logged = learnt.get("bases", {}) if self._is_nesting else {}
+        return StoredBases(logged, contexts, self._state.incumbent)
 
     def resume(self, contexts: Contexts, root: TreeNode, learnt: Mapping[str, Any]) -> None:
         """Before it runs."""
