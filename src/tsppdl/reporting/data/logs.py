@@ -93,13 +93,15 @@ def well_formed(path: FilePath) -> Iterator[None]:
 
 def read_tour(path: str) -> Log:
     with well_formed(path):
-        return Log(**_shared_fields(_of_kind(read_log(path), path, "tour"), path))
+        log = read_log(path)
+        _require_kind(log, path, "tour")
+        return Log(**_shared_fields(log, path))
 
 
 def read_run(path: str) -> Run:
     with well_formed(path):
-        statuses = ("integral", "converged", "tailing_off", "time_limit")
-        log = _of_kind(read_log(path), path, "bound", *statuses)
+        log = read_log(path)
+        _require_kind(log, path, "bound", "integral", "converged", "tailing_off", "time_limit")
         return Run(
             **_shared_fields(log, path),
             iterations=int(log["iterations"]),
@@ -125,7 +127,7 @@ def read_solve(path: str) -> Solve:
 
 def solve_of(log: Mapping[str, Any], path: str) -> Solve:
     with well_formed(path):
-        _of_kind(log, path, "solve", "optimal", "time_limit")
+        _require_kind(log, path, "solve", "optimal", "time_limit")
         return Solve(
             **_shared_fields(log, path),
             root_bound=_optional_number(log["root_bound"]),
@@ -148,26 +150,21 @@ def median_of(repeats: Sequence[AnyLog]) -> AnyLog:
     )
 
 
-def _of_kind(log: Mapping[str, Any], path: str, kind: str, *statuses: str) -> Mapping[str, Any]:
+def _require_kind(log: Mapping[str, Any], path: str, kind: str, *statuses: str) -> None:
     if log["kind"] != kind:
         raise InputError(f"is a result of `{log['kind']}`, where one of `{kind}` belongs", path)
     if statuses and log["status"] not in statuses:
         raise InputError(f"has the unknown status {log['status']!r}", path)
     if statuses and log["status"] != "time_limit" and log["lower_bound"] is None:
         raise InputError(f"ended as {log['status']} but has no lower bound", path)
-    return log
 
 
-def _stop_and_notices(log: Mapping[str, Any], path: str) -> dict[str, Any]:
+def _shared_fields(log: Mapping[str, Any], path: str) -> dict[str, Any]:
     notices = [str(text) for text in log.get("notices", ())]
     stopped_by = _stopped_by(log, notices, path)
     if stopped_by in MISHAPS:
         remedy = "delete it, and the next run will compute it again"
         notices.append(notice(f"{MISHAPS[stopped_by]}; {remedy}", path))
-    return {"stopped_by": stopped_by, "notices": tuple(notices)}
-
-
-def _shared_fields(log: Mapping[str, Any], path: str) -> dict[str, Any]:
     return {
         "path": path,
         "status": str(log["status"]),
@@ -180,7 +177,8 @@ def _shared_fields(log: Mapping[str, Any], path: str) -> dict[str, Any]:
         "instance_digest": str(log["instance"]["digest"]),
         "code_digest": str(log["provenance"]["code_digest"]),
         "provenance": dict(log["provenance"]),
-        **_stop_and_notices(log, path),
+        "stopped_by": stopped_by,
+        "notices": tuple(notices),
     }
 
 
