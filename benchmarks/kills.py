@@ -131,6 +131,8 @@ def main():
     parser.add_argument("--kills", type=int, default=5)
     parser.add_argument("--seed", type=int, default=0, help="of the moments")
     options = parser.parse_args()
+    if options.kills < 1:
+        parser.error("--kills must be at least 1")
     with two_processes() as pool:
         for vertices in options.vertices:
             instances = [carrabs_instance(source, vertices) for source in options.sources]
