@@ -4,12 +4,10 @@ from pathlib import Path
 
 from tsppdl.base.atomic import write_atomically
 from tsppdl.exits import plain_errors
-from tsppdl.formats.read import read_instance
 from tsppdl.pipeline.audit import audit_instance
 
 manifest = json.loads(Path(sys.argv[1]).read_bytes())
 with plain_errors():
     for entry in manifest["instances"]:
         check = audit_instance(entry, manifest["parameters"])
-        check["fractional_costs"] = read_instance(entry["file"]).cost_unit == 0
         write_atomically(entry["check"], json.dumps(check))
