@@ -5,6 +5,10 @@ from tsppdl.exits import short_job
 
 instance, settings, output = sys.argv[1:]
 with short_job():
+    # First, because Pyomo's imports nest so deeply that, below ours, they would cross the end of a
+    # chunk of Python's frame stack, where each call has to map and unmap memory.
+    import pyomo.core  # noqa: F401
+
     from tsppdl.base.atomic import write_atomically
     from tsppdl.cutting_plane.bound import bound
     from tsppdl.formats.read import read_instance
