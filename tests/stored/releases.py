@@ -7,7 +7,10 @@ import pytest
 
 V1 = Path(__file__).parent / "v1"  # release 8c271c7
 AF3950D = Path(__file__).parent / "af3950d"
-each_release = pytest.mark.parametrize("release", [V1, AF3950D], ids=lambda folder: folder.name)
+B60F012 = Path(__file__).parent / "b60f012"
+each_release = pytest.mark.parametrize(
+    "release", [V1, AF3950D, B60F012], ids=lambda folder: folder.name
+)
 
 
 def rows(path):
@@ -34,6 +37,15 @@ def assert_same_rows(now, released, columns):
     for row, released_row in zip(now, released, strict=True):
         expected = {column: nearly(released_row[column]) for column in columns}
         assert {column: row[column] for column in columns} == expected
+
+
+def fields(value, path=""):
+    """The path of every key in a log, but for the certificate's, which vary with the proof."""
+    if isinstance(value, list):
+        return {field for item in value for field in fields(item, path)}
+    if not isinstance(value, dict) or path == "/certificate":
+        return {path}
+    return {field for key, item in value.items() for field in fields(item, f"{path}/{key}")}
 
 
 def released_part(now, released):

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from stored.releases import AF3950D, assert_same_rows, rows
+from stored.releases import AF3950D, assert_same_rows, fields, rows
 
 import tsppdl
 from tsppdl.cli.main import main
@@ -23,15 +23,6 @@ OPTIMUM = 53
 
 def released_log(name):
     return json.loads((FILES / f"{name}.json").read_text())
-
-
-def fields(value, path=""):
-    """The path of every key in a log, but for the certificate's, which vary with the proof."""
-    if isinstance(value, list):
-        return {field for item in value for field in fields(item, path)}
-    if not isinstance(value, dict) or path == "/certificate":
-        return {path}
-    return {field for key, item in value.items() for field in fields(item, f"{path}/{key}")}
 
 
 @pytest.fixture

@@ -6,11 +6,15 @@ from pathlib import Path
 
 import pytest
 from pipeline.project import run_forked
-from stored.releases import AF3950D, V1, assert_same_rows, each_release, rows
+from stored.releases import AF3950D, B60F012, V1, assert_same_rows, each_release, rows
 from support import data_folder
 
-TARGETS = {V1: ("project", "study", "methods"), AF3950D: ("project",)}
-TABLE_COUNTS = {V1: 11, AF3950D: 6}
+TARGETS = {
+    V1: ("project", "study", "methods"),
+    AF3950D: ("project",),
+    B60F012: ("project", "tables"),
+}
+TABLE_COUNTS = {V1: 11, AF3950D: 6, B60F012: 6}
 
 
 def copy_project(release, tmp_path):
@@ -59,7 +63,9 @@ def test_its_logs_are_kept_and_give_every_released_column_its_released_value(rel
 
 
 @pytest.mark.parametrize(
-    "release", [pytest.param(V1, marks=pytest.mark.slow), AF3950D], ids=lambda folder: folder.name
+    "release",
+    [pytest.param(V1, marks=pytest.mark.slow), AF3950D, B60F012],
+    ids=lambda folder: folder.name,
 )
 def test_computed_afresh_it_writes_every_released_path_and_the_same_bounds(release, tmp_path):
     project = copy_project(release, tmp_path)
@@ -71,10 +77,10 @@ def test_computed_afresh_it_writes_every_released_path_and_the_same_bounds(relea
     columns = [column for column in released[0] if not column.endswith("_time")]
     assert_same_rows(rows(project / "results/tables/table1.csv"), released, columns)
     for instance in (release / "project/results/instances").iterdir():
-        # Those releases did not keep the names of places and requests, which are now in comments.
         lines = (project / "results/instances" / instance.name).read_text().splitlines()
-        kept = [line for line in lines if not line.startswith("COMMENT : ")]
-        assert kept == instance.read_text().splitlines()
+        if release != B60F012:  # the earlier ones kept no names, which are now in comments
+            lines = [line for line in lines if not line.startswith("COMMENT : ")]
+        assert lines == instance.read_text().splitlines()
 
 
 def test_its_benchmark_writes_every_released_path_and_column(tmp_path, monkeypatch):

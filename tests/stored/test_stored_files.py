@@ -4,7 +4,7 @@ import hashlib
 import json
 
 import pytest
-from stored.releases import AF3950D, V1, each_release, nearly, released_part
+from stored.releases import AF3950D, B60F012, V1, each_release, nearly, released_part
 
 from tsppdl import check, generate_instance, read_instance
 from tsppdl.cli.main import main
@@ -12,7 +12,11 @@ from tsppdl.pipeline.config import load_config
 from tsppdl.pipeline.plan import Plan
 from tsppdl.result import read_log
 
-VERDICTS = json.loads((AF3950D / "verdicts.json").read_text())
+VERDICTS = [
+    pytest.param(release, name, stored, id=f"{release.name}-{name}")
+    for release in (AF3950D, B60F012)
+    for name, stored in json.loads((release / "verdicts.json").read_text()).items()
+]
 
 
 @pytest.mark.parametrize(
@@ -25,11 +29,13 @@ def test_a_stored_log_still_holds_for_its_instance(kind, length, bound):
     assert verdict.certified_bound == nearly(bound)
 
 
-@pytest.mark.parametrize("name", VERDICTS)
-def test_a_stored_log_or_tour_file_still_gets_its_released_verdict(name, monkeypatch, capsys):
-    monkeypatch.chdir(AF3950D / "files")
-    assert main(["check", *VERDICTS[name]["problem"].split(), name, "--json"]) == 0
-    released = VERDICTS[name]["verdict"]
+@pytest.mark.parametrize(("release", "name", "stored"), VERDICTS)
+def test_a_stored_log_or_tour_file_still_gets_its_released_verdict(
+    release, name, stored, monkeypatch, capsys
+):
+    monkeypatch.chdir(release / "files")
+    assert main(["check", *stored["problem"].split(), name, "--json"]) == 0
+    released = {key: value for key, value in stored["verdict"].items() if key != "notices"}
     verdict = released_part(json.loads(capsys.readouterr().out), released)
     assert verdict == {key: nearly(value) for key, value in released.items()}
 
