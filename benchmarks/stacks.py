@@ -1,6 +1,6 @@
 """The figures of docs/stacks.md: `solve`, `check` and `tour` under other rules than one stack.
 
-    python benchmarks/stacks.py [--only carrabs17 carrabs21 double12 double dumitrescu tours]
+    python benchmarks/stacks.py [--only carrabs17 carrabs21 double12 double dumitrescu ... tours]
 
 Two instances are run at a time, each on one thread. A result that contradicts a reference value
 is an error. `--first N` takes N of each set, and `--scale` multiplies the seconds of `tour`.
@@ -20,24 +20,26 @@ import numpy as np
 from common import print_table, require
 from common.instances import carrabs_instance, make_parser, with_loads
 from common.measuring import checked_tour_length, two_processes
-from common.public_files import public_file
+from common.public_files import CARRABS_SOURCES, public_file
 from common.reference_values import published_stack_values, stack_optima
 
 from tsppdl import Notice, check, read_instance, solve
 from tsppdl.base.machine import peak_megabytes
 
 TOUR_SECONDS = {33: 10, 66: 60}  # by the number of orders
+# Each source runs under each of these at 21 requests: the stacks, their capacity and the loads.
+RULES_AT_21 = (("2", "", "unit"), ("3", "3", "unit"), ("4", "10", "mixed"))
 
 
 class Case(NamedTuple):
-    """`value` is an optimum, or the best known length. `loads` matter only to `carrabs`."""
+    """`value` is an optimum, the best known length, or None. `loads` matter only to `carrabs`."""
 
     family: str
     source: str
     requests: int
     stacks: str
     stack_capacity: str
-    value: int
+    value: int | None
     loads: str = "unit"
 
     def instance(self):
@@ -70,11 +72,21 @@ class Case(NamedTuple):
 
 
 def cases():
-    """Those that a prototype proved, and those with a published value."""
+    """Yield the cases of all sets, each with its reference value if it has one."""
+    optima = {}
     for row in stack_optima():
         rule = row["stacks"], row["stack_capacity"]
         name = row["family"], row["source"], int(row["requests"])
-        yield Case(*name, *rule, int(row["optimum"]), row["loads"])
+        optima[Case(*name, *rule, None, row["loads"])] = int(row["optimum"])
+    # At 21 requests there are values only where a prototype finished, which is no fair sample.
+    chosen = [case for case in optima if case.requests != 21]
+    chosen += [
+        Case("carrabs", source, 21, stacks, capacity, None, loads)
+        for stacks, capacity, loads in RULES_AT_21
+        for source in CARRABS_SOURCES
+    ]
+    for case in chosen:
+        yield case._replace(value=optima.get(case))
     for row in published_stack_values():
         family = "dumitrescu" if row["stacks"] == "any" else "double"
         rule = row["stacks"], row["stack_capacity"]
@@ -92,10 +104,12 @@ class Set(NamedTuple):
 
 SETS = {
     "carrabs17": Set("carrabs", (17,), 30),
-    "carrabs21": Set("carrabs", (21,), 300),
+    "carrabs21": Set("carrabs", (21,), 60),
     "double12": Set("double", (12,), 2),
     "double": Set("double", (14, 18, 20), 30),
     "dumitrescu": Set("dumitrescu", (5, 10, 15, 20, 25), 60),
+    "dumitrescu30": Set("dumitrescu", (30,), 60),
+    "dumitrescu35": Set("dumitrescu", (35,), 60),
 }
 
 
@@ -103,6 +117,7 @@ class Proof(NamedTuple):
     """The seconds are by the clock on the wall, and the memory is of search and check together."""
 
     is_certified: bool
+    gap: float
     seconds: float
     cpu_seconds: float
     check_seconds: float
@@ -120,10 +135,12 @@ def proof_of(case, time_limit):
     verdict = check(instance, json.loads(result.to_json()))
     check_seconds = time.perf_counter() - started
     require(verdict.holds, f"{case}: {verdict.fault}")
-    require(verdict.certified_bound <= case.value, f"{case}: the bound is above a known tour")
-    require(verdict.tour_length >= case.value, f"{case}: the tour is below the known optimum")
+    if case.value is not None:
+        require(verdict.certified_bound <= case.value, f"{case}: the bound is above a known tour")
+        require(verdict.tour_length >= case.value, f"{case}: the tour is below the known optimum")
+    gap = 100 * (1 - verdict.certified_bound / verdict.tour_length)
     seconds = result.wall_seconds, result.cpu_seconds
-    return Proof(verdict.optimal, *seconds, check_seconds, peak_megabytes() or 0)
+    return Proof(verdict.optimal, gap, *seconds, check_seconds, peak_megabytes() or 0)
 
 
 def proofs(name, options):
@@ -138,6 +155,7 @@ def proofs(name, options):
     return (
         name,
         f"{sum(proof.is_certified for proof in found)} of {len(found)}",
+        max(proof.gap for proof in found),
         SETS[name].seconds,
         fmean(proof.seconds for proof in found),
         max(proof.seconds for proof in found),
@@ -171,7 +189,8 @@ def main():
     os.environ["OPENBLAS_NUM_THREADS"] = "1"  # for the processes that are spawned
     if rows := [proofs(name, options) for name in options.only if name in SETS]:
         times = "limit, s", "mean, s", "slowest, s", "slowest check, s"
-        print_table(("set", "certified", *times, "checked in 10 times, or 5 s", "most MB"), rows)
+        outcome = "set", "certified", "widest gap, %"
+        print_table((*outcome, *times, "checked in 10 times, or 5 s", "most MB"), rows)
     if "tours" in options.only:
         header = "orders", "s", "above the best known, %", "at worst, %", "as short or shorter"
         print_table(header, [tours(orders, options) for orders in options.orders])
