@@ -21,6 +21,12 @@ rule all:
         "results/report.html",
 
 
+rule compare:
+    """Each strategy against the baseline, without the variants for the paper's claims."""
+    input:
+        "results/compare/summary.txt",
+
+
 rule study:
     """The experiment on more seeds, with every variant at every size."""
     input:

@@ -11,6 +11,8 @@ solver: gurobi              # or highs, which needs no licence and has no size l
 time_limit: 3600            # wall-clock seconds for one cutting-plane run
 repeats: 1                  # times to run each timed job; the tables take the median time
 
+baseline: s2                # `snakemake --cores 8 compare` compares every other strategy with this one
+
 strategies:                 # s1 to s5 are the paper's; `NAME: null` switches one off
   s1: {exhaust: [], select: first}
   s2: {exhaust: [sec, prec], select: first}

@@ -1,8 +1,9 @@
 """The figures of docs/performance.md on a first `snakemake --cores 8`.
 
-    python benchmarks/default_run.py [--configfile FILE] [--keep FOLDER]
+    python benchmarks/default_run.py [--configfile FILE] [--keep FOLDER] [--beside PYTHON]
 
 It runs in a new project folder, with the kernels already compiled and TSPLIB's files at hand.
+`--beside` names the Python of another installation. Both then run at once, on one core each.
 """
 
 import json
@@ -11,23 +12,28 @@ import subprocess
 import sys
 import tempfile
 import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from common import print_table
+from common import print_table, require
 from common.instances import make_parser
-from common.public_files import EXPERIMENT_SOURCES, points_name, public_file, public_folder
-
-from tsppdl.cli.compile_all import compile_all
-from tsppdl.pipeline.project import init_project
+from common.pipeline_runs import require_sources, start_snakemake
+from common.public_files import EXPERIMENT_SOURCES
 
 
-def run_seconds(project, arguments):
-    """The wall time of Snakemake, whose console goes to standard error."""
-    environment = os.environ | {"TSPPDL_MIRROR": str(public_folder() / "tsplib")}
-    command = [sys.executable, "-m", "snakemake", "--cores", "8", *arguments]
-    started = time.perf_counter()
-    subprocess.check_call(command, cwd=project, env=environment, stdout=sys.stderr)
-    return time.perf_counter() - started
+def prepare(python, project):
+    for command in (["compile"], ["init", project]):
+        subprocess.check_call([python, "-m", "tsppdl", *command], stdout=sys.stderr)
+
+
+def figures_of(run, project, started):
+    """Wait for a run, and return its cutting-plane runs, wall time and time of solving."""
+    require(run.wait() == 0, "Snakemake failed")
+    wall_seconds = time.perf_counter() - started
+    results = project / "results"
+    runs = logs_in(results / "runs")
+    solves = runs + logs_in(results / "tours") + logs_in(results / "exact")
+    return len(runs), wall_seconds, sum(log["cpu_seconds"] for log in solves)
 
 
 def logs_in(folder):
@@ -38,24 +44,31 @@ def main():
     parser = make_parser(__doc__)
     parser.add_argument("--configfile", type=Path, help="settings to merge into the default ones")
     parser.add_argument("--keep", type=Path, help="a new folder in which to leave the run")
+    parser.add_argument("--beside", type=Path, metavar="PYTHON")
     options = parser.parse_args()
     arguments = ["--configfile", options.configfile.resolve()] if options.configfile else []
-    # Generated points would stand in for a missing file, and the run would not be the default one.
-    for source in EXPERIMENT_SOURCES:
-        public_file(points_name(source))
+    require_sources(EXPERIMENT_SOURCES)
     if options.keep and options.keep.exists():
         parser.error(f"{options.keep} exists, so a run in it might not be a first one")
-    compile_all()
     with tempfile.TemporaryDirectory() as scratch:
-        project = options.keep or Path(scratch)
-        init_project(project)
-        wall_seconds = run_seconds(project, arguments)
-        results = project / "results"
-        runs = logs_in(results / "runs")
-        solves = runs + logs_in(results / "tours") + logs_in(results / "exact")
-    cpu_seconds = sum(log["cpu_seconds"] for log in solves)
-    header = "cutting-plane runs", "wall s", "solving, CPU s"
-    print_table(header, [(len(runs), wall_seconds, cpu_seconds)], ".0f")
+        projects = {options.keep or Path(scratch, "ours"): sys.executable}
+        cores = [None]
+        if options.beside:
+            projects[Path(scratch, "other")] = options.beside.absolute()
+            cores = sorted(os.sched_getaffinity(0))[:2]
+        for project, python in projects.items():
+            prepare(python, project)
+        started = time.perf_counter()
+        runs = [
+            start_snakemake(project, arguments, python, core)
+            for (project, python), core in zip(projects.items(), cores, strict=True)
+        ]
+        with ThreadPoolExecutor() as waiting:
+            rows = list(waiting.map(figures_of, runs, projects, [started] * len(runs)))
+    print_table(("cutting-plane runs", "wall s", "solving, CPU s"), rows, ".0f")
+    if options.beside:
+        (_, ours, _), (_, other, _) = rows
+        print(f"The first row is ours, and takes {ours / other:.2f} times as long as the other.")
 
 
 if __name__ == "__main__":

@@ -3,11 +3,11 @@ import sys
 from pathlib import Path
 
 from tsppdl.base.atomic import write_atomically
-from tsppdl.exits import plain_errors
+from tsppdl.exits import pipeline_job
 from tsppdl.pipeline.audit import audit_instance
 
 manifest = json.loads(Path(sys.argv[1]).read_bytes())
-with plain_errors():
+with pipeline_job():
     for entry in manifest["instances"]:
         check = audit_instance(entry, manifest["parameters"])
         write_atomically(entry["check"], json.dumps(check))

@@ -2,9 +2,9 @@ import json
 import sys
 
 from tsppdl.base.atomic import write_atomically
-from tsppdl.exits import plain_errors
+from tsppdl.exits import pipeline_job
 from tsppdl.pipeline.audit import audit_solve
 
 instance, result, output = sys.argv[1:]
-with plain_errors():
+with pipeline_job():
     write_atomically(output, json.dumps(audit_solve(instance, result), indent=1))

@@ -1,9 +1,9 @@
 import json
 import sys
 
-from tsppdl.exits import plain_errors
+from tsppdl.exits import pipeline_job
 from tsppdl.pipeline.fetch import fetch_benchmark
 
 request = json.loads(sys.argv[1])
-with plain_errors():
+with pipeline_job():
     fetch_benchmark(request["files"], request["settings"], request["mirrors"])

@@ -2,11 +2,11 @@ import json
 import sys
 
 from tsppdl.base.atomic import write_atomically
-from tsppdl.exits import plain_errors
+from tsppdl.exits import pipeline_job
 from tsppdl.pipeline.fetch import fetch_sources, stand_in_notice
 
 request, output = json.loads(sys.argv[1]), sys.argv[2]
-with plain_errors():
+with pipeline_job():
     outcome = fetch_sources(request["files"], request["settings"])
     if outcome["stand_ins"]:
         print(stand_in_notice(outcome))

@@ -1,8 +1,8 @@
 import sys
 
-from tsppdl.exits import plain_errors
+from tsppdl.exits import pipeline_job
 from tsppdl.reporting.tables.table_files import write_methods
 
 manifest, folder = sys.argv[1:]
-with plain_errors():
+with pipeline_job():
     write_methods(manifest, folder)

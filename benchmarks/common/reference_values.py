@@ -11,7 +11,7 @@ from common.public_files import REPOSITORY
 
 GENERATED_FOLDER = REPOSITORY / "tests" / "references"
 _FOLDER = REPOSITORY / "benchmarks" / "references"
-_PUBLISHED_ROW = re.compile(r"^\| (\w+) +\| +(\d+) \| +(\\\*)?(\d+) \| +(\d+) \|", re.MULTILINE)
+_PUBLISHED_ROW = re.compile(r"^\| (\w+) +\| +(\d+) \| +(\d+)(\\\*)? \| +(\d+) \|", re.MULTILINE)
 
 
 class PublishedRow(NamedTuple):
@@ -59,7 +59,7 @@ def published_rows():
     table = (REPOSITORY / "docs" / "results" / "benchmark.md").read_text(encoding="utf-8")
     return {
         (source, int(vertices)): PublishedRow(int(tour), int(bound), is_optimal=bool(star))
-        for source, vertices, star, tour, bound in _PUBLISHED_ROW.findall(table)
+        for source, vertices, tour, star, bound in _PUBLISHED_ROW.findall(table)
     }
 
 

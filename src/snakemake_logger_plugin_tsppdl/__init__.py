@@ -20,6 +20,8 @@ _ROUTINE = {
     *(LogEvent.WORKFLOW_STARTED, LogEvent.RESOURCES_INFO, LogEvent.RUN_INFO, LogEvent.JOB_INFO),
     *(LogEvent.GROUP_INFO, LogEvent.JOB_STARTED, LogEvent.JOB_FINISHED),
 }
+# Snakemake's answers to SIGTERM and Ctrl-C, without which it would seem to hang.
+_ANSWERS_TO_SIGNALS = ("Will exit after", "Terminating processes")
 
 
 def _is_chatter(record: logging.LogRecord) -> bool:
@@ -50,6 +52,7 @@ class LogHandler(LogHandlerBase):
         self._running = False
         self._bar: Any = None
         self._tenths_shown = 0
+        self._answers_shown: set[str] = set()
 
     def emit(self, record: logging.LogRecord) -> None:
         event = getattr(record, "event", None)
@@ -59,6 +62,10 @@ class LogHandler(LogHandlerBase):
             self._advance(vars(record)["done"], vars(record)["total"])
         elif record.levelno >= logging.WARNING or getattr(record, "rule_msg", None):
             self._print(self.format(record))
+        elif (message := record.getMessage()).startswith(_ANSWERS_TO_SIGNALS):
+            if message not in self._answers_shown:  # it is repeated whenever a job ends
+                self._print(self.format(record))
+            self._answers_shown.add(message)
         elif event in _ROUTINE:
             self._running |= event == LogEvent.JOB_STARTED
         elif not self._running or not _is_chatter(record):

@@ -11,6 +11,7 @@ from typing import Any, TextIO
 
 from tsppdl.base.atomic import write_atomically
 from tsppdl.base.errors import InputError, SolverError, TsppdlError
+from tsppdl.base.locks import end_with_the_run
 from tsppdl.base.machine import COMPILE_ALONE
 from tsppdl.base.notices import Notice
 from tsppdl.result import Result
@@ -81,11 +82,19 @@ def plain_notices() -> Iterator[None]:
 
 
 @contextmanager
+def pipeline_job() -> Iterator[None]:
+    """Run the body of a pipeline's script, which reports errors plainly and ends with its run."""
+    end_with_the_run()
+    with plain_errors():
+        yield
+
+
+@contextmanager
 def short_job() -> Iterator[None]:
     """For a script that spends most of its time importing, which garbage collection only slows."""
     gc.set_threshold(200_000)
     os.environ[COMPILE_ALONE] = "1"  # the other cores belong to other jobs
-    with plain_errors(), plain_notices(), signals_as_interrupts():
+    with pipeline_job(), plain_notices(), signals_as_interrupts():
         yield
     gc.freeze()  # or Python would sweep every object on its way out
 

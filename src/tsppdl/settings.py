@@ -14,6 +14,14 @@ MAX_BOUND_REQUESTS = 500
 MAX_SOLVE_REQUESTS = 500  # each round of pricing takes up to n^3 steps
 MAX_STACKS_REQUESTS = 100  # for `solve` under another loading rule than one stack
 SWEEP_MEGABYTES = 6000  # what its dynamic programme may take, unless the caller says otherwise
+PROOF_SECONDS = (
+    60  # for proving the user's own cuts after one run, unless the caller says otherwise
+)
+REFERENCE_SHARE = 0.04  # what the reference runs add to the time of a long run in the pipeline
+EVALUATION_LICENCE = (
+    "Gurobi runs under its evaluation licence, which allows no production use and forbids "
+    "publishing benchmark results. To publish times, use HiGHS or a full licence."
+)
 CAPACITY_IGNORED = "the cutting plane ignores the capacity, so its bound is valid but may be weaker"
 
 _RESERVED = {"successor", "predecessor", "pair", "iter"}  # pool families, and a column of Table 2
@@ -105,8 +113,9 @@ class Strategy:
 
     @classmethod
     def from_dict(cls, settings: Mapping[str, Any]) -> "Strategy":
-        _require_known(settings, cls)
         resolved = dict(settings)
+        resolved.pop("label", None)  # it is for the tables, and changes no run
+        _require_known(resolved, cls)
         if resolved.get("select", "first") not in ("first", "most_violated"):
             resolved = {"max_cuts": None, "lifo_candidates": None, **resolved}
         stop = resolved.get("tailing_off", True)

@@ -15,7 +15,7 @@ INSTANCE = RELEASED / "instances/clustered2_n6_seed3.pdtspl"
 GRID = {"source": {"name": "grid1", "kind": "generated"}, "n": 3, "seed": 0}
 JOBS = {
     "write_instance.py": [json.dumps(GRID)],
-    "run_cutting_plane.py": [INSTANCE, '{"solver": "highs"}'],
+    "run_cutting_plane.py": [INSTANCE, '{"solver": "highs", "strategy": {}, "time_limit": null}'],
     "find_tour.py": [INSTANCE, "{}", "1"],
     "prove_optimum.py": [
         INSTANCE,

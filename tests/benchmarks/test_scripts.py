@@ -15,7 +15,15 @@ from tsppdl.cli.compile_all import compile_all
 FOLDER = REPOSITORY / "benchmarks"
 ONE_SMALL = "--sources a280 --requests 4 --seeds 0"
 ONE_CARRABS = "--sources nrw1379 --vertices 25"
-SLOW = ("confirm_references", "default_run", "job_memory", "kills", "stacks", "start_up")
+SLOW = (
+    "confirm_references",
+    "default_run",
+    "fair_times",
+    "job_memory",
+    "kills",
+    "stacks",
+    "start_up",
+)
 TINY_CONFIG = """
 instances: {sources: [a280], requests: [4]}
 strategies: {s2: null, s3: null, s4: null, s5: null}
@@ -58,6 +66,7 @@ RUNS = [
         f"{ONE_SMALL} --kind-requests 4",
         r"the experiment \| 1 \|.* one-way costs \| 3 \|.* lazy-lifo, 4 requests \| 1 \|",
     ),
+    Run("fair_times", f"{ONE_SMALL} --trials 2", r"idle \| computing \|.* \| \d of 2 \| 0 \|"),
     Run("job_memory", "--requests 4", r"solve \| 4 \| \d+ \| \d+ \|", needs_data=False),
     Run("kills", f"{ONE_CARRABS} --kills 1", r"work lost .* \| \d+ \| \d+ \| [01] \|"),
     Run(

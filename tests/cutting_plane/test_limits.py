@@ -42,7 +42,7 @@ def test_stopping_anywhere_leaves_the_last_valid_bound(monkeypatch, solver, max_
     def run(readings):
         return bound(INSTANCE, {"max_flow": max_flow}, solver=solver, time_limit=readings)
 
-    monkeypatch.setattr("tsppdl.cutting_plane.bound.Clock", counting_clock)
+    monkeypatch.setattr("tsppdl.cutting_plane.run.Clock", counting_clock)
     finished = run(10**6)
     assert finished.details["stopped_by"] is None
     # How long a run is depends on how the solver breaks ties, so the stops are shares of this one.

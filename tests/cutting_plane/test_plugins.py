@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from support import all_tours, random_instance
 
-from tsppdl import InputError, SolverError, bound, check
+from tsppdl import InputError, bound
 from tsppdl.plugins import Point
 
 EXAMPLES = str(Path(__file__).parents[2] / "examples" / "my_rules.py")
@@ -20,13 +20,11 @@ def test_the_example_rule_reaches_the_same_bound_with_several_cuts_of_a_class_a_
     assert own.details["trace"][1]["cuts"]["sec"] > plain.details["trace"][1]["cuts"]["sec"] == 1
 
 
-def test_the_example_class_raises_the_bound_and_needs_trust():
+def test_the_example_class_raises_the_bound():
     settings = {"plugin": EXAMPLES, "classes": ["sec", "prec", "lifo", "triangle"]}
     result = bound(INSTANCE, settings)
     assert result.details["cuts"]["triangle"] > 0
     assert result.lower_bound > bound(INSTANCE, "s1").lower_bound + 1e-6
-    assert "'triangle' is not built in" in check(INSTANCE, result).fault
-    assert check(INSTANCE, result, trust=["triangle"]).trusted_classes == ("triangle",)
 
 
 def test_the_example_class_holds_on_every_tour():
@@ -52,12 +50,3 @@ def test_a_faulty_rule_is_reported_in_its_own_file(tmp_path, source, message):
     (tmp_path / "own.py").write_text(source)
     with pytest.raises(InputError, match=message):
         bound(INSTANCE, {"plugin": str(tmp_path / "own.py"), "select": "mine"})
-
-
-def test_a_class_that_excludes_everything_is_reported(tmp_path):
-    (tmp_path / "own.py").write_text(
-        "from tsppdl.plugins import Inequality\n"
-        "def never(point, instance): yield Inequality({(0, 1): 1}, -1)"
-    )
-    with pytest.raises(SolverError, match="some cut is not valid"):
-        bound(INSTANCE, {"plugin": str(tmp_path / "own.py"), "classes": ["never"]})

@@ -113,12 +113,34 @@ def test_overrides_merge_and_null_switches_off(plan_of):
             SMALL + "variants: {v: {set: {pool: false}}}\nstudy: {variants: {v: {set: {}}}}\n",
             ":8: study.variants.v: shares its logs",
         ),
+        (
+            SMALL + "variants:\n  v: {of: [aa], set: {}}\n",
+            ":8: variants.v.of: unknown strategy 'aa'; did you mean 'a'",
+        ),
+        (SMALL + "baseline: b\n", ":7: baseline: unknown strategy 'b'; use one of a"),
+        (SMALL + "  b: {label: a}\n", ":7: strategies.b.label: a and b would both have the label"),
         (SMALL[: SMALL.index("{tail")], ":5: strategies: at least one strategy"),
     ],
 )
 def test_a_bad_configuration_names_its_line_and_cause(plan_of, content, message):
     with pytest.raises(InputError, match=re.escape(f"config.yaml{message}")):
         plan_of(content)
+
+
+def test_the_baseline_is_the_first_strategy_unless_one_that_runs_is_named(plan_of):
+    text = SMALL + "  010: {label: no}\n  c: null\n"
+    assert plan_of(text).baseline == "a"
+    plan = plan_of(text + "baseline: 010\n")
+    assert (plan.baseline, plan.config_notices) == ("010", [])
+    assert plan.manifest(EXPERIMENT, {})["labels"] == {"a": "a", "010": "no"}
+    plan = plan_of(text + "baseline: c\n")
+    assert plan.config_notices == ["config.yaml:9: baseline: c does not run, so a is used"]
+
+
+def test_a_variant_of_a_deleted_built_in_strategy_is_passed_over_with_a_notice(plan_of):
+    plan = plan_of(SMALL + "variants: {v: {of: [A, s3], set: {pool: false}}}\n")
+    assert plan.manifest(EXPERIMENT, {})["variants"] == ["a.v"]
+    assert "config.yaml:7: variants: those of s3 do not run" in plan.config_notices[0]
 
 
 def test_files_that_the_configuration_names_are_read_at_once(plan_of):

@@ -1,5 +1,6 @@
 """The real workflow, when things go wrong."""
 
+import fcntl
 import json
 import os
 import signal
@@ -8,16 +9,50 @@ import pytest
 from pipeline.project import RUNS, TABLES, Project, wait_for
 
 
-def test_a_second_run_is_refused_and_a_killed_one_resumes_with_nothing_lost(tmp_path):
-    project = Project(tmp_path, instances={"sources": ["uniform1"], "requests": [8]})
+def stalling_project(folder):
+    """Its strategy `slow` waits while the file `stall` exists, and holds a lock on `running`."""
+    project = Project(folder, instances={"sources": ["uniform1"], "requests": [8]})
     project.settings["strategies"]["slow"] = {"plugin": "slow.py", "select": "pick", "pool": False}
-    (tmp_path / "slow.py").write_text(
-        "import os, time\n"
+    (folder / "slow.py").write_text(
+        "import fcntl, os, time\n"
         "def pick(cuts, point):\n"
-        "    while os.path.exists('stall'): time.sleep(0.1)\n"
+        "    with open('running', 'w') as held:\n"
+        "        fcntl.flock(held, fcntl.LOCK_EX)\n"
+        "        open('started', 'w').close()\n"
+        "        while os.path.exists('stall'): time.sleep(0.1)\n"
         "    return cuts"
     )
-    (tmp_path / "stall").touch()
+    (folder / "stall").touch()
+    return project
+
+
+def is_locked(path):
+    with path.open() as file:
+        try:
+            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            return True
+    return False
+
+
+def test_sigterm_is_answered_and_after_sigkill_no_job_is_left_running(tmp_path):
+    project = stalling_project(tmp_path)
+    process = project.start("results/runs/uniform1_n8_seed0/slow.json")
+    try:
+        wait_for((tmp_path / "started").exists)
+        process.terminate()
+        assert any("Will exit after finishing" in line for line in process.stdout)
+        assert is_locked(tmp_path / "running")
+        process.kill()  # Snakemake alone, and not its jobs
+        wait_for(lambda: not is_locked(tmp_path / "running"))
+    finally:
+        (tmp_path / "stall").unlink()
+        process.communicate()
+    assert project.logs() == {}
+
+
+def test_a_second_run_is_refused_and_a_killed_one_resumes_with_nothing_lost(tmp_path):
+    project = stalling_project(tmp_path)
     with (tmp_path / "Snakefile").open("a") as snakefile:
         snakefile.write("\nonstart:\n    pass\n")  # which must not displace the lock
     process = project.start(TABLES, "--resources", "core_slots=2")

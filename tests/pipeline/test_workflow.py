@@ -189,8 +189,9 @@ def test_tables_1_and_2_come_first_and_then_variants_and_repeats_reach_the_rest(
     paths = (f"{folder}runs/uniform1_n6_seed0/s1.lp_flows.json" for folder in ("", "repeats/2/"))
     seconds = sorted(json.loads(project.text(path))["cpu_seconds"] for path in paths)
     (row,) = project.rows("tables/table1_lp_flows.csv")
-    assert (row["n"], float(row["s1_time"])) == ("6", pytest.approx(sum(seconds) / 2))
     compiled, by_lp, _ = project.rows("runs.csv")
+    assert (row["n"], row["s1_time"]) == ("6", by_lp["time"])
+    assert float(by_lp["cpu_seconds"]) == pytest.approx(sum(seconds) / 2)
     assert [float(by_lp[f"cpu_seconds_{end}"]) for end in ("min", "max")] == seconds
     assert compiled["simplex_iterations"] == by_lp["simplex_iterations"] != "0"
     assert compiled["flow_simplex_iterations"] == "0" != by_lp["flow_simplex_iterations"]

@@ -13,12 +13,12 @@ AWKWARD = ["a_b & 50% <i>", "=1+1, $x$ {y}", "[Zürich] 東京 #\\~^|*--"]
 FAILURE = {"notices": ["a280: the search ended early, as HiGHS failed"]}
 STOPS = [
     ({"stopped_by": "time_limit"}, "time_limit", "limit of 60 s on 1 of 1 instances."),
-    ({"stopped_by": "gap"}, "gap", "on 0 of 1 instances and stopped at the gap"),
-    ({"stopped_by": "failure"}, "failure", "0 of 1 instances and was stopped by a failure on 1"),
-    ({"stopped_by": "interrupt"}, "interrupt", "on 0 of 1 instances and was interrupted on 1"),
+    ({"stopped_by": "gap"}, "gap", "stopped at the gap that was asked for on 1 of 1"),
+    ({"stopped_by": "failure"}, "failure", "was stopped by a failure on 1 of 1"),
+    ({"stopped_by": "interrupt"}, "interrupt", "was interrupted on 1 of 1"),
     ({"interrupted": False}, "time_limit", "limit of 60 s on 1 of 1 instances."),
-    ({"interrupted": True}, "interrupt", "on 0 of 1 instances and was interrupted on 1"),
-    (FAILURE, "failure", "on 0 of 1 instances and was stopped by a failure on 1"),
+    ({"interrupted": True}, "interrupt", "was interrupted on 1 of 1"),
+    (FAILURE, "failure", "was stopped by a failure on 1 of 1"),
 ]
 
 
@@ -51,6 +51,8 @@ def run(like="s1", lb=900, cpu=1.0, status="converged", *, cuts=(), change=(), *
     shares = {"build": 0.1, "lp": 0.4, "rows": 0.1, "pool": 0.1, "separation": 0.2, "other": 0.1}
     steps = [] if lb is None else [(cpu / 4, lb * 0.8), (cpu, lb)]
     solver = options.pop("solver", "gurobi")
+    if reference := options.pop("reference", 0.1):
+        options["reference_seconds"] = [reference] * 2
     return log(
         "bound",
         status,
@@ -64,6 +66,7 @@ def run(like="s1", lb=900, cpu=1.0, status="converged", *, cuts=(), change=(), *
         pool_solves=5,
         pool_rows=30,
         max_flows=400,
+        simplex_iterations=90,
         seconds_in={phase: share * cpu for phase, share in shares.items()},
         bound_by_solve=steps,
         **options,
@@ -75,8 +78,10 @@ def solve(lb=1000, ub=1000, cpu=2.0, root=980, nodes=3, **fields):
     return log("solve", status, lb, ub, cpu, root_bound=root, nodes=nodes, **fields)
 
 
-def case(runs, name="a280", n=9, seed=0, ub=1000, exact=(), unverified=(), generated=False):
-    return {
+def case(
+    runs, name="a280", n=9, seed=0, ub=1000, exact=(), unverified=(), generated=False, control=None
+):
+    return ({"control": control} if control else {}) | {
         "name": name,
         "n": n,
         "seed": seed,
@@ -102,7 +107,8 @@ def manifest(folder, cases, variants=(), **fields):
 
     instances = [
         entry
-        | {"id": f"case{k}", "tour": store(entry["tour"]), "check": store(entry["check"])}
+        | {"id": f"case{k}"}
+        | {part: store(entry[part]) for part in ("tour", "check", "control") if part in entry}
         | {part: {key: store(v) for key, v in entry[part].items()} for part in ("runs", "exact")}
         for k, entry in enumerate(cases)
     ]

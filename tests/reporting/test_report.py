@@ -7,10 +7,12 @@ import pytest
 from reporting.constructed import AWKWARD, case, manifest, markdown_rows, read_csv, run
 
 from tsppdl.base.errors import InputError
+from tsppdl.reporting.comparison_files import write_comparison
 from tsppdl.reporting.figures.figure_files import FIGURES, write_figures
 from tsppdl.reporting.report import write_report
 from tsppdl.reporting.tables.table_files import write_further_tables
 
+ALL_FIGURES = [*FIGURES, "forest"]
 TWELVE = [*AWKWARD, "$\\frac$", *(f"s{k}" for k in range(8))]
 SHAPES = {
     "one strategy on one instance": [case({"s1": run(lb=1000, cpu=0, status="integral")})],
@@ -30,13 +32,14 @@ SHAPES = {
 def test_figures_and_report_cope_with(tmp_path, shape):
     path = manifest(tmp_path, SHAPES[shape])
     write_figures(path, tmp_path)
+    write_comparison(path, tmp_path)
     write_report(path, tmp_path)
-    for name in FIGURES:
+    for name in ALL_FIGURES:
         assert (tmp_path / "figures" / f"{name}.png").read_bytes().startswith(b"\x89PNG")
         assert b"/Type3" not in (tmp_path / "figures" / f"{name}.pdf").read_bytes()
     page = (tmp_path / "report.html").read_text("utf-8")
     links = re.findall(r'(?:src|href)="(.{1,5})', page)
-    assert [link for link in links if not link.startswith("#")] == ["data:"] * 5
+    assert [link for link in links if not link.startswith("#")] == ["data:"] * len(ALL_FIGURES)
     assert "<i>" not in page
     assert all(f">{name}<" in html.unescape(page) for name in SHAPES[shape][0]["runs"])
     verdicts = {row["verdict"] for row in read_csv(tmp_path / "verdicts.csv")}
@@ -46,10 +49,10 @@ def test_figures_and_report_cope_with(tmp_path, shape):
 def test_all_three_files_carry_the_verdict_and_the_warnings(tmp_path):
     runs = {"s1": run("s1", cpu=4, wall=12), "s2": run("s2", cpu=1, notices=["a: no van"])}
     path = manifest(tmp_path, [case(runs, "grid1", generated=True)] * 10)
-    with pytest.raises(InputError, match=r"profiles\.png: cannot be read"):
+    with pytest.raises(InputError, match=r"forest\.png: cannot be read"):
         write_report(path, tmp_path)
     (tmp_path / "figures").mkdir()
-    for name in FIGURES:
+    for name in ALL_FIGURES:
         (tmp_path / "figures" / f"{name}.png").touch()
     write_report(path, tmp_path)
     row = read_csv(tmp_path / "verdicts.csv")[1]
@@ -72,7 +75,7 @@ def test_a_verdict_at_its_threshold_is_marked_everywhere(tmp_path, ratio, marked
     seconds = [ratio * 0.9, ratio / 0.9] * 20
     path = manifest(tmp_path, [case({"s1": run("s1"), "s2": run("s2", cpu=s)}) for s in seconds])
     (tmp_path / "figures").mkdir()
-    for name in FIGURES:
+    for name in ALL_FIGURES:
         (tmp_path / "figures" / f"{name}.png").touch()
     write_report(path, tmp_path)
     write_further_tables(path, tmp_path)

@@ -80,11 +80,69 @@ use rule tables as study_paper_tables with:
         "results/study/logs/tables.log",
 
 
+rule comparison:
+    """Each strategy and variant against the baseline, as a table and two figures."""
+    input:
+        manifest=tsppdl_jobs.compared("manifest.json"),
+        checks=tsppdl_jobs.compared("checks"),
+        control=tsppdl_jobs.control_files,
+    output:
+        report(
+            "{folder}/tables/comparison.csv", caption="../report/comparison.rst", category="Tables"
+        ),
+        multiext("{folder}/tables/comparison", ".tex", ".md"),
+        [
+            report(
+                f"{{folder}}/figures/{name}.png",
+                caption=f"../report/{name}.rst",
+                category="Figures",
+            )
+            for name in Jobs.COMPARISON_FIGURES
+        ],
+        expand("{{folder}}/figures/{name}.pdf", name=Jobs.COMPARISON_FIGURES),
+        "{folder}/compare/summary.txt",
+    log:
+        "{folder}/logs/comparison.log",
+    wildcard_constraints:
+        folder=Jobs.REPORT_FOLDER,
+    localrule: True
+    resources:
+        core_slots=tsppdl_jobs.core_slots,
+    params:
+        code=tsppdl_jobs.code("write_comparison.py"),
+    shell:
+        '"$TSPPDL_PYTHON" "$TSPPDL_SCRIPTS/write_comparison.py"'
+        " {input.manifest:q} {wildcards.folder:q} 2> {log:q}"
+
+
+rule instance_figure:
+    """How each strategy's bound rises on one instance. It is drawn only if asked for by name."""
+    input:
+        manifest="results/compare/manifest.json",
+        checks="results/compare/checks",
+    output:
+        "results/figures/instances/{instance}.{suffix}",
+    log:
+        "results/logs/{instance}/figure-{suffix}.log",
+    wildcard_constraints:
+        instance=Jobs.NAME,
+        suffix="pdf|png|svg",
+    localrule: True
+    resources:
+        core_slots=tsppdl_jobs.core_slots,
+    params:
+        code=tsppdl_jobs.code("write_instance_figure.py"),
+    shell:
+        '"$TSPPDL_PYTHON" "$TSPPDL_SCRIPTS/write_instance_figure.py"'
+        " {input.manifest:q} {wildcards.instance:q} {output:q} 2> {log:q}"
+
+
 rule further_tables:
     """The other tables, and the summary of the whole experiment."""
     input:
         manifest="{folder}/manifest.json",
         checks="{folder}/checks",
+        control=tsppdl_jobs.control_files,
         paper_tables=expand(
             "{{folder}}/tables/{table}.{kind}", table=Jobs.PAPER_TABLES, kind=["csv", "tex", "md"]
         ),
@@ -143,7 +201,9 @@ rule figures:
 rule verdicts:
     input:
         manifest="{folder}/manifest.json",
+        control=tsppdl_jobs.control_files,
         figures=rules.figures.output,
+        comparison="{folder}/figures/forest.png",
     output:
         "{folder}/report.html",
         "{folder}/verdicts.md",

@@ -14,14 +14,42 @@ rule cutting_plane:
     resources:
         core_slots=tsppdl_jobs.core_slots,
         mem_mb=tsppdl_jobs.bound_megabytes,
-        runtime=Jobs.minutes(config["time_limit"]),
+        runtime=tsppdl_jobs.bound_minutes,
         gurobi_tokens=int(config["solver"] == "gurobi"),
     params:
         request=tsppdl_jobs.bound_request,
-        code=tsppdl_jobs.code("run_cutting_plane.py"),
+        script=tsppdl_jobs.bound_script,
+        code=tsppdl_jobs.bound_code,
     shell:
-        '"$TSPPDL_PYTHON" "$TSPPDL_SCRIPTS/run_cutting_plane.py"'
+        '"$TSPPDL_PYTHON" "$TSPPDL_SCRIPTS/{params.script}"'
         " {input.instance:q} {params.request:q} {output:q} 2> {log:q}"
+
+
+rule control:
+    """The baseline once more, to show the noise in the times. A long run is not repeated."""
+    input:
+        instance="results/instances/{instance}.pdtspl",
+        first="results/runs/{instance}/{strategy}.json",
+    output:
+        "results/control/{instance}/{strategy}.json",
+    log:
+        "results/logs/{instance}/control-{strategy}.log",
+    wildcard_constraints:
+        instance=Jobs.NAME,
+        strategy=Jobs.STRATEGY,
+    priority: -1  # late, like a strategy that is added afterwards
+    threads: 1
+    resources:
+        core_slots=tsppdl_jobs.core_slots,
+        mem_mb=tsppdl_jobs.bound_megabytes,
+        runtime=10,
+        gurobi_tokens=int(config["solver"] == "gurobi"),
+    params:
+        request=tsppdl_jobs.control_request,
+        code=tsppdl_jobs.code("run_control.py"),
+    shell:
+        '"$TSPPDL_PYTHON" "$TSPPDL_SCRIPTS/run_control.py"'
+        " {input.instance:q} {input.first:q} {params.request:q} {output:q} 2> {log:q}"
 
 
 rule tour:

@@ -111,6 +111,16 @@ properties:
     description: The wall-clock seconds that one cutting-plane run may take.
     $ref: "#/$defs/seconds"
     default: 3600
+  proof_time_limit:
+    description: >-
+      The wall-clock seconds for proving the user's own cuts after one run. 0 skips the proofs.
+    type: number
+    minimum: 0
+    default: 60
+  baseline:
+    description: The strategy that the others are compared with. The default is the first.
+    type: [string, "null"]
+    minLength: 1
   repeats:
     description: How many times each timed job runs. The tables take the median time.
     type: integer
@@ -275,6 +285,10 @@ $defs:
     type: [object, "null"]
     additionalProperties: false
     properties:
+      label:
+        description: What the tables and figures call the strategy. The default is its name.
+        type: string
+        pattern: "\\S"
       classes:
         description: The classes of cuts to separate, in order. The default is sec, prec and lifo.
         $ref: "#/$defs/classes"

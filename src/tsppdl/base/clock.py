@@ -2,6 +2,8 @@
 
 import math
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from numbers import Real
 from typing import NamedTuple
 
@@ -49,6 +51,16 @@ class Clock:
     @property
     def remaining(self) -> float:
         return max(0.0, self._limit - self.wall_seconds)
+
+    @contextmanager
+    def paused(self) -> Iterator[None]:
+        """Leave the time of this block out of the readings and the limit."""
+        cpu_seconds, wall_seconds = self.cpu_seconds, self.wall_seconds
+        try:
+            yield
+        finally:
+            self._cpu_start += self.cpu_seconds - cpu_seconds
+            self._wall_start += self.wall_seconds - wall_seconds
 
     def check(self) -> None:
         if self.remaining <= 0:

@@ -1,5 +1,8 @@
 """Locks between processes. The system drops them when a process ends, so a kill leaves none."""
 
+import os
+import threading
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -9,6 +12,10 @@ from tsppdl.base.text import FilePath
 
 if TYPE_CHECKING:
     from filelock import BaseFileLock
+
+RUN_LOCK = "TSPPDL_RUN_LOCK"
+"""The environment variable that tells a job the lock file of the run that started it."""
+_KILLED = 137  # the exit code that a shell reports after SIGKILL
 
 
 def take_lock(lock_file: Path, what: str, path: FilePath) -> "BaseFileLock":
@@ -25,3 +32,21 @@ def take_lock(lock_file: Path, what: str, path: FilePath) -> "BaseFileLock":
         cause = f"this {what} cannot be locked ({error.strerror}), so start no second run with it"
         announce([notice(cause, path)])
     return lock
+
+
+def end_with_the_run() -> None:
+    """End this job as soon as the run that started it has been killed.
+
+    A thread waits for the run's lock, and keeps it until the process has gone. So the next run
+    cannot start a second copy of a job that is still running.
+    """
+
+    def wait_for(lock_file: str) -> None:
+        with suppress(ImportError, OSError):
+            import fcntl
+
+            fcntl.flock(os.open(lock_file, os.O_RDONLY), fcntl.LOCK_SH)
+            os._exit(_KILLED)
+
+    if lock_file := os.environ.get(RUN_LOCK):
+        threading.Thread(target=wait_for, args=(lock_file,), daemon=True).start()

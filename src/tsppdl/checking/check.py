@@ -14,8 +14,7 @@ from tsppdl.base.arguments import shown
 from tsppdl.base.errors import InputError
 from tsppdl.base.prose import length_text, lower_bound_text, visible
 from tsppdl.checking.log_fields import Rejected
-from tsppdl.checking.rows import FAMILIES
-from tsppdl.checking.safe_bound import safe_bound
+from tsppdl.checking.safe_bound import safe_bound, unproven_classes
 from tsppdl.problem.distances import vectorised_great_circle_km
 from tsppdl.problem.instance import Instance, Node, require_instance, require_one_stack
 from tsppdl.problem.loaded_tour import loaded_tour
@@ -35,7 +34,7 @@ class Check:
         fault: Why the result does not hold; None if it does.
         tour_length: The length of its tour, which is feasible; None if it has none.
         certified_bound: What its certificate proves of every tour; None if it has none.
-        trusted_classes: The user's own cut classes that this bound rests on.
+        trusted_classes: The user's own cut classes whose rows this bound rests on with no proof.
         optimal: Whether the certificate proves the tour optimal, with nothing taken on trust.
             With fractional costs, that means optimal within 10^-8: see `tolerance`.
         infeasible: Whether the certificate proves that there is no tour.
@@ -71,7 +70,7 @@ def check(
     Args:
         instance: The problem.
         result: A `Result`, a loaded JSON log, or a tour as a list of nodes.
-        trust: The user's own cut classes, whose rows are then taken as valid.
+        trust: The user's own cut classes, whose rows are then taken as valid if they have no proof.
 
     Returns:
         The verdict. A result that is wrong or malformed gives a `fault`, and raises nothing.
@@ -235,8 +234,7 @@ def _verified_cutting_plane(
     instance: Instance, log: Mapping[str, Any], tour: _FeasibleTour | None, trust: Collection[str]
 ) -> Check:
     proven = safe_bound(instance, log["certificate"], trust)
-    own_classes = {row["class"] for row in log["certificate"]["rows"]} - FAMILIES.keys()
-    verdict = _verdict(instance, proven, tour, tuple(sorted(own_classes)))
+    verdict = _verdict(instance, proven, tour, unproven_classes(log["certificate"]))
     lower = log.get("lower_bound")
     if log.get("status") == "infeasible":
         raise _unproven("that there is no tour", proven)

@@ -11,35 +11,41 @@ not be optimal or even feasible: an error in them only lowers the bound.
 import math
 import sys
 from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
 from tsppdl.base.arguments import shown
+from tsppdl.base.errors import InputError
 from tsppdl.checking.log_fields import Rejected, as_list, whole
 from tsppdl.checking.rows import FAMILIES, paper_row
 from tsppdl.checking.workload import MAX_CHECKED_REQUESTS
 from tsppdl.problem.instance import Instance, lifo_arcs
+from tsppdl.problem.left_side import LeftSide
 
 # Every float is a whole multiple of 2**-1074, so Python's integers hold them all exactly.
 _UNIT = 2**1074
 
 Exact = int | Fraction
-Term = tuple[int, int, Exact]  # a tail, a head, and the coefficient of that arc
+Term = tuple[int, int, Fraction]  # a tail, a head, and the coefficient of that arc
 
 
 def safe_bound(
     instance: Instance, certificate: Mapping[str, Any], trust: Collection[str] = ()
 ) -> Fraction:
-    """Rows of a class in `trust` are taken as valid; every other row must prove its membership."""
+    """Return the bound that the certificate proves.
+
+    Each row must belong to a built-in class, or carry a proof, or be of a class in `trust`.
+    """
     n = instance.n
     _require_shape(n, certificate, trust)
     leave = [_units(dual) for dual in certificate["leave"]]
     enter = [_units(dual) for dual in certificate["enter"]]
     total: Exact = sum(leave) + sum(enter)
     from_rows: list[list[Exact]] = [[0] * (2 * n + 2) for _ in range(2 * n + 2)]
-    for row in certificate["rows"]:
+    for number, row in enumerate(certificate["rows"], start=1):
         dual = _units(row["multiplier"])
         if row["class"] in FAMILIES:
             arcs, rhs = paper_row(row, n)
@@ -47,7 +53,8 @@ def safe_bound(
             for tail, head in arcs:
                 from_rows[tail][head] += dual
         else:
-            total -= dual * _exact(row["rhs"])
+            with _blaming_row(number):
+                total -= dual * _right_side(instance, row)
             for tail, head, coefficient in _terms(row, n):
                 from_rows[tail][head] += dual * coefficient
     for tail, head in np.argwhere(lifo_arcs(n)).tolist():
@@ -58,6 +65,32 @@ def safe_bound(
     return Fraction(total) / _UNIT
 
 
+def unproven_classes(certificate: Mapping[str, Any]) -> tuple[str, ...]:
+    """Return the user's own classes that have a row with no proof."""
+    classes = {row["class"] for row in certificate["rows"] if "proof" not in row}
+    return tuple(sorted(classes - FAMILIES.keys()))
+
+
+def _right_side(instance: Instance, row: Mapping[str, Any]) -> Fraction:
+    """Return the right side of a user's row, raised if its proof does not show that much."""
+    stated = _exact(row["rhs"])
+    if "proof" not in row:
+        return stated
+    from tsppdl.checking.tree.proof_tree import tree_bound  # which loads Numba
+
+    left_side = LeftSide(_terms(row, instance.n), _exact(row["proof"]["scale"]))
+    bound = tree_bound(left_side.as_instance(instance), row["proof"]["certificate"])
+    return stated if bound is None else max(stated, left_side.upper_limit(bound))
+
+
+@contextmanager
+def _blaming_row(number: int) -> Iterator[None]:
+    try:
+        yield
+    except (Rejected, InputError) as fault:
+        raise Rejected(f"certificate row {number}: {fault}") from None
+
+
 def _require_shape(n: int, certificate: Mapping[str, Any], trust: Collection[str]) -> None:
     """All that can be wrong with a certificate, found before any sum over arcs."""
     if n > MAX_CHECKED_REQUESTS:
@@ -66,20 +99,19 @@ def _require_shape(n: int, certificate: Mapping[str, Any], trust: Collection[str
         if len(certificate[key]) != 2 * n + 1:
             raise Rejected(f"the certificate needs {2 * n + 1} multipliers in `{key}`")
     for number, row in enumerate(as_list(certificate["rows"]), start=1):
-        try:
+        with _blaming_row(number):
             if _units(row["multiplier"]) < 0:
                 raise Rejected("its multiplier is negative")
             if row["class"] in FAMILIES:
                 paper_row(row, n)
-            elif row["class"] in trust:
+            elif "proof" in row or row["class"] in trust:
                 _exact(row["rhs"])
                 list(_terms(row, n))
             else:
                 raise Rejected(
-                    f"class {shown(row['class'])} is not built in; --trust takes it as valid"
+                    f"class {shown(row['class'])} is not built in, and the row has no proof; "
+                    "--trust takes it as valid"
                 )
-        except Rejected as fault:
-            raise Rejected(f"certificate row {number}: {fault}") from None
 
 
 def _terms(row: Mapping[str, Any], n: int) -> Iterator[Term]:

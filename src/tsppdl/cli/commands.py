@@ -32,7 +32,12 @@ from tsppdl.pipeline.project import init_project
 from tsppdl.problem.instance import MAX_REQUESTS, Instance
 from tsppdl.problem.loaded_tour import loaded_tour, reusable_tour
 from tsppdl.result import Result, parse_log
-from tsppdl.settings import BUILT_IN_STRATEGIES, MAX_BOUND_REQUESTS, MAX_SOLVE_REQUESTS
+from tsppdl.settings import (
+    BUILT_IN_STRATEGIES,
+    EVALUATION_LICENCE,
+    MAX_BOUND_REQUESTS,
+    MAX_SOLVE_REQUESTS,
+)
 from tsppdl.signals import signals_ignored
 
 
@@ -51,10 +56,16 @@ def run_bound(options: Namespace) -> int:
     if options.no_pool:
         settings["pool"] = False
     instance = _instance(options, MAX_BOUND_REQUESTS)
-    limit = options.time_limit
     result = tsppdl.bound(
-        instance, settings, solver=options.solver, time_limit=limit, progress=ProgressLine()
+        instance,
+        settings,
+        solver=options.solver,
+        time_limit=options.time_limit,
+        progress=ProgressLine(),
+        proof_time_limit=options.proof_time_limit,
     )
+    if result.details["provenance"]["licence"] == "evaluation":
+        tell(f"tsppdl: licence: {EVALUATION_LICENCE}")
     _show_result(instance, result, options)
     return 0
 

@@ -138,6 +138,10 @@ def describe(instance: Instance, result: Result) -> str:
             lines[key.replace("_", " ")] = str(details[key])
     if cuts := [f"{count} {name}" for name, count in details.get("cuts", {}).items() if count]:
         lines["cuts"] = ", ".join(cuts)
+    if proofs := details.get("proofs"):
+        lines["your cuts"] = (
+            f"{proofs['proven']} proven of the {proofs['rows']} that the bound needs"
+        )
     lines["time"] = f"{result.cpu_seconds:.2f} s CPU, {result.wall_seconds:.2f} s wall"
     if details.get("parts", 1) > 1:
         lines["time"] += f", in {details['parts']} parts"

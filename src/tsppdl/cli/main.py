@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 from tsppdl import __version__
 from tsppdl.exits import plain_errors, plain_notices
-from tsppdl.settings import METHODS, SOLVERS, SWEEP_MEGABYTES
+from tsppdl.settings import METHODS, PROOF_SECONDS, SOLVERS, SWEEP_MEGABYTES
 from tsppdl.signals import signals_as_interrupts
 
 
@@ -116,6 +116,13 @@ def _parser() -> argparse.ArgumentParser:
     sub.add_argument("--solver", choices=SOLVERS, default="gurobi", help="(default: gurobi)")
     sub.add_argument("--no-tailing-off", action="store_true", help="go on until no cut is violated")
     sub.add_argument("--no-pool", action="store_true", help="leave out the starting inequalities")
+    sub.add_argument(
+        "--proof-time-limit",
+        type=float,
+        default=PROOF_SECONDS,
+        metavar="S",
+        help=f"seconds to prove your own cuts after the run, or 0 (default: {PROOF_SECONDS})",
+    )
 
     search = "search for S wall-clock seconds (default: a repeatable number of iterations)"
     sub = solving_command("tour", "Find a short tour with the heuristic.", search)
@@ -157,7 +164,11 @@ def _parser() -> argparse.ArgumentParser:
         "result", metavar="RESULT", help="a JSON result, a TOUR file, or a Carrabs tour"
     )
     sub.add_argument(
-        "--trust", action="append", default=[], metavar="CLASS", help="take your own class as valid"
+        "--trust",
+        action="append",
+        default=[],
+        metavar="CLASS",
+        help="take the unproven cuts of your own class as valid",
     )
     sub.add_argument("--json", action="store_true", help="print the verdict as JSON")
 

@@ -1,51 +1,15 @@
-"""One run of one strategy on one instance."""
+"""The public `bound`: one run of a strategy, and then the proofs of the user's own cuts."""
 
-import gc
-import threading
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from typing import Any
 
-import numpy as np
-
 from tsppdl.base.arguments import require_progress
-from tsppdl.base.clock import Clock, TimeLimitReached, finite_seconds
-from tsppdl.base.errors import InputError
-from tsppdl.base.notices import announce, notice
-from tsppdl.cuts.arcs import Arcs, Point, heaviest_walk
-from tsppdl.cuts.classes import SEPARATORS
-from tsppdl.cuts.flows.compiled_flows import CompiledFlows
-from tsppdl.cuts.flows.machine_code import flow_kernel
-from tsppdl.cuts.flows.minimum_cuts import Flows
-from tsppdl.cutting_plane.duals import make_certificate
-from tsppdl.cutting_plane.loop import CuttingPlane
-from tsppdl.cutting_plane.plugin_file import PluginFile
-from tsppdl.cutting_plane.relaxation import LIBRARIES, Relaxation
-from tsppdl.cutting_plane.selection import SELECTION_RULES, Selector
-from tsppdl.cutting_plane.solvers.loading import open_solver
-from tsppdl.cutting_plane.solvers.lp import InfeasibleLp, LpSolver
-from tsppdl.cutting_plane.solvers.lp_flows import LpFlows
-from tsppdl.cutting_plane.solvers.pyomo_link import direct_link_works
-from tsppdl.cutting_plane.tally import Tally
-from tsppdl.problem.instance import (
-    Instance,
-    require_costs,
-    require_instance,
-    require_one_stack,
-    require_size,
-)
-from tsppdl.problem.tour import Tour, tour_fault
-from tsppdl.provenance import provenance
-from tsppdl.result import Progress, Result, make_result
-from tsppdl.settings import (
-    CAPACITY_IGNORED,
-    MAX_BOUND_REQUESTS,
-    PAPER_CLASSES,
-    Strategy,
-    resolve_strategy,
-)
-
-_LOADING = threading.Lock()  # threads that start together must load each thing only once
+from tsppdl.base.clock import finite_seconds
+from tsppdl.base.notices import announce
+from tsppdl.cutting_plane.run import require_boundable, run_notices, run_strategy
+from tsppdl.problem.instance import Instance
+from tsppdl.result import Progress, Result
+from tsppdl.settings import PROOF_SECONDS, resolve_strategy
 
 
 def bound(
@@ -55,8 +19,9 @@ def bound(
     solver: str = "gurobi",
     time_limit: float | None = None,
     progress: Progress | None = None,
+    proof_time_limit: float | None = PROOF_SECONDS,
 ) -> Result:
-    """A lower bound by the paper's cutting planes, with a certificate.
+    """Compute a lower bound by the paper's cutting planes, with a certificate.
 
     It takes no account of a capacity. It stays valid all the same, and a notice says so.
 
@@ -66,6 +31,8 @@ def bound(
         solver: The LP solver, `"gurobi"` or `"highs"`.
         time_limit: Wall-clock seconds, after which the last bound is returned.
         progress: Called after each round with the seconds, the bound and None.
+        proof_time_limit: The wall-clock seconds for proving, after the run, those of your own cuts
+            that the bound rests on. With 0 they are not proven, and None sets no limit.
 
     Returns:
         A result that is `integral` if the LP's solution is a feasible tour, and so optimal;
@@ -73,130 +40,19 @@ def bound(
         `"time_limit"` if the limit ended the run, and otherwise None.
 
     Raises:
-        InputError: An argument or a plugin is wrong, or the instance is too large, has no tour,
-            or has another loading rule than one stack.
+        InputError: An argument or a plugin is wrong, a tour violates one of your own cuts, or the
+            instance is too large, has no tour, or has another loading rule than one stack.
         SolverError: The solver has no licence for this LP, or fails.
     """
-    require_instance(instance)
-    require_one_stack(instance, "the cutting plane of `bound`")
-    require_size(instance.n, MAX_BOUND_REQUESTS)
-    require_costs(instance)
+    require_boundable(instance)
     require_progress(progress)
     time_limit = finite_seconds(time_limit)
-    announce(_notices(instance))
+    proof_seconds = 0 if proof_time_limit == 0 else finite_seconds(proof_time_limit)
+    announce(run_notices(instance))
     settings = resolve_strategy(strategy)
-    plugin = None if settings.plugin is None else PluginFile(settings.plugin)
-    with open_solver(solver) as lp_solver:
-        return _run(instance, settings, plugin, lp_solver, time_limit, progress)
+    result = run_strategy(instance, settings, solver, time_limit, progress)
+    if not settings.own_classes or proof_seconds == 0:
+        return result
+    from tsppdl.cutting_plane.proofs import with_proofs  # which loads the exact solver
 
-
-def _run(
-    instance: Instance,
-    settings: Strategy,
-    plugin: PluginFile | None,
-    solver: LpSolver,
-    time_limit: float | None,
-    progress: Progress | None,
-) -> Result:
-    arcs = Arcs(instance.n, free_depot_arcs=settings.depot_arcs == "free")
-    degree_equations = 2 * (arcs.size - 1)
-    solver.require_licence_for(columns=len(arcs), rows=degree_equations)
-
-    # All loading and compiling comes before the clock starts.
-    by_lp = settings.max_flow == "lp"
-    with _LOADING:
-        direct = direct_link_works(solver)
-    if not by_lp:
-        flow_kernel()
-
-    clock = Clock(time_limit)
-    flows = LpFlows(solver, arcs.size, clock) if by_lp else CompiledFlows(clock)
-    tally = Tally([*PAPER_CLASSES, *settings.own_classes], flows, clock)
-    loop = CuttingPlane(settings, _selector(instance, settings, plugin, flows, clock), tally)
-
-    def on_round(lower_bound: float) -> None:
-        tally.close_round(lower_bound)
-        if progress:
-            progress(clock.wall_seconds, lower_bound, None)
-
-    try:
-        with _collector_paused():
-            with tally.timing("build"):
-                relaxation = Relaxation(instance, arcs, solver, clock)
-            status = loop.run(relaxation, on_round)
-    except TimeLimitReached:
-        status = "time_limit"
-    except InfeasibleLp as error:
-        if settings.own_classes:
-            raise
-        raise InputError(
-            f"{instance.name} has no tour: each has an arc that cannot be driven"
-        ) from error
-    cpu_seconds, wall_seconds = clock.cpu_seconds, clock.wall_seconds
-
-    details = tally.details(cpu_seconds)
-    details["stopped_by"] = "time_limit" if status == "time_limit" else None
-    details["simplex_iterations"] = loop.solution.simplex_iterations if loop.solution else 0
-    details["flow_simplex_iterations"] = flows.iterations if isinstance(flows, LpFlows) else 0
-    tour = None
-    if solution := loop.solution:
-        tour = _tour_at(solution.point, instance)
-        size = {"columns": len(arcs), "rows": len(solution.duals), "nonzeros": solution.nonzeros}
-        details["lp_size"] = size
-        details["solution"] = _support(solution.point)
-        details["certificate"] = make_certificate(arcs, loop.added.values(), solution.duals)
-    parameters = {"solver": solver.name, "time_limit": time_limit, "strategy": settings.to_dict()}
-    libraries = {**LIBRARIES, **solver.libraries, "numpy": np.__version__}
-    libraries["pyomo"] += "" if direct else " (public solve)"
-    return make_result(
-        "bound",
-        instance,
-        status="integral" if tour else status,
-        cpu_seconds=cpu_seconds,
-        wall_seconds=wall_seconds,
-        lower_bound=solution.bound if solution else None,
-        tour=tour,
-        details=details,
-        parameters=parameters | ({"plugin_digest": plugin.digest} if plugin else {}),
-        provenance=provenance(__name__, libraries),
-        notices=_notices(instance),
-    )
-
-
-def _notices(instance: Instance) -> list[str]:
-    return [notice(CAPACITY_IGNORED, instance.name)] if instance.units.binds else []
-
-
-@contextmanager
-def _collector_paused() -> Iterator[None]:
-    """One full garbage collection can take as long as a small run, and would distort its time."""
-    if not gc.isenabled():  # by the caller, or by a run in another thread that will enable it
-        yield
-        return
-    gc.disable()
-    try:
-        yield
-    finally:
-        gc.enable()
-
-
-def _selector(
-    instance: Instance, strategy: Strategy, plugin: PluginFile | None, flows: Flows, clock: Clock
-) -> Selector:
-    if plugin is None:
-        return Selector(strategy, SEPARATORS, SELECTION_RULES[strategy.select], flows)
-    own = {name: plugin.separator(name, instance, clock) for name in strategy.own_classes}
-    rule = SELECTION_RULES.get(strategy.select) or plugin.selection_rule(strategy.select)
-    return Selector(strategy, SEPARATORS | own, rule, flows)
-
-
-def _tour_at(point: Point, instance: Instance) -> Tour | None:
-    if point.x[:-1].max(axis=1).min() < 1 - 1e-9:
-        return None
-    tour = heaviest_walk(point.x)
-    return None if tour_fault(instance, tour) else tour
-
-
-def _support(point: Point) -> list[tuple[int, int, float]]:
-    _, tails, heads, values = point.network
-    return list(zip(tails.tolist(), heads.tolist(), values.round(9).tolist(), strict=True))
+    return with_proofs(instance, result, proof_seconds)

@@ -9,39 +9,17 @@ from collections.abc import Callable, Hashable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from types import ModuleType
-from typing import Any, NamedTuple
-
-import numpy as np
+from typing import Any
 
 from tsppdl.base.clock import Clock, TimeLimitReached
 from tsppdl.base.errors import InputError, unknown_name
 from tsppdl.base.text import read_text
-from tsppdl.cuts.arcs import Arcs, Point
-from tsppdl.cuts.cut import MIN_VIOLATION, ArcRow, Cut, Separator
+from tsppdl.cuts.arcs import Point
+from tsppdl.cuts.cut import MIN_VIOLATION, Cut, Separator
 from tsppdl.cuts.flows.minimum_cuts import Flows
+from tsppdl.cutting_plane.own_cuts import OwnCut
 from tsppdl.plugins import Inequality, SelectionRule
 from tsppdl.problem.instance import Instance
-
-
-class ArcCut(NamedTuple):
-    family: str
-    ratio: float
-    terms: tuple[tuple[int, int, float], ...]  # tail, head, coefficient
-    rhs: float
-
-    @property
-    def key(self) -> Hashable:
-        return self.terms, self.rhs
-
-    def row(self, arcs: Arcs) -> ArcRow:
-        tails, heads, coefficients = zip(*self.terms, strict=True)
-        columns = arcs.column[tails, heads]
-        if not (present := columns >= 0).any():
-            raise InputError(f"a cut of class {self.family} excludes every tour")
-        return ArcRow(columns[present], self.rhs, np.array(coefficients)[present])
-
-    def describe(self) -> dict[str, Any]:
-        return {"class": self.family, "terms": [list(term) for term in self.terms], "rhs": self.rhs}
 
 
 class PluginFile:
@@ -105,7 +83,7 @@ class PluginFile:
             raise InputError(f"{type(error).__name__}: {error}", self._path, line) from error
 
 
-def _evaluated(family: str, inequality: Inequality, point: Point) -> ArcCut:
+def _evaluated(family: str, inequality: Inequality, point: Point) -> OwnCut:
     if not isinstance(inequality, Inequality):
         raise TypeError(f"{family} must yield Inequality objects, not {type(inequality).__name__}")
     terms = sorted(
@@ -118,4 +96,4 @@ def _evaluated(family: str, inequality: Inequality, point: Point) -> ArcCut:
     violation = sum(weight * point.x.item(tail, head) for tail, head, weight in terms) - rhs
     if not math.isfinite(violation):
         raise ValueError(f"{family} gave a coefficient or right-hand side that is not finite")
-    return ArcCut(family, 1 - violation, tuple(terms), rhs)
+    return OwnCut(family, 1 - violation, tuple(terms), rhs)

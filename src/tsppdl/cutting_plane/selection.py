@@ -2,10 +2,14 @@
 
 from collections.abc import Mapping, Sequence
 
+from tsppdl.base.clock import Clock
 from tsppdl.cuts.arcs import Point
+from tsppdl.cuts.classes import SEPARATORS
 from tsppdl.cuts.cut import Cut, Separator
 from tsppdl.cuts.flows.minimum_cuts import Flows
+from tsppdl.cutting_plane.plugin_file import PluginFile
 from tsppdl.plugins import SelectionRule
+from tsppdl.problem.instance import Instance
 from tsppdl.settings import Strategy
 
 
@@ -57,3 +61,13 @@ class Selector:
                 limit = strategy.max_cuts and strategy.max_cuts - len(found)
             found += self._separators[name](point, self._flows, limit)
         return found
+
+
+def make_selector(
+    instance: Instance, strategy: Strategy, plugin: PluginFile | None, flows: Flows, clock: Clock
+) -> Selector:
+    if plugin is None:
+        return Selector(strategy, SEPARATORS, SELECTION_RULES[strategy.select], flows)
+    own = {name: plugin.separator(name, instance, clock) for name in strategy.own_classes}
+    rule = SELECTION_RULES.get(strategy.select) or plugin.selection_rule(strategy.select)
+    return Selector(strategy, SEPARATORS | own, rule, flows)

@@ -18,6 +18,7 @@ class Tally:
         self.rounds = self.lp_solves = self.pool_solves = self.pool_rows = 0
         self.cuts = dict.fromkeys(classes, 0)
         self._seconds_in = dict.fromkeys(_PARTS, 0.0)
+        self._pool_solve_seconds = 0.0
         self._trace: list[dict[str, Any]] = []
         self._bound_by_solve: list[tuple[float, float]] = []
 
@@ -28,6 +29,14 @@ class Tally:
             yield
         finally:
             self._seconds_in[part] += self._clock.cpu_seconds - start
+
+    @contextmanager
+    def timing_pool_solve(self) -> Iterator[None]:
+        """Count one more LP solve, with its new rows, as work for the starting pool."""
+        start = self._clock.cpu_seconds
+        yield
+        self._pool_solve_seconds += self._clock.cpu_seconds - start
+        self.pool_solves += 1
 
     def count(self, added: Iterable[Cut]) -> None:
         for cut in added:
@@ -60,6 +69,7 @@ class Tally:
             "lp_solves": self.lp_solves,
             "pool_solves": self.pool_solves,
             "pool_rows": self.pool_rows,
+            "pool_seconds": self._seconds_in["pool"] + self._pool_solve_seconds,
             "max_flows": self._flows.problems_decided,
             "seconds_in": {**self._seconds_in, "other": other},
             "trace": self._trace,

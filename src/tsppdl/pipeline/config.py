@@ -151,7 +151,7 @@ def _normalised_text(text: str, keys: KeyPath) -> str | None:
     if keys[-1] == "select" or (len(keys) > 1 and keys[-2] in ("exhaust", "classes")):
         word = _WORDS.get(text.lower())
         return word if isinstance(word, str) else text
-    if keys[-1] == "plugin" and text == "null":  # as --config gives it
+    if keys[-1] in ("plugin", "baseline") and text == "null":  # as --config gives it
         return None
     return text
 

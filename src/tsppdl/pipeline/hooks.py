@@ -4,6 +4,7 @@ import json
 import os
 from collections import defaultdict
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache, partial
 from logging import Logger
 from pathlib import Path
@@ -11,12 +12,14 @@ from typing import Any
 
 from filelock import BaseFileLock
 
-from tsppdl.base.locks import take_lock
+from tsppdl.base.errors import SolverError
+from tsppdl.base.locks import RUN_LOCK, take_lock
 from tsppdl.cutting_plane.solvers.loading import open_solver
 from tsppdl.exits import ERROR_PREFIX, plain_errors, plain_notices
 from tsppdl.pipeline.fetch import stand_in_notice
 from tsppdl.pipeline.jobs import DOWNLOAD_OUTCOME, Jobs
-from tsppdl.pipeline.plan import COMPARISON, EXPERIMENT, STUDY
+from tsppdl.pipeline.plan import COMPARISON, EXACT_METHODS, EXPERIMENT, STUDY
+from tsppdl.settings import EVALUATION_LICENCE
 
 _LOCK = Path(".snakemake/tsppdl.lock")
 _MESSAGES_SHOWN = 10
@@ -34,8 +37,13 @@ def attach(workflow: Any, logger: Logger, jobs: Jobs) -> None:
     """
 
     def onstart(log: Any) -> None:
-        hold_folder()
-        start_run(workflow, jobs)
+        lock = hold_folder()
+        for text in jobs.plan.config_notices:
+            logger.warning(f"tsppdl: notice: {text}")
+        if workflow.local_exec:
+            _tell_jobs(workflow, lock)
+        if _licence(workflow, jobs) == "evaluation":
+            logger.warning(f"tsppdl: licence: {EVALUATION_LICENCE}")
 
     handlers: dict[str, _Handler] = {
         "onstart": onstart,
@@ -66,17 +74,27 @@ def _in_turn(first: _Handler, second: _Handler, log: Any) -> None:
     second(log)
 
 
-def start_run(workflow: Any, jobs: Jobs) -> None:
-    if not workflow.local_exec:
-        return
+def _tell_jobs(workflow: Any, lock: BaseFileLock) -> None:
     # The tables warn if more jobs ran at once than there are cores.
     at_once = min(workflow.cores, workflow.global_resources["core_slots"].value)
     os.environ["TSPPDL_JOBS"] = str(at_once)
-    # One message about the licence, in place of the same failure in every job.
+    if lock.is_locked:
+        os.environ[RUN_LOCK] = str(_LOCK.resolve())
+
+
+def _licence(workflow: Any, jobs: Jobs) -> str | None:
+    """Return the solver's licence if a job will need it.
+
+    A missing one gives one message here, in place of the same failure in every job. A cluster's
+    submitting machine need not have the licence that its nodes have.
+    """
     waiting = {job.name for job in workflow.dag.needrun_jobs()}
-    if "cutting_plane" in waiting or {"download", "manifest"} <= waiting:
-        with plain_errors(), open_solver(jobs.settings["solver"]):
-            pass
+    if not ("cutting_plane" in waiting or {"download", "manifest"} <= waiting):
+        return None
+    errors = plain_errors() if workflow.local_exec else suppress(SolverError)
+    with errors, open_solver(jobs.settings["solver"]) as solver:
+        return solver.licence()
+    return None
 
 
 @cache  # which also keeps the lock alive, as one that is collected lets go
@@ -87,9 +105,9 @@ def hold_folder() -> BaseFileLock:
 
 def closing_summary(jobs: Jobs) -> str:
     """The summary of each target that this run rebuilt."""
-    folders = [EXPERIMENT, STUDY, COMPARISON, f"{EXPERIMENT}/benchmark"]
+    folders = [EXPERIMENT, STUDY, EXACT_METHODS, f"{EXPERIMENT}/benchmark"]
     if not _written(EXPERIMENT, "summary.txt", jobs.started):  # which says all of this and more
-        folders.insert(0, f"{EXPERIMENT}/tables")
+        folders = [COMPARISON, f"{EXPERIMENT}/tables", *folders]
     texts = [
         path.read_text(encoding="utf-8")
         for folder in folders

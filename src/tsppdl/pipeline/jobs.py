@@ -16,11 +16,19 @@ from typing import Any
 from tsppdl.base.errors import InputError
 from tsppdl.base.source_digest import source_digest
 from tsppdl.pipeline.config import load_config, snakemake_overrides
-from tsppdl.pipeline.plan import COMPARISON, EXPERIMENT, STUDY, WITHOUT_VARIANTS, Plan, logs_of
+from tsppdl.pipeline.plan import (
+    COMPARISON,
+    EXACT_METHODS,
+    EXPERIMENT,
+    STUDY,
+    WITHOUT_VARIANTS,
+    Plan,
+    logs_of,
+)
 from tsppdl.pipeline.planned_instances import PlannedInstance
 from tsppdl.pipeline.project import workflow_home
 from tsppdl.pipeline.resources import megabytes
-from tsppdl.settings import SWEEP_MEGABYTES
+from tsppdl.settings import REFERENCE_SHARE, SWEEP_MEGABYTES
 
 DOWNLOAD_OUTCOME = "results/download.json"
 _TEMPLATES = Path(__file__).resolve().parents[1] / "reporting" / "templates"
@@ -29,11 +37,12 @@ _TEMPLATES = Path(__file__).resolve().parents[1] / "reporting" / "templates"
 class Jobs:
     NAME = r"[\w-]+"
     STRATEGY = r"[\w.-]+"
-    FOLDER = f"{EXPERIMENT}|{STUDY}|{COMPARISON}|{WITHOUT_VARIANTS}"
+    FOLDER = f"{EXPERIMENT}|{STUDY}|{EXACT_METHODS}|{COMPARISON}|{WITHOUT_VARIANTS}"
     REPORT_FOLDER = f"{EXPERIMENT}|{STUDY}"
     PAPER_TABLES = ("table1", "table2")
     FURTHER_TABLES = ("table1_lp_flows", "table3")
-    FIGURES = ("profiles", "bound_time", "gap_n", "cuts", "time_split")
+    FIGURES = ("profiles", "bound_time", "bound_solves", "gap_n", "cuts", "time_split", "pool")
+    COMPARISON_FIGURES = ("forest", "scatter")
 
     def __init__(self, workflow: Any, config: Mapping[str, Any], checkpoints: Any) -> None:
         """Takes Snakemake's globals of those names, and writes no file."""
@@ -61,12 +70,31 @@ class Jobs:
         return source.files
 
     def plugin_file(self, wildcards: Any) -> list[str]:
-        plugin = self.plan.bound_parameters(wildcards.strategy)["strategy"]["plugin"]
+        plugin = self.plan.strategy(wildcards.strategy).plugin
         return [plugin] if plugin else []
 
     def target_files(self, wildcards: Any) -> list[str]:
         entries = self.plan.manifest(wildcards.folder, self.stand_ins())["instances"]
         return [path for entry in entries for path in (entry["file"], *logs_of(entry))]
+
+    def control_files(self, wildcards: Any) -> list[str]:
+        """Return the logs of the baseline's second runs, which show the noise in the times."""
+        entries = self.plan.manifest(wildcards.folder, self.stand_ins())["instances"]
+        return [entry["control"] for entry in entries if "control" in entry]
+
+    def compared(self, name: str) -> Callable[[Any], str]:
+        """Return an input function for a file of the target whose runs the comparison covers.
+
+        `compare` and the default run write the same table, but only the latter has the variants
+        for the paper's claims.
+        """
+
+        def path(wildcards: Any) -> str:
+            is_alone = "compare" in self._workflow.dag_settings.targets
+            folder = COMPARISON if is_alone and wildcards.folder == EXPERIMENT else wildcards.folder
+            return f"{folder}/{name}"
+
+        return path
 
     def stand_ins(self) -> dict[str, str]:
         """Waits for the download checkpoint only if a file is absent, so dry runs list all jobs."""
@@ -89,7 +117,21 @@ class Jobs:
         return json.dumps(planned)
 
     def bound_request(self, wildcards: Any) -> str:
+        request = self.plan.bound_parameters(wildcards.strategy)
+        if limit := self.plan.proof_time_limit(wildcards.strategy):
+            request["proof_time_limit"] = limit
+        return json.dumps(request)
+
+    def control_request(self, wildcards: Any) -> str:
         return json.dumps(self.plan.bound_parameters(wildcards.strategy))
+
+    def bound_script(self, wildcards: Any) -> str:
+        """Only a job with cuts to prove depends on the exact solver, and reruns when it changes."""
+        has_proofs = self.plan.proof_time_limit(wildcards.strategy) > 0
+        return "run_and_prove_cuts.py" if has_proofs else "run_cutting_plane.py"
+
+    def bound_code(self, wildcards: Any) -> str:
+        return self.code(self.bound_script(wildcards))
 
     def tour_request(self, wildcards: Any) -> str:
         """Without the threads, which do not change the tour."""
@@ -121,7 +163,13 @@ class Jobs:
         return threads if self._workflow.local_exec else 0
 
     def bound_megabytes(self, wildcards: Any) -> int:
-        return megabytes("bound", self._instance(wildcards).n)
+        n = self._instance(wildcards).n
+        seconds = self.plan.proof_time_limit(wildcards.strategy)
+        return megabytes("bound", n) + (megabytes("solve", n, seconds) if seconds else 0)
+
+    def bound_minutes(self, wildcards: Any) -> int:
+        run_seconds = (1 + REFERENCE_SHARE) * self.settings["time_limit"]
+        return self.minutes(run_seconds + self.plan.proof_time_limit(wildcards.strategy))
 
     def tour_megabytes(self, wildcards: Any) -> int:
         return megabytes("tour", self._instance(wildcards).n)

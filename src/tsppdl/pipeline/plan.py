@@ -11,12 +11,20 @@ from tsppdl.pipeline.planned_instances import (
     require_distinct,
     resolve_source,
 )
-from tsppdl.pipeline.strategies import configured_strategies, configured_variants
-from tsppdl.settings import METHODS
+from tsppdl.pipeline.strategies import (
+    configured_baseline,
+    configured_labels,
+    configured_strategies,
+    configured_variants,
+    strategy_notices,
+)
+from tsppdl.reporting.claims.changes import is_paper_variant
+from tsppdl.settings import METHODS, Strategy
 from tsppdl.sources.catalogue import STAND_INS
 
-EXPERIMENT, STUDY, COMPARISON = "results", "results/study", "results/methods"
+EXPERIMENT, STUDY, EXACT_METHODS = "results", "results/study", "results/methods"
 WITHOUT_VARIANTS = "results/without_variants"  # the part of the experiment behind Tables 1 and 2
+COMPARISON = "results/compare"  # the experiment without the variants for the paper's claims
 
 
 class Plan:
@@ -27,6 +35,14 @@ class Plan:
         self.strategies = configured_strategies(config)
         self._experiment_variants, self._study_variants = configured_variants(config)
         self._variants = self._study_variants | self._experiment_variants
+        self._paper_variants = {
+            name
+            for name, variant in self._variants.items()
+            if is_paper_variant(self.strategies[name.partition(".")[0]], variant.strategy)
+        }
+        self.baseline = configured_baseline(config)
+        self._labels = configured_labels(config, self._variants)
+        self.config_notices = list(strategy_notices(config))
         self._sources = []
         wanted = self.settings["instances"]
         for index, entry in enumerate(wanted["sources"]):
@@ -46,13 +62,21 @@ class Plan:
         """Whose manifest and checks the experiment's Tables 1 and 2 are made from."""
         return WITHOUT_VARIANTS if self._experiment_variants else EXPERIMENT
 
+    def strategy(self, name: str) -> Strategy:
+        """Return the settings of a strategy or of a variant."""
+        return self.strategies.get(name) or self._variants[name].strategy
+
+    def proof_time_limit(self, strategy: str) -> float:
+        """Return the seconds for proving a run's own cuts, which are 0 if it can have none."""
+        limit: float = self.settings["proof_time_limit"]
+        return limit if self.strategy(strategy).own_classes else 0
+
     def bound_parameters(self, strategy: str) -> dict[str, Any]:
         """As `tsppdl.bound` takes them, and as its log records them."""
-        settings = self.strategies.get(strategy) or self._variants[strategy].strategy
         return {
             "solver": self.settings["solver"],
             "time_limit": self.settings["time_limit"],
-            "strategy": settings.to_dict(),
+            "strategy": self.strategy(strategy).to_dict(),
         }
 
     def exact_time_limit(self, instance: PlannedInstance) -> float:
@@ -63,16 +87,29 @@ class Plan:
     def manifest(self, folder: str, stand_ins: Mapping[str, str]) -> dict[str, Any]:
         """What the checks, tables and report of a target are made from."""
         entries = [self._entry(each, folder) for each in self._instances_of(folder, stand_ins)]
-        strategies = [] if folder == COMPARISON else list(self.strategies)
+        strategies = [] if folder == EXACT_METHODS else list(self.strategies)
         variants = [name for name in self._variants if any(name in e["runs"] for e in entries)]
         return {
             "instances": entries,
             "strategies": strategies,
             "variants": variants,
+            "paper_variants": [name for name in variants if name in self._paper_variants],
+            "baseline": self.baseline,
+            "labels": self._labels,
+            "rerun": self._rerun_command(folder),
             "stand_ins": dict(stand_ins),
             "notices": [text for source in self._sources for text in source.notices],
             "parameters": {name: self.bound_parameters(name) for name in strategies + variants},
         }
+
+    def _rerun_command(self, folder: str) -> str:
+        """Return the command that measures every time of a target again."""
+        targets = {EXPERIMENT: [], WITHOUT_VARIANTS: ["tables"]}
+        rules = ["tour", "exact"] if folder == EXACT_METHODS else ["cutting_plane", "tour", "exact"]
+        if self.settings["repeats"] > 1:
+            rules += [f"{rule}_again" for rule in rules]
+        target = targets.get(folder, [folder.removeprefix(f"{EXPERIMENT}/")])
+        return " ".join(["snakemake --cores 8", *target, "--forcerun", *rules])
 
     def _in_experiment(self, instance: PlannedInstance) -> bool:
         return instance.seed in (None, *self.settings["instances"]["seeds"])
@@ -102,12 +139,14 @@ class Plan:
                 "tables compare cutting planes and methods that are for one stack. Leave it out, "
                 f"or ask only for its files, such as results/exact/{instance.id}/nesting.json"
             )
-        runs = [] if folder == COMPARISON else list(self.strategies)
+        runs = [] if folder == EXACT_METHODS else list(self.strategies)
         wanted = [self._study_variants] if folder == STUDY else []
-        if folder in (EXPERIMENT, STUDY) and self._in_experiment(instance):
+        if folder in (EXPERIMENT, STUDY, COMPARISON) and self._in_experiment(instance):
             wanted.append(self._experiment_variants)
         runs += [name for part in wanted for name, v in part.items() if v.runs_on(instance)]
-        methods = METHODS if folder == COMPARISON else ("nesting",)
+        if folder == COMPARISON:
+            runs = [name for name in runs if name not in self._paper_variants]
+        methods = METHODS if folder == EXACT_METHODS else ("nesting",)
         key = instance.id
         entry: dict[str, Any] = {
             "id": key,
@@ -125,6 +164,8 @@ class Plan:
             "runs": {name: f"results/runs/{key}/{name}.json" for name in runs},
             "check": f"{folder}/checks/{key}.json",
         }
+        if self._in_experiment(instance):
+            entry["control"] = f"results/control/{key}/{self.baseline}.json"
         entry["repeats"] = {
             path: [
                 path.replace("results/", f"results/repeats/{number}/", 1)

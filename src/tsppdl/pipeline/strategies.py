@@ -1,17 +1,21 @@
-"""The strategies of a configuration, and the variants of them."""
+"""The strategies of a configuration, the variants of them, and the baseline."""
 
+from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
-from tsppdl.base.errors import InputError
+from tsppdl.base.errors import InputError, unknown_name
+from tsppdl.base.prose import listing
 from tsppdl.pipeline.config import Config
 from tsppdl.pipeline.planned_instances import PlannedInstance
-from tsppdl.settings import SELECTIONS, Strategy
+from tsppdl.pipeline.yaml_file import KeyPath
+from tsppdl.settings import BUILT_IN_STRATEGIES, SELECTIONS, Strategy
 
 
 class Variant(NamedTuple):
     """A strategy with some settings changed, and the instances that it runs on."""
 
     strategy: Strategy
+    label: str
     seeds: list[int] | None
     max_requests: int | None
 
@@ -36,8 +40,7 @@ def configured_strategies(config: Config) -> dict[str, Strategy]:
 
 def configured_variants(config: Config) -> tuple[dict[str, Variant], dict[str, Variant]]:
     """Those of the experiment and those of the study, by the name STRATEGY.VARIANT."""
-    experiment = _variants(config, config.values["variants"], ("variants",))
-    study = _variants(config, config.values["study"]["variants"], ("study", "variants"))
+    experiment, study = (_variants(config, *section) for section in _variant_sections(config))
     for name in sorted(experiment.keys() & study.keys()):
         if experiment[name].strategy != study[name].strategy:
             cause = "shares its logs with the entry under `variants`, so it must `set` the same"
@@ -45,16 +48,92 @@ def configured_variants(config: Config) -> tuple[dict[str, Variant], dict[str, V
     return experiment, study
 
 
-def _variants(config: Config, entries: Any, keys: tuple[str, ...]) -> dict[str, Variant]:
-    """Strategies that are off or absent have no variants."""
+def configured_baseline(config: Config) -> str:
+    """Return the strategy that `baseline` names, or the first if that is absent or off."""
+    entries = config.values["strategies"]
+    if (wanted := config.values.get("baseline")) is not None:
+        name = _entry_named(config, wanted, ("baseline",))
+        if name is not None and entries[name] is not None:
+            return name
+    return next(str(name) for name, settings in entries.items() if settings is not None)
+
+
+def configured_labels(config: Config, variants: Mapping[str, Variant]) -> dict[str, str]:
+    """Return what the tables and figures call each strategy and variant."""
+    entries = config.values["strategies"].items()
+    labels = {name: entry.get("label", name) for name, entry in entries if entry is not None}
+    labels |= {name: variant.label for name, variant in variants.items()}
+    owners: dict[str, str] = {}
+    for name, label in labels.items():
+        if owners.setdefault(label, name) != name:
+            cause = f"{owners[label]} and {name} would both have the label {label!r}"
+            raise config.error(("strategies", name.partition(".")[0], "label"), cause)
+    return labels
+
+
+def strategy_notices(config: Config) -> Iterator[str]:
+    """Yield what was passed over because it names a built-in strategy that is not there."""
+    wanted = config.values.get("baseline")
+    baseline = configured_baseline(config)
+    if wanted is not None and wanted.lower() != baseline.lower():
+        yield str(config.error(("baseline",), f"{wanted} does not run, so {baseline} is used"))
+    for keys, entries in _variant_sections(config):
+        named = (name for entry in entries.values() for name in entry.get("of", ()))
+        if absent := listing(name for name in named if not _entry_named(config, name, keys)):
+            yield str(
+                config.error(keys, f"those of {absent} do not run, as `strategies` lacks them")
+            )
+
+
+def _variant_sections(config: Config) -> Iterator[tuple[KeyPath, dict[str, Any]]]:
+    """Yield the keys and the variants that are on, of the experiment and then of the study."""
+    sections = {
+        ("variants",): config.values["variants"],
+        ("study", "variants"): config.values["study"]["variants"],
+    }
+    for keys, entries in sections.items():
+        yield keys, {name: entry for name, entry in (entries or {}).items() if entry}
+
+
+def _entry_named(config: Config, name: str, keys: KeyPath) -> str | None:
+    """Return the key under `strategies` with this name, in any letter case.
+
+    It is None for a built-in name that is absent, since users delete those from the shipped
+    config. Any other unknown name is an error.
+    """
+    entries: dict[str, Any] = config.values["strategies"]
+    if name in entries:
+        return name
+    for known in entries:
+        if known.lower() == name.lower():
+            return known
+    if name.lower() in BUILT_IN_STRATEGIES:
+        return None
+    raise config.error(keys, unknown_name("strategy", name, entries))
+
+
+def _variants(config: Config, keys: KeyPath, entries: Mapping[str, Any]) -> dict[str, Variant]:
+    """Strategies that are off have no variants."""
+    strategies = config.values["strategies"]
     variants = {}
-    for name, entry in (entries or {}).items():
-        for base, settings in config.values["strategies"].items():
-            if entry and settings is not None and base in entry.get("of", [base]):
-                with config.blaming(*keys, name):
-                    strategy = _loadable(Strategy.from_dict(settings | entry["set"]))
-                scope = entry.get("seeds"), entry.get("max_requests")
-                variants[f"{base}.{name}"] = Variant(strategy, *scope)
+    for name, entry in entries.items():
+        bases = [
+            _entry_named(config, of, (*keys, name, "of")) for of in entry.get("of", strategies)
+        ]
+        for base, settings in strategies.items():
+            if settings is None or base not in bases:
+                continue
+            with config.blaming(*keys, name):
+                strategy = _loadable(Strategy.from_dict(settings | entry["set"]))
+            usual_label = (
+                f"{settings['label']}, {name}" if "label" in settings else f"{base}.{name}"
+            )
+            variants[f"{base}.{name}"] = Variant(
+                strategy,
+                entry["set"].get("label", usual_label),
+                entry.get("seeds"),
+                entry.get("max_requests"),
+            )
     return variants
 
 

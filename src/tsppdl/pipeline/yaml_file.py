@@ -16,7 +16,7 @@ KeyPath = tuple[str | int, ...]
 
 _TAG = "tag:yaml.org,2002:"
 _NUMBER_OR_FLAG_OF_SOURCE = ("open", "capacity")
-_TEXT_SETTINGS = {"plugin", "select", "exhaust", "classes"}
+_TEXT_SETTINGS = {"plugin", "select", "exhaust", "classes", "label"}
 
 
 def holds_text(keys: KeyPath) -> bool:
@@ -30,7 +30,7 @@ def holds_text(keys: KeyPath) -> bool:
             return holds_text(tuple(rest))
         case ("strategies", _, key, *_) | ("variants", _, "set", key, *_):
             return key in _TEXT_SETTINGS
-        case ("variants", _, "of", *_):
+        case ("variants", _, "of", *_) | ("baseline",):
             return True
     return False
 

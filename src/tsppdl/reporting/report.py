@@ -2,7 +2,8 @@
 
 import base64
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
@@ -11,6 +12,8 @@ from tsppdl.base.atomic import write_atomically
 from tsppdl.base.errors import InputError
 from tsppdl.base.prose import counted, listing
 from tsppdl.base.text import FilePath
+from tsppdl.reporting.baseline.contrasts import contrasts
+from tsppdl.reporting.baseline.sentences import control_sentence, featured, verdicts_on
 from tsppdl.reporting.claims.comparisons import Role
 from tsppdl.reporting.claims.overview import TERMS, headline, rulings
 from tsppdl.reporting.claims.paper_claims import judge_claims
@@ -23,19 +26,26 @@ from tsppdl.reporting.claims.verdict_files import (
 from tsppdl.reporting.data.caveats import caveats
 from tsppdl.reporting.data.experiment import Experiment, load_strategy_experiment
 from tsppdl.reporting.data.logs import Log
+from tsppdl.reporting.figures.baseline_charts import scatter, scatter_height
+from tsppdl.reporting.figures.canvas import inline_svg
 from tsppdl.reporting.figures.figure_files import FIGURES
+from tsppdl.reporting.rendering.rich_text import is_bold
 from tsppdl.reporting.rendering.table import Column, Table
+from tsppdl.reporting.tables.comparison_table import comparison_table
+from tsppdl.reporting.tables.instance_table import instance_table
 from tsppdl.reporting.tables.optimum_table import optimum_table
 from tsppdl.reporting.tables.strategy_tables import cut_table, gap_table, lp_flow_table
 from tsppdl.reporting.tables.summary import assurance, summary_table
-from tsppdl.settings import PAPER_STRATEGIES
+from tsppdl.settings import EVALUATION_LICENCE, PAPER_STRATEGIES
 
 
 def write_report(manifest: FilePath, folder: FilePath) -> None:
-    """Embeds the figures that `write_figures` has put in the same folder."""
-    experiment, folder = load_strategy_experiment(manifest), Path(folder)
+    """Write the report, with the figures that earlier jobs have put in the same folder."""
+    experiment, folder = load_strategy_experiment(manifest, with_control=True), Path(folder)
     claims, variants = judge_claims(experiment), variant_table(experiment)
     warnings = caveats(experiment)
+    found = contrasts(experiment)
+    is_evaluation = any(run.provenance.get("licence") == "evaluation" for run in experiment.runs)
     environment = Environment(
         loader=PackageLoader("tsppdl.reporting"),
         autoescape=True,
@@ -46,6 +56,14 @@ def write_report(manifest: FilePath, folder: FilePath) -> None:
     page = environment.get_template("report.html.jinja").render(
         experiment=experiment,
         warnings=warnings,
+        licence=EVALUATION_LICENCE if is_evaluation else None,
+        own_verdicts=verdicts_on(featured(experiment), experiment, found),
+        control=control_sentence(experiment, found),
+        comparison=comparison_table(experiment, found),
+        forest=_image(folder, "forest"),
+        scatter=inline_svg(partial(scatter, experiment=experiment), scatter_height(experiment)),
+        instances={case.id: instance_table(experiment, case) for case in experiment.cases},
+        is_bold=is_bold,
         claims=claims,
         headline=headline(claims),
         rulings=rulings(claims),
@@ -62,7 +80,7 @@ def write_report(manifest: FilePath, folder: FilePath) -> None:
             "Table 3": optimum_table(experiment),
         },
         folder=folder.as_posix(),
-        figures=list(_figures(folder)),
+        figures=[(caption, _image(folder, name)) for name, (_, caption) in FIGURES.items()],
         settings=_settings_table(experiment),
         provenance=_provenance_table(experiment),
     )
@@ -71,14 +89,13 @@ def write_report(manifest: FilePath, folder: FilePath) -> None:
     write_atomically(folder / "report.html", page + "\n")
 
 
-def _figures(folder: Path) -> Iterator[tuple[str, str]]:
-    """The caption and Base64 image of each figure."""
-    for name, (_, caption) in FIGURES.items():
-        path = folder / "figures" / f"{name}.png"
-        try:
-            yield caption, base64.b64encode(path.read_bytes()).decode()
-        except OSError as error:
-            raise InputError(f"cannot be read: {error.strerror}", path) from error
+def _image(folder: Path, name: str) -> str:
+    """Return a figure's PNG file in Base64."""
+    path = folder / "figures" / f"{name}.png"
+    try:
+        return base64.b64encode(path.read_bytes()).decode()
+    except OSError as error:
+        raise InputError(f"cannot be read: {error.strerror}", path) from error
 
 
 def _settings_table(experiment: Experiment) -> Table:
@@ -91,6 +108,7 @@ def _settings_table(experiment: Experiment) -> Table:
         "The settings that each strategy ran with, and which of the paper's they equal.",
         [Column("strategy", names, is_text=True)],
         [
+            Column("label", list(map(experiment.label, names)), is_text=True),
             Column("paper's", played, is_text=True),
             Column("runs", [str(len(experiment.runs_of(name))) for name in names]),
             *(

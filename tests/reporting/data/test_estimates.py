@@ -32,3 +32,10 @@ def test_the_ends_of_a_share_are_where_the_score_test_rejects(hits):
     for end in (low, high):
         variance = end * (1 - end) / 45
         assert (hits / 45 - end) ** 2 == pytest.approx(1.959964**2 * variance, abs=1e-8)
+
+
+def test_about_95_percent_of_intervals_hold_the_truth_even_on_ten_pairs():
+    samples = np.random.default_rng(0).normal(size=(1500, 10))
+    estimates = [paired_bootstrap(sample, 0 * sample, mean_difference) for sample in samples]
+    # Plain percentiles would hold it in about 90% of samples.
+    assert 0.925 < np.mean([e.low <= 0 <= e.high for e in estimates]) < 0.97

@@ -5,6 +5,7 @@ import subprocess
 import pytest
 from reporting.constructed import AWKWARD, case, manifest, run, solve, write_tables
 
+from tsppdl.reporting.comparison_files import write_comparison
 from tsppdl.reporting.rendering.latex_text import escape
 
 
@@ -31,7 +32,9 @@ def test_tables_compile_fit_the_page_and_lose_no_cell(tmp_path, strategies, rows
         case(runs, AWKWARD[k % 3], seed=k // 45, ub=234567, exact=exact, generated=True)
         for k in range(rows)
     ]
-    write_tables(manifest(tmp_path, cases, stand_ins={"a280": "grid1"}), tmp_path)
+    path = manifest(tmp_path, cases, stand_ins={"a280": "grid1"})
+    write_tables(path, tmp_path)
+    write_comparison(path, tmp_path)
     folder = tmp_path / "tables"
     command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "tables.tex"]
     compiled = subprocess.run(command, cwd=folder, capture_output=True, text=True)

@@ -52,9 +52,11 @@ def test_means_cover_only_the_instances_that_every_strategy_finished(tables):
     rows = markdown_rows(folder / "table1.md")
     assert rows["mean of 2"] == ["", "", "15.00", "2.00", "15.00", "3.50"]
     assert rows["finished"] == ["", "", "2", "", "3", ""]
-    assert r"{mean of 2} & 15.00 & 2.00 & 15.00 & 3.50 \\" in (folder / "table1.tex").read_text()
-    summary = (folder.parent / "summary.txt").read_text().splitlines()
-    assert summary[3].split() == ["s2", "3/3", "15.00", "3.500", "21.0", "5.0", "400.0", "20.0"]
+    assert (
+        r"{mean of 2} & 15.00 & \textbf{2.00} & 15.00 & 3.50" in (folder / "table1.tex").read_text()
+    )
+    summary = [line.split() for line in (folder.parent / "summary.txt").read_text().splitlines()]
+    assert ["s2", "3/3", "15.00", "3.500", "21.0", "5.0", "400.0", "20.0"] in summary
 
 
 def test_runs_csv_keeps_time_outs_and_variants_that_the_tables_leave_out(tables):
@@ -85,16 +87,22 @@ def test_runs_csv_keeps_time_outs_and_variants_that_the_tables_leave_out(tables)
 )
 def test_ub_is_the_best_tour_and_is_marked_only_when_proven(tables, entry, ub, proven):
     folder = tables([entry])
-    assert markdown_rows(folder / "table1.md")["a280"][1] == "†" * proven + ub
+    assert markdown_rows(folder / "table1.md")["a280"][1] == ub + "†" * proven
     assert float(read_csv(folder / "table1.csv")[0]["s_gap"]) >= 0
-    assert (markdown_rows(folder / "table3.md")["a280"][6] == "0.00") == proven
-    assert proven or entry["check"]["unverified"] or "0.00" not in gaps_shown(folder)
+    assert (cell_of(folder / "table3.md", "a280", "final gap") == "0.00") == proven
+    if not proven and not entry["check"]["unverified"]:
+        assert not {"", "0.00"} & set(gaps_shown(folder))
+
+
+def cell_of(path, row, column):
+    rows = markdown_rows(path)
+    return dict(zip(rows["name"], rows[row], strict=True)).get(column, "")
 
 
 def gaps_shown(folder):
-    table1, table3 = (markdown_rows(folder / f"table{k}.md") for k in (1, 3))
+    columns = [("table1.md", "s gap"), ("table3.md", "arc model gap"), ("table3.md", "final gap")]
     rows = ("a280", "mean of 1")
-    return [cell for row in rows for cell in (table1[row][2], table3[row][3], table3[row][6])]
+    return [cell_of(folder / file, row, column) for row in rows for file, column in columns]
 
 
 @pytest.mark.parametrize(
@@ -150,8 +158,8 @@ def test_only_a_checked_proof_earns_a_star(tables):
     folder = tables(entries)
     for table in ("table1", "table3"):
         assert [markdown_rows(folder / f"{table}.md")[name][1] for name in "ab"] == [
-            "\\*1000",
-            "†1000",
+            "1000\\*",
+            "1000†",
         ]
         assert [row["optimum_certified"] for row in read_csv(folder / f"{table}.csv")] == [
             "True",
@@ -230,19 +238,19 @@ def test_the_seed_is_shown_where_it_tells_rows_apart(tables):
         (case({"s": run(notices=["b: no van"])}), {"notices": ["a: no van"]}, "a and b: no van."),
     ],
 )
-def test_caveats_reach_every_caption_and_the_summary(tables, other, fields, words):
+def test_caveats_reach_every_table_and_the_summary(tables, other, fields, words):
     def mentions(folder):
         files = [
-            *folder.glob("table[123]*.tex"),
-            *folder.glob("*.md"),
+            *folder.glob("table[123].tex"),
+            *folder.glob("table[123].md"),
             folder / "summary.txt",
             folder.parent / "summary.txt",
         ]
         return [words in " ".join(file.read_text().split()) for file in files]
 
     plain = case({"s": run()})
-    assert mentions(tables([plain, plain])) == [False] * 10
-    assert mentions(tables([plain, other], **fields)) == [True] * 10
+    assert mentions(tables([plain, plain])) == [False] * 8
+    assert mentions(tables([plain, other], **fields)) == [True] * 8
 
 
 @pytest.mark.parametrize(("wall", "jobs", "warned"), [(1.1, 4, False), (2, 4, True), (1, 8, True)])
@@ -302,3 +310,21 @@ def test_bad_manifests_are_refused(tmp_path, damage, message):
     path.write_text(damage(json.loads(path.read_text())))
     with pytest.raises(InputError, match=message):
         write_tables(path, tmp_path)
+
+
+def test_a_latex_table_is_ready_for_a_paper(tables):
+    cases = [
+        case({"s1": run(lb=lb, cpu=2), "mine": run(lb=900, cpu=1)}, f"x{k}", n=9 + 4 * (k // 2))
+        for k, lb in enumerate([950, 900, 900, 900])
+    ]
+    cases[0]["check"]["optimal"] = True
+    folder = tables(cases, labels={"mine": "Top 5"})
+    text = (folder / "table1.tex").read_text()
+    assert r"x0 & 9 & 1000\rlap{$^\ast$} & \textbf{5.00} & 2.00 & 10.00 & \textbf{1.00}" in text
+    assert "x1 & 9 & 1000 & 10.00 & 2.00 & 10.00 & \\textbf{1.00} \\\\\n\\midrule\nx2 & 13" in text
+    assert r"\multicolumn{2}{c}{Top 5}" in text and r"\mathit{UB} - \mathit{LB}" in text
+    assert not any(words in text for words in ("blank", "finished", "dagger"))
+    assert "mine_gap" in read_csv(folder / "table1.csv")[0]
+    assert "nodes" not in (folder / "table3.tex").read_text()
+    assert (folder / "table1_lp_flows.tex").read_text().startswith("% No strategy ran with")
+    assert "tabular" not in (folder / "table1_lp_flows.tex").read_text()

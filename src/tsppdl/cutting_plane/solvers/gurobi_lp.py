@@ -4,6 +4,7 @@ import re
 import time
 from collections.abc import Sequence
 from typing import Any
+from weakref import WeakSet
 
 import gurobipy
 import numpy as np
@@ -33,11 +34,12 @@ class GurobiSolver:
     def __init__(self) -> None:
         self.libraries = {"gurobipy": ".".join(map(str, gurobipy.gurobi.version()))}
         self._environment = _licensed_environment()
-        self._models: list[Any] = []
+        self._models: WeakSet[Any] = WeakSet()  # a long run makes many for its reference runs
 
     def new_model(self) -> Any:
-        self._models.append(gurobipy.Model(env=self._environment))
-        return self._models[-1]
+        model = gurobipy.Model(env=self._environment)
+        self._models.add(model)
+        return model
 
     def require_licence_for(self, columns: int, rows: int) -> None:
         """Gurobi tells of a size limit only by refusing to solve, so it is given an empty LP."""
@@ -46,6 +48,14 @@ class GurobiSolver:
         with gurobipy.Model(env=self._environment) as trial:
             trial.addMVar(_SIZE_LIMIT + 1)
             _optimise(trial, size=(columns, rows))
+
+    def licence(self) -> str:
+        """The evaluation licence is known by its size limit."""
+        try:
+            self.require_licence_for(_SIZE_LIMIT + 1, 0)
+        except SolverError:
+            return "evaluation"
+        return "full"
 
     def wrap(self, model: Any) -> "GurobiLp":
         return GurobiLp(model)

@@ -68,6 +68,9 @@ class HighsSolver:
     def require_licence_for(self, columns: int, rows: int) -> None:
         """HiGHS solves LPs of any size."""
 
+    def licence(self) -> None:
+        """HiGHS needs none."""
+
     def wrap(self, model: Any) -> "HighsLp":
         return HighsLp(model)
 

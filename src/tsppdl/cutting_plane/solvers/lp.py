@@ -43,6 +43,9 @@ class LpSolver(Protocol):
     def require_licence_for(self, columns: int, rows: int) -> None:
         """Raises SolverError if an LP of this size is too large, without building one."""
 
+    def licence(self) -> str | None:
+        """Return `evaluation` or `full`, or None if the solver needs no licence."""
+
     def new_model(self) -> Any:
         """An empty model in the solver's own interface, which prints nothing."""
 

@@ -5,25 +5,11 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
 
+from tsppdl.reporting.claims.changes import Change
 from tsppdl.reporting.data.case import Case
 from tsppdl.reporting.data.experiment import Experiment
 from tsppdl.reporting.data.logs import Run
 from tsppdl.settings import PAPER_STRATEGIES
-
-
-class Change(NamedTuple):
-    """One setting in which a twin differs from the paper's strategy."""
-
-    words: str
-    setting: str
-    value: object
-
-
-LP_FLOWS = Change("LP flows", "max_flow", "lp")
-FREE_DEPOT_ARCS = Change("free depot arcs", "depot_arcs", "free")
-LIFO_EXHAUSTED = Change("lifo exhausted", "exhaust", ["sec", "prec", "lifo"])
-NO_POOL = Change("no pool", "pool", False)
-NO_TAILING_OFF = Change("no tailing off", "tailing_off", False)
 
 
 @dataclass(frozen=True)

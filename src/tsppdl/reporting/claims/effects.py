@@ -8,15 +8,14 @@ import numpy as np
 from tsppdl.base.arrays import Floats
 from tsppdl.reporting.claims.comparisons import Comparison
 from tsppdl.reporting.data.estimates import (
+    TIME_SHIFT,
     Estimate,
+    mean_of,
     paired_bootstrap,
     ratio,
     shifted_geometric_mean,
 )
 from tsppdl.reporting.data.logs import Run
-
-# Runs take from hundredths of a second upwards, which the customary shift of 1 s would flatten.
-TIME_SHIFT = 0.01
 
 
 class Effect(NamedTuple):
@@ -32,7 +31,7 @@ def time_ratio(comparison: Comparison, time_out_factor: float = 1) -> Effect | N
     """A time-out counts at a multiple of what it spent. Two time-outs say nothing of a ratio."""
 
     def seconds(run: Run) -> float:
-        return run.cpu_seconds * (1 if run.finished else time_out_factor)
+        return run.seconds * (1 if run.finished else time_out_factor)
 
     pairs = [(a, b) for _, a, b in comparison.matches if a.finished or b.finished]
     values = [(seconds(a), seconds(b)) for a, b in pairs]
@@ -40,25 +39,13 @@ def time_ratio(comparison: Comparison, time_out_factor: float = 1) -> Effect | N
 
 
 def count_ratio(comparison: Comparison, count: Callable[[Run], int]) -> Effect | None:
-    return _effect([(count(a), count(b)) for _, a, b in comparison.both_finished], _mean, ratio)
+    return _effect([(count(a), count(b)) for _, a, b in comparison.both_finished], mean_of, ratio)
 
 
 def gap_difference(comparison: Comparison) -> Effect | None:
     gaps = [(c.gap(a.lower_bound), c.gap(b.lower_bound)) for c, a, b in comparison.both_finished]
     known = [(a, b) for a, b in gaps if a is not None and b is not None]
-    return _effect(known, _mean, np.subtract)
-
-
-def ratio_text(estimate: Estimate) -> str:
-    return "{:.3f} [{:.3f}, {:.3f}]".format(*estimate)
-
-
-def difference_text(estimate: Estimate) -> str:
-    return "{:+z.2f} [{:+z.2f}, {:+z.2f}]".format(*estimate)
-
-
-def _mean(values: Floats) -> Floats:
-    return np.asarray(values.mean(axis=-1))
+    return _effect(known, mean_of, np.subtract)
 
 
 def _effect(

@@ -4,22 +4,28 @@ from collections.abc import Callable
 from dataclasses import replace
 from statistics import fmean
 
-from tsppdl.reporting.claims.comparisons import Change, Comparison, Role
+from tsppdl.reporting.claims.changes import Change
+from tsppdl.reporting.claims.comparisons import Comparison, Role
 from tsppdl.reporting.claims.effects import (
     count_ratio,
-    difference_text,
     gap_difference,
-    ratio_text,
     time_ratio,
 )
-from tsppdl.reporting.claims.verdicts import MIN_PAIRS, MOST, Finding, Target, Verdict
+from tsppdl.reporting.claims.verdicts import MOST, Finding, Target, Verdict
 from tsppdl.reporting.data.case import SOLVER_TOLERANCE
-from tsppdl.reporting.data.estimates import CONFIDENCE, Estimate, share
+from tsppdl.reporting.data.estimates import (
+    CONFIDENCE,
+    MIN_PAIRS,
+    TIME_OUT_PENALTY,
+    Estimate,
+    difference_text,
+    ratio_text,
+    share,
+)
 from tsppdl.reporting.data.experiment import Experiment
 from tsppdl.reporting.data.logs import Run
 from tsppdl.settings import PAPER_STRATEGIES
 
-TIME_OUT_PENALTY = 10
 _PAPER_SEC_RATE = 3 / 45
 _COUNTS: dict[str, Callable[[Run], int]] = {
     "LP solves": lambda run: run.lp_solves,

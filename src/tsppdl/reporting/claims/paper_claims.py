@@ -5,17 +5,15 @@ from dataclasses import replace
 from itertools import combinations
 from typing import NamedTuple
 
-from tsppdl.reporting.claims.comparisons import (
+from tsppdl.reporting.claims.changes import (
     FREE_DEPOT_ARCS,
     LIFO_EXHAUSTED,
     LP_FLOWS,
     NO_POOL,
     NO_TAILING_OFF,
     Change,
-    Comparison,
-    Role,
-    compare,
 )
+from tsppdl.reporting.claims.comparisons import Comparison, Role, compare
 from tsppdl.reporting.claims.effects import gap_difference
 from tsppdl.reporting.claims.judging import (
     judge_count,

@@ -4,12 +4,16 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from string import ascii_lowercase
 
-from tsppdl.reporting.claims.effects import TIME_SHIFT
-from tsppdl.reporting.claims.judging import TIME_OUT_PENALTY
 from tsppdl.reporting.claims.overview import TERMS, overview_table
 from tsppdl.reporting.claims.paper_claims import Claim
-from tsppdl.reporting.claims.verdicts import MIN_PAIRS, THRESHOLD_REACH, Finding
-from tsppdl.reporting.data.estimates import CONFIDENCE, RESAMPLES
+from tsppdl.reporting.claims.verdicts import THRESHOLD_REACH, Finding
+from tsppdl.reporting.data.estimates import (
+    CONFIDENCE,
+    MIN_PAIRS,
+    RESAMPLES,
+    TIME_OUT_PENALTY,
+    TIME_SHIFT,
+)
 from tsppdl.reporting.rendering.markdown import escape, to_markdown
 from tsppdl.reporting.rendering.spreadsheet import Record, to_csv
 from tsppdl.reporting.rendering.table import Column, Table
@@ -29,6 +33,8 @@ VERDICT_RULES = (
     "if such changes in its parts would change the claim's verdict.",
     f"A part is also inconclusive on fewer than {MIN_PAIRS} instances, if time-outs take more than "
     "half of them, or if paired runs differ in solver or code.",
+    "Each job also times a fixed reference run, and its own time is corrected by that for the "
+    "speed that the machine had.",
     f"Times are shifted geometric means of CPU time (shift {TIME_SHIFT} s), so they are not the "
     "arithmetic means of the tables and the paper. A time-out counts at the time it spent, and the "
     f"verdict must stay the same at {TIME_OUT_PENALTY} times that. Two time-outs on one instance "

@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 from tsppdl.reporting.data.estimates import Estimate
 
-MIN_PAIRS = 10
 # A 95% interval is about four standard errors wide, so this share of its width is about one.
 THRESHOLD_REACH = 0.25
 

@@ -18,7 +18,8 @@ class Case:
     """`uncertified` names, by run, the user's cut classes that its bound rests on.
 
     `certified` is whether the checker has verified a proof that UB is optimal. With
-    `fractional_costs`, such a proof holds to within a tolerance.
+    `fractional_costs`, such a proof holds to within a tolerance. `control` is a second run of the
+    baseline.
     """
 
     id: str
@@ -34,9 +35,10 @@ class Case:
     tours_checked: int
     certified: bool
     fractional_costs: bool
+    control: Run | None = None
 
     def __post_init__(self) -> None:
-        for log in self.logs:
+        for log in filter(None, [*self.logs, self.control]):
             if log.instance_digest != self.tour.instance_digest:
                 raise InputError(
                     f"was computed on another instance than {self.tour.path}: delete the older "

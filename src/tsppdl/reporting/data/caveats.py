@@ -25,16 +25,16 @@ def time_limit(logs: Iterable[Log]) -> str:
     return f"the wall-clock limit of {seconds} s" if limits else "the time limit"
 
 
-def early_stops(logs: Sequence[Log]) -> str:
-    """What stopped these searches, as the predicate of a sentence about them."""
+def early_stops(subject: str, logs: Sequence[Log]) -> str:
+    """Return a sentence on what stopped these searches early, which is empty if nothing did."""
     counts = Counter(log.stopped_by for log in logs)
-    words = {"gap": "stopped at the gap that was asked for", **MISHAPS}
-    return listing(
-        [
-            f"reached {time_limit(logs)} on {counts['time_limit']} of {len(logs)} instances",
-            *(f"{text} on {counts[stop]}" for stop, text in words.items() if counts[stop]),
-        ]
-    )
+    words = {
+        "time_limit": f"reached {time_limit(logs)}",
+        "gap": "stopped at the gap that was asked for",
+        **MISHAPS,
+    }
+    stops = listing(f"{text} on {counts[stop]}" for stop, text in words.items() if counts[stop])
+    return stops and f"{subject} {stops} of {len(logs)} instances."
 
 
 def proof_tolerance(cases: Iterable[Case]) -> str:
@@ -49,12 +49,21 @@ def time_unit(experiment: Experiment) -> str:
     return "CPU time in seconds" + (f", the median of {repeats} repeats" if repeats > 1 else "")
 
 
+def run_time_unit(experiment: Experiment) -> str:
+    """Return what the time of a cutting-plane run is, in words."""
+    unit = f"{time_unit(experiment)}, with {solvers(experiment)}"
+    if all(run.is_corrected for run in experiment.runs):
+        unit += " and corrected for the machine's speed"
+    return unit
+
+
 def caveats(experiment: Experiment) -> list[str]:
     """These go with every table, so that none is copied into a paper without them."""
     sources = (
         _generated_data,
         _notices,
         _mixtures,
+        _uncorrected_times,
         _uncertified,
         _tours_of_variants,
         _oversubscription,
@@ -100,8 +109,20 @@ def _oversubscription(experiment: Experiment) -> list[str]:
         return []
     return [
         f"Times are unfit to publish, as the machine was oversubscribed: {listing(signs)}. Shared "
-        "caches inflate CPU times, and wall-clock limits come early. Run again on idle cores."
+        "caches inflate CPU times, and wall-clock limits come early. On idle cores, run: "
+        f"{experiment.rerun}"
     ]
+
+
+def _uncorrected_times(experiment: Experiment) -> Iterator[str]:
+    names = experiment.strategies + experiment.variants
+    stale = [name for name in names if not all(r.is_corrected for r in experiment.runs_of(name))]
+    if stale:
+        yield (
+            f"The times of {listing(map(experiment.label, stale))} are not corrected for the "
+            "machine's speed, as an earlier version made some logs, so they may differ by chance. "
+            f"To correct them, run: {experiment.rerun}"
+        )
 
 
 def _generated_data(experiment: Experiment) -> Iterator[str]:
@@ -148,9 +169,9 @@ def _mixtures(experiment: Experiment) -> Iterator[str]:
 def _uncertified(experiment: Experiment) -> Iterator[str]:
     entries = [entry for case in experiment.cases for entry in case.uncertified.items()]
     if entries:
-        names = listing(name for name, _ in entries)
+        names = listing(experiment.label(name) for name, _ in entries)
         classes = listing(cut_class for _, classes in entries for cut_class in classes)
         yield (
-            f"Not certified: bounds of {names} rest on the user's own cuts ({classes}), which "
-            "cannot be checked, and never count as proof."
+            f"Not certified: bounds of {names} rest on the user's own cuts ({classes}) that "
+            "were not proven within proof_time_limit, so they never count as proof."
         )

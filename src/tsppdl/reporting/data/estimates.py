@@ -11,12 +11,24 @@ from tsppdl.base.arrays import Floats
 
 CONFIDENCE = 0.95
 RESAMPLES = 4000
+MIN_PAIRS = 10  # for a verdict
+# Runs take from hundredths of a second upwards, which the customary shift of 1 s would flatten.
+TIME_SHIFT = 0.01
+TIME_OUT_PENALTY = 10
 
 
 class Estimate(NamedTuple):
     value: float
     low: float
     high: float
+
+
+def ratio_text(estimate: Estimate) -> str:
+    return "{:.3f} [{:.3f}, {:.3f}]".format(*estimate)
+
+
+def difference_text(estimate: Estimate) -> str:
+    return "{:+z.2f} [{:+z.2f}, {:+z.2f}]".format(*estimate)
 
 
 def shifted_geometric_mean(values: Sequence[float] | Floats, shift: float) -> Floats:
@@ -31,12 +43,29 @@ def ratio(top: Floats, bottom: Floats) -> Floats:
         return np.where(top == bottom, 1.0, top / bottom)
 
 
+def mean_of(values: Floats) -> Floats:
+    """Return the mean along the last axis."""
+    return np.asarray(values.mean(axis=-1))
+
+
 def paired_bootstrap(a: Floats, b: Floats, effect: Callable[[Floats, Floats], Floats]) -> Estimate:
     """A percentile interval for `effect`, which reduces the last axis. Seeded, so it repeats."""
     picks = np.random.default_rng(0).integers(len(a), size=(RESAMPLES, len(a)))
     effects = np.sort(effect(a[picks], b[picks]))
-    tail = round(RESAMPLES * (1 - CONFIDENCE) / 2)
+    tail = max(1, round(RESAMPLES * _tail_share(len(a))))
     return Estimate(float(effect(a, b)), float(effects[tail - 1]), float(effects[-tail]))
+
+
+def _tail_share(size: int) -> float:
+    """Return the share of the resamples to leave out at each end.
+
+    Plain percentiles give too narrow an interval on a small sample. These make it as wide as
+    Student's interval, whose quantile comes from its series in 1 / degrees of freedom.
+    """
+    degrees = max(1, size - 1)
+    z = NormalDist().inv_cdf((1 + CONFIDENCE) / 2)
+    t = z + (z**3 + z) / (4 * degrees) + (5 * z**5 + 16 * z**3 + 3 * z) / (96 * degrees**2)
+    return NormalDist().cdf(-t * sqrt(size / degrees))
 
 
 def share(hits: int, total: int) -> Estimate:

@@ -5,7 +5,10 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
+from statistics import median
 from typing import Any
+
+import pandas as pd
 
 from tsppdl.base.errors import InputError
 from tsppdl.base.text import FilePath
@@ -21,18 +24,64 @@ from tsppdl.reporting.data.logs import (
     read_tour,
     well_formed,
 )
+from tsppdl.reporting.data.run_frame import CONTROL, run_frame
+from tsppdl.settings import PAPER_STRATEGIES
 
 
 @dataclass(frozen=True)
 class Experiment:
-    """Every case has a run of each of `strategies`; a variant may have run on only some."""
+    """Every case has a run of each of `strategies`; a variant may have run on only some.
+
+    Attributes:
+        paper_variants: Those of the variants that are there for the paper's claims.
+        labels: What the tables call a strategy or variant, where that is not its name.
+        rerun: The command that measures all the times again.
+    """
 
     cases: tuple[Case, ...]
     strategies: tuple[str, ...]
     variants: tuple[str, ...]
     stand_ins: Mapping[str, str]
     jobs: int | None
-    notices: tuple[str, ...] = ()
+    notices: tuple[str, ...]
+    baseline: str
+    paper_variants: tuple[str, ...]
+    labels: Mapping[str, str]
+    rerun: str
+
+    def label(self, name: str) -> str:
+        return self.labels.get(name, name)
+
+    @cached_property
+    def frame(self) -> pd.DataFrame:
+        return run_frame(self.cases, self.classes_of(*self.strategies, *self.variants))
+
+    def by_instance(self, measure: str) -> pd.DataFrame:
+        """Return a row for each instance, with the strategies, variants and control as columns."""
+        names = [*self.strategies, *self.variants, CONTROL]
+        return (
+            self.frame[measure].unstack().reindex([case.id for case in self.cases], columns=names)
+        )
+
+    @cached_property
+    def means(self) -> pd.DataFrame:
+        """Each strategy's mean of each measure, over the instances that all strategies finished."""
+        instances = self.frame.index.get_level_values("instance")
+        shared = self.frame[instances.isin([case.id for case in self.finished_by_all])]
+        by_strategy = shared.groupby("strategy")
+        is_complete = by_strategy.count() == len(self.finished_by_all)
+        return by_strategy.mean().where(is_complete).reindex(list(self.strategies))
+
+    @cached_property
+    def own_names(self) -> list[str]:
+        """The strategies and variants that the user has added or changed."""
+        paper = {name: strategy.to_dict() for name, strategy in PAPER_STRATEGIES.items()}
+        return [
+            name
+            for name in self.strategies + self.variants
+            if name not in self.paper_variants
+            and any(run.settings != paper.get(name) for run in self.runs_of(name))
+        ]
 
     @cached_property
     def runs(self) -> list[Run]:
@@ -66,7 +115,8 @@ class Experiment:
         return list(dict.fromkeys(cut_class for run in runs for cut_class in run.cuts))
 
 
-def load_experiment(manifest: FilePath) -> Experiment:
+def load_experiment(manifest: FilePath, *, with_control: bool = False) -> Experiment:
+    """Read the logs that the manifest lists. Those of the control are read only if asked for."""
     with well_formed(manifest):
         content = _read_json(manifest)
         strategies = tuple(map(str, content["strategies"]))
@@ -80,41 +130,64 @@ def load_experiment(manifest: FilePath) -> Experiment:
         for entry in content["instances"]:
             if missing := [name for name in strategies if name not in entry["runs"]]:
                 raise InputError(f"lists no run of {missing[0]} on {entry['id']}", manifest)
+        baseline = str(content.get("baseline", next(iter(strategies), "")))
         return Experiment(
-            tuple(_load_case(entry, strategies + variants) for entry in content["instances"]),
-            strategies,
-            variants,
-            dict(content.get("stand_ins", {})),
-            None if content.get("jobs") is None else int(content["jobs"]),
-            tuple(map(str, content.get("notices", ()))),
+            cases=tuple(
+                _load_case(entry, strategies + variants, baseline, with_control)
+                for entry in content["instances"]
+            ),
+            strategies=strategies,
+            variants=variants,
+            stand_ins=dict(content.get("stand_ins", {})),
+            jobs=None if content.get("jobs") is None else int(content["jobs"]),
+            notices=tuple(map(str, content.get("notices", ()))),
+            baseline=baseline,
+            paper_variants=tuple(content.get("paper_variants", ())),
+            labels=dict(content.get("labels", {})),
+            rerun=str(content.get("rerun", "snakemake --cores 8 --forceall")),
         )
 
 
-def load_strategy_experiment(manifest: FilePath) -> Experiment:
+def load_strategy_experiment(manifest: FilePath, *, with_control: bool = False) -> Experiment:
     """For outputs that compare strategies; the exact methods can be compared without any."""
-    experiment = load_experiment(manifest)
+    experiment = load_experiment(manifest, with_control=with_control)
     if not experiment.strategies:
         raise InputError("lists no strategies", manifest)
     return experiment
 
 
-def _load_case(entry: Mapping[str, Any], names: tuple[str, ...]) -> Case:
-    runs, repeats = entry.get("runs", {}), entry.get("repeats", {})
+def _load_case(
+    entry: Mapping[str, Any], names: tuple[str, ...], baseline: str, with_control: bool
+) -> Case:
+    def with_repeats(read: Callable[[str], AnyLog], path: str) -> list[AnyLog]:
+        return [read(each) for each in (path, *entry.get("repeats", {}).get(path, ()))]
 
-    def median_log(read: Callable[[str], AnyLog], path: str) -> AnyLog:
-        return median_of([read(each) for each in (path, *repeats.get(path, ()))])
-
+    paths = entry.get("runs", {})
+    runs = {name: with_repeats(read_run, paths[name]) for name in names if name in paths}
+    # Every time is corrected to the speed that the machine had in the baseline's job.
+    speeds = [run.reference_seconds for run in runs.get(baseline, ()) if run.reference_seconds]
+    speed = median(speeds) if speeds else None
+    control = _read_control(entry["control"]) if with_control and "control" in entry else None
     return Case(
         id=str(entry["id"]),
         name=str(entry["name"]),
         n=int(entry["n"]),
         seed=None if entry["seed"] is None else int(entry["seed"]),
         generated=bool(entry["generated"]),
-        tour=median_log(read_tour, entry["tour"]),
-        runs={name: median_log(read_run, runs[name]) for name in names if name in runs},
-        exact={method: median_log(read_solve, path) for method, path in entry["exact"].items()},
+        tour=median_of(with_repeats(read_tour, entry["tour"])),
+        runs={name: median_of([run.at_speed(speed) for run in runs[name]]) for name in runs},
+        exact={
+            method: median_of(with_repeats(read_solve, path))
+            for method, path in entry["exact"].items()
+        },
+        control=control and control.at_speed(speed),
         **_read_check(entry.get("check")),
     )
+
+
+def _read_control(path: str) -> Run | None:
+    """The file is empty if the baseline took too long to be repeated."""
+    return None if Path(path).is_file() and not Path(path).stat().st_size else read_run(path)
 
 
 def _read_check(path: str | None) -> dict[str, Any]:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from statistics import median
+from statistics import harmonic_mean, median
 from typing import Any, TypeVar
 
 from tsppdl.base.errors import InputError
@@ -23,13 +23,15 @@ _FAILURE_NOTICE = "the search ended early, as "
 class Log:
     """What results of every kind have. `repeat_seconds` holds the CPU time of each repeat.
 
-    `stopped_by` is one of `STOPS`, or None for a run that came to its own end.
+    `stopped_by` is one of `STOPS`, or None for a run that came to its own end. `seconds` is the
+    time that the tables show. It is the CPU time, unless `Run.at_speed` has corrected it.
     """
 
     path: str
     status: str
     lower_bound: float | None
     upper_bound: float | None
+    seconds: float
     cpu_seconds: float
     wall_seconds: float
     time_limit: float | None
@@ -47,7 +49,14 @@ class Log:
 
 @dataclass(frozen=True)
 class Run(Log):
-    """One strategy's cutting-plane run. `trace` holds (CPU seconds, bound) by LP solve."""
+    """One strategy's cutting-plane run.
+
+    Attributes:
+        trace: The seconds and the bound after each LP solve.
+        reference_seconds: The time of the reference run in the same job, if it was measured.
+        pool_bound: The bound from the starting pool before any cut, if the pool came first.
+        proven_cuts: How many of the user's own cuts have a proof.
+    """
 
     solver: str
     settings: Mapping[str, Any]
@@ -61,6 +70,19 @@ class Run(Log):
     flow_simplex_iterations: int | None
     seconds_in: Mapping[str, float]
     trace: tuple[tuple[float, float], ...]
+    reference_seconds: float | None
+    pool_seconds: float | None
+    pool_bound: float | None
+    proven_cuts: int
+    is_corrected: bool = False
+
+    def at_speed(self, reference_seconds: float | None) -> "Run":
+        """Return the run as it would have been timed while the reference run took this long."""
+        if reference_seconds is None or self.reference_seconds is None:
+            return self
+        factor = reference_seconds / self.reference_seconds
+        trace = tuple((factor * seconds, bound) for seconds, bound in self.trace)
+        return replace(self, seconds=factor * self.cpu_seconds, trace=trace, is_corrected=True)
 
     @property
     def total_cuts(self) -> int:
@@ -118,7 +140,22 @@ def read_run(path: str) -> Run:
             trace=tuple(
                 (_number(seconds), _number(bound)) for seconds, bound in log["bound_by_solve"]
             ),
+            reference_seconds=_reference_seconds(log.get("reference_seconds", ())),
+            pool_seconds=_optional_number(log.get("pool_seconds")),
+            pool_bound=_pool_bound(log),
+            proven_cuts=int(log.get("proofs", {}).get("proven", 0)),
         )
+
+
+def _reference_seconds(samples: Sequence[float]) -> float | None:
+    """The work that a run gets done depends on the mean speed, so this is the harmonic mean."""
+    return (harmonic_mean(map(_number, samples)) if samples else None) or None
+
+
+def _pool_bound(log: Mapping[str, Any]) -> float | None:
+    if log["parameters"]["strategy"].get("pool") is not True or not log.get("trace"):
+        return None
+    return _number(log["trace"][0]["lower_bound"])
 
 
 def read_solve(path: str) -> Solve:
@@ -143,6 +180,7 @@ def median_of(repeats: Sequence[AnyLog]) -> AnyLog:
     seconds = tuple(log.cpu_seconds for log in repeats)
     return replace(
         sorted(repeats, key=lambda log: (not log.finished, log.cpu_seconds))[len(repeats) // 2],
+        seconds=median(log.seconds for log in repeats),
         cpu_seconds=median(seconds),
         wall_seconds=median(log.wall_seconds for log in repeats),
         repeat_seconds=seconds,
@@ -170,6 +208,7 @@ def _shared_fields(log: Mapping[str, Any], path: str) -> dict[str, Any]:
         "status": str(log["status"]),
         "lower_bound": _optional_number(log["lower_bound"]),
         "upper_bound": _optional_number(log["upper_bound"]),
+        "seconds": _number(log["cpu_seconds"]),
         "cpu_seconds": _number(log["cpu_seconds"]),
         "repeat_seconds": (_number(log["cpu_seconds"]),),
         "wall_seconds": _number(log["wall_seconds"]),

@@ -1,7 +1,7 @@
 """The look that all figures share, and saving them."""
 
 import io
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -38,10 +38,13 @@ _METADATA: dict[str, dict[str, Any]] = {
     "png": {},
     "svg": {"Date": None},
 }
-# Okabe and Ito's colours. Markers and dashes carry the same information in greyscale.
-_COLOURS = ("#000000", "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
-_MARKERS = "os^Dv<>pPXh*"
-_DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)))
+# Okabe and Ito's colours, and three darker ones. Markers and dashes tell the lines apart in grey.
+_COLOURS = (
+    *("#000000", "#0072B2", "#D55E00", "#009E73", "#CC79A7"),
+    *("#E69F00", "#56B4E9", "#882255", "#777777", "#332288"),
+)
+_MARKERS = "os^DvP*X<>ph"
+_DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)), (0, (8, 2)), (0, (2, 2)))
 _FILLS = (
     ("#253B57", ""),
     ("#FFFFFF", "/////"),
@@ -69,12 +72,26 @@ def canvas(*paths: FilePath, height: float = 3.2, width: float = PAGE_WIDTH) -> 
             write_atomically(path, content.getvalue())
 
 
+def inline_svg(draw: Callable[[Figure], None], height: float) -> str:
+    """Return a figure as an SVG element for a web page, in which its links can be followed."""
+    content = io.StringIO()
+    with matplotlib.style.context(["default", _STYLE]):
+        figure = Figure(figsize=(PAGE_WIDTH, height), layout="constrained")
+        draw(figure)
+        no_metadata = dict.fromkeys(["Creator", "Date", "Format", "Type"])
+        figure.savefig(content, format="svg", metadata=no_metadata)
+    svg = content.getvalue()
+    return svg[svg.index("<svg") :].replace(' target="_blank"', "")
+
+
 def line_style(index: int) -> dict[str, Any]:
+    """Return a style of its own for each line. The first five have hollow markers, and so on."""
+    colour = _COLOURS[index % len(_COLOURS)]
     return {
-        "color": _COLOURS[index % len(_COLOURS)],
+        "color": colour,
         "marker": _MARKERS[index % len(_MARKERS)],
         "linestyle": _DASHES[index % len(_DASHES)],
-        "markerfacecolor": "white",
+        "markerfacecolor": colour if index // 5 % 2 else "white",
     }
 
 

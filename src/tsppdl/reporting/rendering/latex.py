@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from tsppdl.reporting.rendering.latex_text import escape
+from tsppdl.reporting.rendering.rich_text import latex_of
 from tsppdl.reporting.rendering.table import Column, Table
 
 _ROWS_A_PAGE = 45
@@ -14,39 +15,47 @@ _CHARACTERS_A_LINE = 150
 
 def to_latex(table: Table, label: str) -> str:
     """One float, or several that continue one another where the table is too wide or long."""
-    count = len(table.rows)
-    page_rows = math.ceil(count / math.ceil(count / _ROWS_A_PAGE))
+    if not table.values:
+        return f"% {escape(table.caption)}\n"
     floats: list[str] = []
     for panel in _panels(table):
-        rows = panel.rows
-        for start in range(0, count, page_rows):
-            footer = panel.footer if start + page_rows >= count else []
-            tabular = _tabular(panel, rows[start : start + page_rows], footer)
-            floats.append(_float(_caption(table, label, is_first=not floats), tabular))
+        for page in _pages(table):
+            caption = _caption(table, label, is_first=not floats)
+            floats.append(_float(caption, _tabular(panel, page), table.caveats))
     return "% Needs \\usepackage{booktabs,graphicx}.\n" + "\\clearpage\n".join(floats)
 
 
 def latex_document(names: Sequence[str]) -> str:
-    """A complete document that inputs the named files from its own folder."""
+    """A complete document that inputs those of the named files that are in its own folder."""
     lines = [
         "% Compile in this folder: pdflatex tables.tex",
         r"\documentclass[a4paper]{article}",
         r"\usepackage[margin=2cm]{geometry}",
         r"\usepackage{booktabs,graphicx}",
         r"\begin{document}",
-        *(rf"\input{{{name}}}\clearpage" for name in names),
+        *(rf"\InputIfFileExists{{{name}.tex}}{{}}{{}}\clearpage" for name in names),
         r"\end{document}",
     ]
     return "\n".join(lines) + "\n"
+
+
+def _pages(table: Table) -> Iterator[range]:
+    """Yield the rows of each page. A page ends at a rule if one is near, and else evenly."""
+    count = len(table.rows)
+    start = 0
+    while (left := count - start) > _ROWS_A_PAGE:
+        even_end = start + math.ceil(left / math.ceil(left / _ROWS_A_PAGE))
+        rules = [row for row in table.rules if _ROWS_A_PAGE / 2 < row - start <= _ROWS_A_PAGE]
+        end = max(rules, default=even_end)
+        yield range(start, end)
+        start = end
+    yield range(start, count)
 
 
 def _panels(table: Table) -> Iterator[Table]:
     """Whole groups of columns, spread evenly over as few panels as fit; each repeats the keys."""
     groups = [columns for _, columns in replace(table, keys=()).groups]
     room = _CHARACTERS_A_LINE - _width(table.keys)
-    if not groups:
-        yield table
-        return
     widest = max(map(_width, groups))
     fits = sum(map(_width, groups)) <= room
     panels = 1 if fits else math.ceil(len(groups) / max(1, room // widest))
@@ -61,14 +70,14 @@ def _width(columns: Sequence[Column]) -> int:
 
 
 def _caption(table: Table, label: str, is_first: bool) -> str:
-    text = escape(" ".join([table.caption if is_first else "Continued.", *table.caveats]))
-    if is_first:
-        title = escape(table.caption.partition(". ")[0])
-        return rf"\caption[{{{title}}}]{{{text}}}\label{{tab:{label}}}"
-    return rf"\addtocounter{{table}}{{-1}}\caption[]{{{text}}}"
+    if not is_first:
+        return r"\addtocounter{table}{-1}\caption[]{Continued.}"
+    title = escape(table.caption.partition(". ")[0])
+    return rf"\caption[{{{title}}}]{{{latex_of(table.caption)}}}\label{{tab:{label}}}"
 
 
-def _float(caption: str, tabular: Sequence[str]) -> str:
+def _float(caption: str, tabular: Sequence[str], caveats: Sequence[str]) -> str:
+    notes = escape(" ".join(caveats))
     lines = [
         r"\begin{table}[htbp]",
         r"\centering\footnotesize\setlength{\tabcolsep}{4pt}",
@@ -77,28 +86,36 @@ def _float(caption: str, tabular: Sequence[str]) -> str:
         r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%",
         *tabular,
         r"}",
+        *(
+            [rf"\par\smallskip\parbox{{\linewidth}}{{\scriptsize\raggedright {notes}}}"]
+            if notes
+            else []
+        ),
         r"\end{table}",
     ]
     return "\n".join(lines) + "\n"
 
 
-def _tabular(
-    panel: Table, rows: Sequence[Sequence[str]], footer: Sequence[Sequence[str]]
-) -> list[str]:
+def _tabular(panel: Table, page: range) -> list[str]:
     alignment = "".join("l" if column.is_text else "r" for column in panel.columns)
     keys = len(panel.keys)
-    return [
+    rows = panel.rows
+    lines = [
         rf"\begin{{tabular}}{{{alignment}}}",
         r"\toprule",
         *_group_header(panel),
-        _line([column.title for column in panel.columns]),
-        r"\midrule",
-        *map(_line, rows),
-        *([r"\midrule"] if footer else []),
-        *(rf"\multicolumn{{{keys}}}{{l}}{{{escape(r[0])}}} & {_line(r[keys:])}" for r in footer),
-        r"\bottomrule",
-        r"\end{tabular}%",
+        " & ".join(latex_of(column.title) for column in panel.columns) + r" \\",
     ]
+    for index in page:
+        if index == page.start or index in panel.rules:
+            lines.append(r"\midrule")
+        lines.append(_line(panel.columns, rows[index]))
+    if page.stop == len(rows) and panel.footer:
+        lines.append(r"\midrule")
+        for row in panel.footer:
+            label = rf"\multicolumn{{{keys}}}{{l}}{{{escape(row[0])}}}"
+            lines.append(f"{label} & {_line(panel.values, row[keys:])}")
+    return [*lines, r"\bottomrule", r"\end{tabular}%"]
 
 
 def _group_header(panel: Table) -> list[str]:
@@ -111,5 +128,9 @@ def _group_header(panel: Table) -> list[str]:
     return [" & ".join(headers) + r" \\", "".join(rules)] if rules else []
 
 
-def _line(cells: Sequence[str]) -> str:
-    return " & ".join(map(escape, cells)) + r" \\"
+def _line(columns: Sequence[Column], cells: Sequence[str]) -> str:
+    texts = [
+        latex_of(cell) if column.is_text else latex_of(cell).replace("-", "$-$")
+        for column, cell in zip(columns, cells, strict=True)
+    ]
+    return " & ".join(texts) + r" \\"

@@ -17,6 +17,7 @@ _COMMANDS = {
         )
     },
     "\N{DAGGER}": r"$\dagger$",
+    "\N{INFINITY}": r"$\infty$",
     "\N{EN DASH}": r"\textendash{}",
     "\N{EM DASH}": r"\textemdash{}",
     "\N{RIGHT SINGLE QUOTATION MARK}": "'",

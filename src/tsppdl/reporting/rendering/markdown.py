@@ -4,6 +4,7 @@ import re
 
 from tabulate import tabulate
 
+from tsppdl.reporting.rendering.rich_text import is_bold
 from tsppdl.reporting.rendering.table import Table
 
 # An underscore inside a word is plain text already, and so is a bracket before a number.
@@ -14,10 +15,16 @@ def escape(text: str) -> str:
     return _MARKUP.sub(lambda match: "\\" + match[0], " ".join(text.split()))
 
 
+def _cell(text: str) -> str:
+    return f"**{escape(text)}**" if is_bold(text) else escape(text)
+
+
 def to_markdown(table: Table) -> str:
-    footer = [[f"**{escape(cell)}**" if cell else "" for cell in row] for row in table.footer]
+    if not table.values:
+        return escape(table.caption) + "\n"
+    footer = [[f"**{escape(label)}**", *map(_cell, cells)] for label, *cells in table.footer]
     grid = tabulate(
-        [*([escape(cell) for cell in row] for row in table.rows), *footer],
+        [*(list(map(_cell, row)) for row in table.rows), *footer],
         headers=[escape(f"{column.group} {column.title}") for column in table.columns],
         colalign=["left" if column.is_text else "right" for column in table.columns],
         tablefmt="pipe",

@@ -1,15 +1,25 @@
 """A table as people read it, apart from any file format, and the way numbers are printed."""
 
 import math
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
-from itertools import groupby
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass, replace
+from itertools import groupby, pairwise
 from statistics import fmean
 
 from tsppdl.base.prose import lower_bound_text
 from tsppdl.reporting.data.case import Case
 from tsppdl.reporting.data.caveats import proof_tolerance
+from tsppdl.reporting.rendering.rich_text import bold_least, marked, sentence, typeset
 from tsppdl.reporting.rendering.spreadsheet import Record
+
+GAP_TITLE = typeset("gap", r"gap (\%)")
+TIME_TITLE = typeset("t(s)", "$t$ (s)")
+GAP_FORMULA = typeset(
+    "The gap is 100 (UB - LB) / UB.",
+    r"The gap is $100\,(\mathit{UB} - \mathit{LB}) / \mathit{UB}$.",
+)
+TIME_IS = typeset("t(s) is", "$t$ is")
+_UB = typeset("UB", r"$\mathit{UB}$")
 
 
 @dataclass(frozen=True)
@@ -25,13 +35,18 @@ class Column:
 
 @dataclass(frozen=True)
 class Table:
-    """`keys` identify a row. The footer's rows are labelled in the first of them."""
+    """`keys` identify a row. The footer's rows are labelled in the first of them.
+
+    `rules` holds the rows that have a line above them. A table with no `values` is not printed,
+    and its caption says why.
+    """
 
     caption: str
     keys: Sequence[Column]
     values: Sequence[Column]
     footer_labels: Sequence[str] = ()
     caveats: Sequence[str] = ()
+    rules: Collection[int] = ()
 
     @property
     def columns(self) -> list[Column]:
@@ -61,31 +76,58 @@ def key_columns(cases: Sequence[Case]) -> list[Column]:
     """Name and n, as in the paper, and the seed where it tells rows apart."""
     keys = [
         Column("name", [case.name for case in cases], is_text=True),
-        Column("n", [str(case.n) for case in cases]),
+        Column(typeset("n", "$n$"), [str(case.n) for case in cases]),
     ]
     if len({case.seed for case in cases}) > 1:
         keys.append(Column("seed", [fixed(case.seed, 0) for case in cases]))
     return keys
 
 
+def rules_between(sections: Sequence[object]) -> set[int]:
+    """Return the rows at which the section changes, unless most sections are a single row."""
+    rows = {row for row, (above, own) in enumerate(pairwise(sections), start=1) if above != own}
+    return rows if 2 * len(rows) < len(sections) else set()
+
+
+def with_best_in_bold(columns: Sequence[Column], *titles: str) -> list[Column]:
+    """Return the columns with the least value of each row in bold, among those of each title.
+
+    The first row of the footer, which holds the means, is treated in the same way.
+    """
+    columns = list(columns)
+    for title in titles:
+        places = [place for place, column in enumerate(columns) if column.title == title]
+        rows = zip(*([*columns[p].cells, *columns[p].footer[:1]] for p in places), strict=True)
+        for place, cells in zip(places, zip(*map(bold_least, rows), strict=True), strict=True):
+            column = columns[place]
+            footer = [*cells[len(column.cells) :], *column.footer[1:]]
+            columns[place] = replace(column, cells=cells[: len(column.cells)], footer=footer)
+    return columns
+
+
 def ub_column(cases: Sequence[Case]) -> Column:
-    """The mark goes in front, which keeps the digits aligned."""
-    marks = ("*" if case.certified else "\N{DAGGER}" if case.proven else "" for case in cases)
-    cells = [
-        mark + fixed(case.ub, _decimals(case.ub)) for mark, case in zip(marks, cases, strict=True)
-    ]
-    return Column("UB", cells)
+    return Column(_UB, [marked(fixed(case.ub, _decimals(case.ub)), _mark(case)) for case in cases])
 
 
 def ub_legend(cases: Sequence[Case]) -> str:
-    legend = "UB is the best known tour, starred if it is certified optimal"
-    if any(case.proven and not case.certified for case in cases):
+    """Return a sentence on UB and on those of its marks that occur."""
+    marks = set(map(_mark, cases))
+    legend = "is the length of the best known tour"
+    if "*" in marks:
+        legend += ", starred if it is certified optimal"
+    if "\N{DAGGER}" in marks:
         legend += ", and marked \N{DAGGER} if a solver calls it optimal with no certificate"
-    return legend + proof_tolerance(cases)
+    return sentence(_UB, f"{legend}{proof_tolerance(cases)}.")
+
+
+def _mark(case: Case) -> str:
+    return "*" if case.certified else "\N{DAGGER}" if case.proven else ""
 
 
 def fixed(value: float | None, decimals: int = 2) -> str:
-    return "" if value is None else f"{value:z.{decimals}f}"
+    if value is None or math.isnan(value):
+        return ""
+    return "\N{INFINITY}" if value == math.inf else f"{value:z.{decimals}f}"
 
 
 def lower_bound(bound: float | None, ub: float, min_decimals: int = 0) -> str:

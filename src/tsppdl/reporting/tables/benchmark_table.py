@@ -14,8 +14,20 @@ from tsppdl.reporting.data.caveats import (
     notice_sentences,
 )
 from tsppdl.reporting.data.logs import well_formed
+from tsppdl.reporting.rendering.rich_text import marked, sentence
 from tsppdl.reporting.rendering.spreadsheet import Record
-from tsppdl.reporting.rendering.table import Column, Table, fixed, lower_bound, mean, open_gap
+from tsppdl.reporting.rendering.table import (
+    GAP_TITLE,
+    TIME_IS,
+    TIME_TITLE,
+    Column,
+    Table,
+    fixed,
+    lower_bound,
+    mean,
+    open_gap,
+    rules_between,
+)
 
 
 @dataclass(frozen=True)
@@ -58,15 +70,18 @@ def read_checked_solve(path: FilePath) -> CheckedSolve:
 def benchmark_table(solves: Sequence[CheckedSolve]) -> Table:
     limits = listing(f"{each.time_limit:g} s at {each.vertices}" for each in solves)
     threads = listing(counted(each.threads, "thread") for each in solves)
-    tours = ["*" * each.optimal + fixed(each.tour, 0) for each in solves]
+    tours = [marked(fixed(each.tour, 0), "*" if each.optimal else "") for each in solves]
     gaps = [open_gap(each.gap, each.optimal) for each in solves]
     mean_gap = open_gap(mean(each.gap for each in solves), all(each.optimal for each in solves))
     return Table(
-        "The benchmark of Carrabs, Cordeau and Laporte. A tour is starred if it is certified "
-        "optimal. No tour is shorter than the bound, by a certificate that was checked in exact "
-        "arithmetic. gap is their difference, as a percentage of the tour. t(s) is wall-clock "
-        f"seconds on {threads} and MB is peak memory, both without the check. The limits are "
-        f"{limits} vertices.",
+        sentence(
+            "The benchmark of Carrabs, Cordeau and Laporte. A tour is starred if it is certified "
+            "optimal. No tour is shorter than the bound, by a certificate that was checked in "
+            "exact arithmetic. gap is their difference, as a percentage of the tour.",
+            TIME_IS,
+            f"wall-clock seconds on {threads} and MB is peak memory, both without the check. The "
+            f"limits are {limits} vertices.",
+        ),
         [
             Column("name", [each.name for each in solves], is_text=True),
             Column("vertices", [str(each.vertices) for each in solves]),
@@ -74,13 +89,14 @@ def benchmark_table(solves: Sequence[CheckedSolve]) -> Table:
         [
             Column("tour", tours, ["", str(sum(each.optimal for each in solves))]),
             Column("bound", [lower_bound(each.certified_bound, each.tour) for each in solves]),
-            Column("gap", gaps, [mean_gap]),
+            Column(GAP_TITLE, gaps, [mean_gap]),
             Column("nodes", [str(each.nodes) for each in solves]),
-            Column("t(s)", [fixed(each.seconds, 1) for each in solves]),
+            Column(TIME_TITLE, [fixed(each.seconds, 1) for each in solves]),
             Column("MB", [fixed(each.megabytes, 0) for each in solves]),
         ],
         ["mean", "optimal"],
         list(_caveats(solves)),
+        rules_between([each.vertices for each in solves]),
     )
 
 

@@ -3,23 +3,28 @@
 from collections.abc import Iterator, Sequence
 
 from tsppdl.base.errors import InputError
-from tsppdl.base.prose import listing
 from tsppdl.base.text import FilePath
 from tsppdl.reporting.data.case import percent_gap
 from tsppdl.reporting.data.caveats import caveats, early_stops, time_unit
 from tsppdl.reporting.data.estimates import shifted_geometric_mean
 from tsppdl.reporting.data.experiment import Experiment
 from tsppdl.reporting.data.logs import Solve
+from tsppdl.reporting.rendering.rich_text import sentence
 from tsppdl.reporting.rendering.spreadsheet import Record
 from tsppdl.reporting.rendering.table import (
+    GAP_TITLE,
+    TIME_IS,
+    TIME_TITLE,
     Column,
     Table,
     fixed,
     key_columns,
     key_fields,
     open_gap,
+    rules_between,
     ub_column,
     ub_legend,
+    with_best_in_bold,
 )
 
 # The customary shifts in comparisons of MIP solvers.
@@ -43,35 +48,39 @@ def _own_gap(solve: Solve) -> float | None:
 
 def method_table(experiment: Experiment, methods: Sequence[str]) -> Table:
     cases = experiment.cases
-    libraries = listing(
-        f"{name} {version}"
-        for solve in experiment.solves
-        for name, version in solve.provenance.get("libraries", {}).items()
-    )
     solves = {name: [case.exact[name] for case in cases] for name in methods}
-    stops = " ".join(f"The {name} method {early_stops(solves[name])}." for name in methods)
+    stops = [early_stops(f"The {name} method", solves[name]) for name in methods]
+    caption = sentence(
+        "The exact methods compared.",
+        ub_legend(cases),
+        "The gap is between a method's own tour and bound.",
+        TIME_IS,
+        f"{time_unit(experiment)}, without the heuristic that gave all methods their start. The "
+        f"geometric means are shifted by {_NODE_SHIFT} nodes and {_TIME_SHIFT} s.",
+        "The least time in a row is bold." if len(methods) > 1 else "",
+        *stops,
+        "An unfinished search counts at what it had spent, which flatters it."
+        if any(stops)
+        else "",
+    )
+    columns = [column for name in methods for column in _columns(name, solves[name])]
     return Table(
-        f"The exact methods compared. {ub_legend(experiment.cases)}. gap is "
-        "the percentage between a method's own tour and bound, above 0.00 where it stopped "
-        f"without a proof; t(s) is {time_unit(experiment)}, without the heuristic "
-        f"that gave all methods their start. {stops} The shifted geometric means (shifts: "
-        f"{_NODE_SHIFT} nodes, {_TIME_SHIFT} s) cover all {len(cases)} instances, and count an "
-        "unfinished search at what it had spent, which flatters a method that has many. "
-        f"Solved with {libraries}.",
+        caption,
         [*key_columns(cases), ub_column(cases)],
-        [c for name in methods for c in _columns(name, solves[name])],
+        with_best_in_bold(columns, TIME_TITLE),
         ["shifted geom. mean", "proven"],
         caveats(experiment),
+        rules_between([case.n for case in cases]),
     )
 
 
 def _columns(method: str, solves: Sequence[Solve]) -> Iterator[Column]:
     proven = sum(solve.finished for solve in solves)
     gaps = [open_gap(_own_gap(solve), solve.finished) for solve in solves]
-    yield Column("gap", gaps, ["", str(proven)], method)
+    yield Column(GAP_TITLE, gaps, ["", str(proven)], method)
     for title, values, shift, decimals in (
         ("nodes", [float(solve.nodes) for solve in solves], _NODE_SHIFT, 0),
-        ("t(s)", [solve.cpu_seconds for solve in solves], _TIME_SHIFT, 2),
+        (TIME_TITLE, [solve.cpu_seconds for solve in solves], _TIME_SHIFT, 2),
     ):
         average = fixed(float(shifted_geometric_mean(values, shift)), max(1, decimals))
         yield Column(title, [fixed(value, decimals) for value in values], [average], method)

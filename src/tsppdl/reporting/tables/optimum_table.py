@@ -4,10 +4,15 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from tsppdl.reporting.data.case import Case
-from tsppdl.reporting.data.caveats import caveats, early_stops, solvers, time_unit
+from tsppdl.reporting.data.caveats import caveats, early_stops, time_unit
 from tsppdl.reporting.data.experiment import Experiment
+from tsppdl.reporting.rendering.rich_text import sentence
 from tsppdl.reporting.rendering.spreadsheet import Record
 from tsppdl.reporting.rendering.table import (
+    GAP_FORMULA,
+    GAP_TITLE,
+    TIME_IS,
+    TIME_TITLE,
     Column,
     Table,
     fixed,
@@ -17,6 +22,7 @@ from tsppdl.reporting.rendering.table import (
     lower_bound,
     mean,
     open_gap,
+    rules_between,
     time_decimals,
     ub_column,
     ub_legend,
@@ -66,7 +72,7 @@ def optimum_table(experiment: Experiment) -> Table:
         averaged = [bound for bound, row in zip(bounds, rows, strict=True) if row in complete]
         return [
             Column("bound", [lower_bound(bound, case.ub, 1) for case, bound in bounds], (), group),
-            Column("gap", [gap_cell([bound]) for bound in bounds], [gap_cell(averaged)], group),
+            Column(GAP_TITLE, [gap_cell([bound]) for bound in bounds], [gap_cell(averaged)], group),
         ]
 
     decimals = time_decimals(row.time for row in rows if row.time is not None)
@@ -82,15 +88,18 @@ def optimum_table(experiment: Experiment) -> Table:
         *bound_columns("root_bound", "nesting root"),
         Column("final gap", final_gaps, [mean_final_gap, proven, certified]),
         Column("nodes", [fixed(row.nodes, 0) for row in rows], footer("nodes", 1), final),
-        Column("t(s)", [fixed(r.time, decimals) for r in rows], footer("time", decimals), final),
-        Column("t(s)", start_times, footer("tour_time", decimals), "start tour"),
+        Column(
+            TIME_TITLE, [fixed(r.time, decimals) for r in rows], footer("time", decimals), final
+        ),
+        Column(TIME_TITLE, start_times, footer("tour_time", decimals), "start tour"),
     ]
     return Table(
         _caption(experiment, len(complete)),
         [*key_columns(cases), ub_column(cases)],
-        values,
+        [column for column in values if any(column.cells)],
         [f"mean of {len(complete)}", "proven", "certified"],
         caveats(experiment),
+        rules_between([case.n for case in cases]),
     )
 
 
@@ -123,16 +132,14 @@ def _row(case: Case, strategies: Sequence[str]) -> _Closing:
 
 def _caption(experiment: Experiment, complete: int) -> str:
     solves = [case.exact["nesting"] for case in experiment.cases if "nesting" in case.exact]
-    search = (
-        f"Branch and cut on the nesting formulation {early_stops(solves)}. It started from the "
-        "heuristic's tour, whose time stands apart."
-        if solves
-        else "Branch and cut was not run."
-    )
-    return (
-        f"Bounds and optima. {ub_legend(experiment.cases)}; each "
-        "gap is 100 (UB - LB) / UB, the final one from the best bound of any method. The arc "
-        f"model's bound is the best certified one of the finished strategies (LP solver: "
-        f"{solvers(experiment)}). {search} t(s) is {time_unit(experiment)}. Means are over the "
-        f"instances with no value missing: {complete} of {len(experiment.cases)}."
+    return sentence(
+        "Bounds and optima.",
+        ub_legend(experiment.cases),
+        GAP_FORMULA,
+        "The arc model's bound is the best certified one of the strategies, and the final gap is "
+        "from the best bound of any method.",
+        TIME_IS,
+        f"{time_unit(experiment)}.",
+        early_stops("Branch and cut", solves),
+        "" if complete == len(experiment.cases) else "Means are over the rows with no blank.",
     )

@@ -36,6 +36,11 @@ def run_records(experiment: Experiment) -> list[Record]:
             ("repeats", len(run.repeat_seconds)),
             ("cpu_seconds_min", min(run.repeat_seconds)),
             ("cpu_seconds_max", max(run.repeat_seconds)),
+            ("time", run.seconds),
+            ("reference_seconds", run.reference_seconds),
+            ("pool_bound", run.pool_bound),
+            ("pool_seconds", run.pool_seconds),
+            ("proven_cuts", run.proven_cuts),
         ]
         for case in experiment.cases
         for name, run in case.runs.items()

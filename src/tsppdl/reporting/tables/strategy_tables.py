@@ -4,13 +4,17 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 
-from tsppdl.base.prose import listing
 from tsppdl.reporting.data.case import Case
-from tsppdl.reporting.data.caveats import caveats, solvers, time_limit, time_unit
+from tsppdl.reporting.data.caveats import caveats, run_time_unit, time_limit
 from tsppdl.reporting.data.experiment import Experiment
 from tsppdl.reporting.data.logs import Run
+from tsppdl.reporting.rendering.rich_text import is_bold, sentence
 from tsppdl.reporting.rendering.spreadsheet import Record
 from tsppdl.reporting.rendering.table import (
+    GAP_FORMULA,
+    GAP_TITLE,
+    TIME_IS,
+    TIME_TITLE,
     Column,
     Table,
     fixed,
@@ -18,15 +22,15 @@ from tsppdl.reporting.rendering.table import (
     key_columns,
     key_fields,
     mean,
+    rules_between,
     time_decimals,
     ub_column,
     ub_legend,
+    with_best_in_bold,
 )
 from tsppdl.settings import PAPER_CLASSES
 
 Measure = Callable[[Case, Run], float | None]
-
-_FLOW_WORDS = {"compiled": "compiled maximum flows", "lp": "maximum flows solved as LPs"}
 
 
 def gap_of(case: Case, run: Run) -> float | None:
@@ -34,7 +38,7 @@ def gap_of(case: Case, run: Run) -> float | None:
 
 
 def time_of(case: Case, run: Run) -> float:
-    return run.cpu_seconds
+    return run.seconds
 
 
 def rounds_of(case: Case, run: Run) -> int:
@@ -45,24 +49,27 @@ def cuts_of(cut_class: str, case: Case, run: Run) -> int:
     return run.cuts.get(cut_class, 0)
 
 
-def gap_table(experiment: Experiment, titles: Mapping[str, str] | None = None) -> Table:
-    """`titles` gives a strategy another name than that of its runs."""
+def gap_table(experiment: Experiment) -> Table:
     runs = [run for name in experiment.strategies for run in experiment.runs_of(name)]
-    decimals = time_decimals(run.cpu_seconds for run in runs)
+    decimals = time_decimals(run.seconds for run in runs)
     columns = [
-        replace(column, group=(titles or {}).get(name, name))
+        column
         for name in experiment.strategies
         for column in (
             _gap_column(experiment, name),
-            _column(experiment, name, "t(s)", time_of, decimals),
+            _column(experiment, name, TIME_TITLE, time_of, decimals),
         )
     ]
-    flows = listing(_FLOW_WORDS[run.settings["max_flow"]] for run in runs)
-    caption = (
-        f"Gap and time of each strategy, with {flows}. {ub_legend(experiment.cases)}; "
-        f"gap is 100 (UB - LB) / UB; t(s) is {time_unit(experiment)}."
+    by_lp = all(run.settings["max_flow"] == "lp" for run in runs)
+    caption = sentence(
+        f"Gap and time of each strategy{', with maximum flows solved as LPs' if by_lp else ''}.",
+        ub_legend(experiment.cases),
+        GAP_FORMULA,
+        TIME_IS,
+        f"{run_time_unit(experiment)}.",
     )
-    return _table(experiment, caption, [ub_column(experiment.cases)], columns)
+    columns = with_best_in_bold(columns, GAP_TITLE, TIME_TITLE)
+    return _table(experiment, caption, [ub_column(experiment.cases)], columns, "best values")
 
 
 def lp_flow_table(experiment: Experiment) -> tuple[Table, list[Record]]:
@@ -70,15 +77,14 @@ def lp_flow_table(experiment: Experiment) -> tuple[Table, list[Record]]:
     twins = {twin: name for name in experiment.strategies if (twin := _lp_twin(experiment, name))}
     cases = tuple(case for case in experiment.cases if twins.keys() <= case.runs.keys())
     if twins and cases:
-        part = replace(experiment, cases=cases, strategies=tuple(twins), variants=())
-        return gap_table(part, twins), gap_records(part, twins)
+        labels = {twin: experiment.label(name) for twin, name in twins.items()}
+        part = replace(experiment, cases=cases, strategies=tuple(twins), variants=(), labels=labels)
+        return gap_table(part), gap_records(part, twins)
     caption = (
         "No strategy ran with maximum flows solved as LPs. The entry lp_flows under variants in "
         "config.yaml fills this table."
     )
-    table = Table(caption, key_columns(experiment.cases), [ub_column(experiment.cases)])
-    bare = replace(experiment, strategies=())
-    return replace(table, caveats=caveats(experiment)), gap_records(bare)
+    return Table(caption, [], []), gap_records(replace(experiment, strategies=()))
 
 
 def _lp_twin(experiment: Experiment, name: str) -> str | None:
@@ -97,10 +103,10 @@ def cut_table(experiment: Experiment) -> Table:
         for cut_class in experiment.classes_of(name):
             columns.append(_column(experiment, name, cut_class, partial(cuts_of, cut_class), 0))
     caption = (
-        "Rounds and cuts of each strategy. iter counts rounds, and the other columns the cuts "
-        "added by class, without the rows of the starting pool."
+        "Rounds and cuts of each strategy. The column iter counts the rounds, and the others the "
+        "cuts of each class, without the rows of the starting pool."
     )
-    return _table(experiment, caption, [], columns)
+    return _table(experiment, caption, [], with_best_in_bold(columns, "iter"), "fewest rounds")
 
 
 def gap_records(experiment: Experiment, titles: Mapping[str, str] | None = None) -> list[Record]:
@@ -155,7 +161,8 @@ def _gap_column(experiment: Experiment, name: str) -> Column:
 
     cells = [cell([case]) if case.runs[name].finished else "" for case in experiment.cases]
     finished = sum(run.finished for run in experiment.runs_of(name))
-    return Column("gap", cells, [cell(experiment.finished_by_all), str(finished)], group=name)
+    footer = [cell(experiment.finished_by_all), str(finished)]
+    return Column(GAP_TITLE, cells, footer, group=experiment.label(name))
 
 
 def _column(
@@ -171,19 +178,33 @@ def _column(
     footer = [fixed(average, max(1, decimals))]
     if counts_finished:
         footer.append(str(sum(run.finished for run in experiment.runs_of(name))))
-    return Column(title, cells, footer, group=name)
+    return Column(title, cells, footer, group=experiment.label(name))
 
 
 def _table(
-    experiment: Experiment, caption: str, keys: Sequence[Column], values: Sequence[Column]
+    experiment: Experiment,
+    caption: str,
+    keys: Sequence[Column],
+    values: Sequence[Column],
+    best: str,
 ) -> Table:
-    shared, total = len(experiment.finished_by_all), len(experiment.cases)
+    """`best` says what is in bold. The caption mentions that, and time-outs, only if they occur."""
+    shared = len(experiment.finished_by_all)
+    footer_labels = [f"mean of {shared}"]
+    if any(is_bold(cell) for column in values for cell in column.cells):
+        caption = sentence(caption, f"The {best} in a row are bold.")
+    if shared < len(experiment.cases):
+        footer_labels.append("finished")
+        caption = sentence(
+            caption,
+            f"A blank is a run that reached {time_limit(experiment.runs)}, and the means are over "
+            "the instances that every strategy finished.",
+        )
     return Table(
-        f"{caption} LP solver: {solvers(experiment)}. A blank is a run that reached "
-        f"{time_limit(experiment.runs)}. Means are over the instances that every strategy "
-        f"finished: {shared} of {total}.",
+        caption,
         [*key_columns(experiment.cases), *keys],
         values,
-        [f"mean of {shared}", "finished"],
+        footer_labels,
         caveats(experiment),
+        rules_between([case.n for case in experiment.cases]),
     )

@@ -7,35 +7,36 @@ from pathlib import Path
 from tabulate import tabulate
 
 from tsppdl.base.prose import counted
+from tsppdl.reporting.baseline.contrasts import Contrast, contrasts, rivals
+from tsppdl.reporting.baseline.sentences import control_sentence, featured, verdicts_on
 from tsppdl.reporting.claims.overview import TERMS, overview_table
 from tsppdl.reporting.claims.paper_claims import judge_claims
-from tsppdl.reporting.data.caveats import caveats, proof_tolerance, solvers
+from tsppdl.reporting.data.caveats import caveats, proof_tolerance, run_time_unit
 from tsppdl.reporting.data.experiment import Experiment
-from tsppdl.reporting.rendering.table import Column, Table, fixed, gap_cell, mean
-from tsppdl.reporting.tables.strategy_tables import Measure, time_of
+from tsppdl.reporting.rendering.table import Column, Table, fixed, gap_cell
 
 
 def summary_table(experiment: Experiment) -> Table:
     names, shared, total = experiment.strategies, experiment.finished_by_all, len(experiment.cases)
 
-    def means(title: str, measure: Measure, decimals: int = 1) -> Column:
-        values = (mean(measure(case, case.runs[name]) for case in shared) for name in names)
-        return Column(title, [fixed(value, decimals) for value in values])
+    def means(title: str, measure: str, decimals: int = 1) -> Column:
+        return Column(title, [fixed(value, decimals) for value in experiment.means[measure]])
 
     gaps = [gap_cell([(case, case.runs[name].lower_bound) for case in shared]) for name in names]
-    finished = [sum(run.finished for run in experiment.runs_of(name)) for name in names]
+    finished = experiment.by_instance("finished").sum()
+    scope = f"the instances that every strategy finished: {len(shared)} of {total}"
     return Table(
-        f"Means over the instances that every strategy finished: {len(shared)} of {total}. "
-        f"LP solver: {solvers(experiment)}.",
-        [Column("strategy", names, is_text=True)],
+        f"Means over {scope if len(shared) < total else counted(total, 'instance')}. "
+        f"The time is {run_time_unit(experiment)}.",
+        [Column("strategy", list(map(experiment.label, names)), is_text=True)],
         [
-            Column("finished", [f"{count}/{total}" for count in finished]),
+            Column("finished", [f"{finished[name]:.0f}/{total}" for name in names]),
             Column("gap %", gaps),
-            means("CPU s", time_of, 3),
-            means("LP solves", lambda _, run: run.lp_solves),
-            means("pool solves", lambda _, run: run.pool_solves),
-            means("max flows", lambda _, run: run.max_flows),
-            means("cuts", lambda _, run: run.total_cuts),
+            means("CPU s", "time", 3),
+            means("LP solves", "lp_solves"),
+            means("pool solves", "pool_solves"),
+            means("max flows", "max_flows"),
+            means("cuts", "cuts"),
         ],
     )
 
@@ -54,12 +55,14 @@ def assurance(experiment: Experiment) -> str:
 
 
 def console_summary(experiment: Experiment, folder: Path) -> str:
-    """The strategies, then the verdicts, then where to look. The end is what stays on screen."""
+    """Return how the user's own strategies did, then all strategies, then the paper's claims."""
     strategies, verdicts = summary_table(experiment), overview_table(judge_claims(experiment))
     tables = (folder / "tables").as_posix()
+    found = contrasts(experiment)
     blocks = [
+        *map(_prose, verdicts_on(featured(experiment), experiment, found)),
         _grid(strategies),
-        _prose(strategies.caption, assurance(experiment)),
+        _prose(strategies.caption, control_sentence(experiment, found), assurance(experiment)),
         _prose(TERMS),
         _grid(verdicts),
         _prose(verdicts.caption, *(f"Warning: {text}" for text in caveats(experiment))),
@@ -74,6 +77,19 @@ def paper_tables_summary(experiment: Experiment, paths: Sequence[Path]) -> str:
     blocks = [
         _grid(strategies),
         _prose(strategies.caption, assurance(experiment)),
+        files_summary(caveats(experiment), paths),
+    ]
+    return "\n\n".join(blocks)
+
+
+def comparison_summary(
+    experiment: Experiment, found: Sequence[Contrast], paths: Sequence[Path]
+) -> str:
+    """Return a verdict on each strategy, with the user's own first."""
+    names = list(dict.fromkeys([*featured(experiment), *rivals(experiment)]))
+    blocks = [
+        *map(_prose, verdicts_on(names, experiment, found)),
+        _prose(control_sentence(experiment, found)),
         files_summary(caveats(experiment), paths),
     ]
     return "\n\n".join(blocks)
@@ -97,4 +113,11 @@ def _grid(table: Table) -> str:
 
 
 def _prose(*paragraphs: str) -> str:
-    return "\n".join(textwrap.fill(text, 100) for text in paragraphs)
+    """Wrap the paragraphs, but give a command a line of its own, so that it can be copied."""
+    lines = []
+    for paragraph in paragraphs:
+        text, lead, command = paragraph.partition("run: snakemake ")
+        lines.append(textwrap.fill(f"{text}run:" if lead else text, 100))
+        if lead:
+            lines.append(f"  snakemake {command}")
+    return "\n".join(lines)

@@ -33,27 +33,27 @@ def write_paper_tables(manifest: FilePath, folder: FilePath) -> None:
     experiment, folder = load_strategy_experiment(manifest), Path(folder)
     # Everything is built first, so that a fault leaves no mixture of old and new tables.
     files = {
-        **_in_three_formats(folder, "table1", gap_table(experiment), gap_records(experiment)),
-        **_in_three_formats(folder, "table2", cut_table(experiment), cut_records(experiment)),
+        **in_three_formats(folder, "table1", gap_table(experiment), gap_records(experiment)),
+        **in_three_formats(folder, "table2", cut_table(experiment), cut_records(experiment)),
     }
     summary = paper_tables_summary(experiment, list(files))
-    _write_all(files | {folder / "tables" / "summary.txt": summary})
+    write_all(files | {folder / "tables" / "summary.txt": summary})
 
 
 def write_further_tables(manifest: FilePath, folder: FilePath) -> None:
-    experiment, folder = load_strategy_experiment(manifest), Path(folder)
+    experiment, folder = load_strategy_experiment(manifest, with_control=True), Path(folder)
     files = {
-        **_in_three_formats(folder, "table1_lp_flows", *lp_flow_table(experiment)),
-        **_in_three_formats(
+        **in_three_formats(folder, "table1_lp_flows", *lp_flow_table(experiment)),
+        **in_three_formats(
             folder, "table3", optimum_table(experiment), optimum_records(experiment)
         ),
         folder / "tables" / "tables.tex": latex_document(
-            ["table1", "table2", "table3", "table1_lp_flows"]
+            ["table1", "table2", "table3", "table1_lp_flows", "comparison"]
         ),
         folder / "runs.csv": to_csv(run_records(experiment)),
         folder / "summary.txt": console_summary(experiment, folder),
     }
-    _write_all(files)
+    write_all(files)
 
 
 def write_methods(manifest: FilePath, folder: FilePath) -> None:
@@ -70,16 +70,16 @@ def write_benchmark(checks: Sequence[FilePath], folder: FilePath) -> None:
 
 
 def _write_with_summary(folder: Path, name: str, table: Table, records: Sequence[Record]) -> None:
-    files = _in_three_formats(folder, name, table, records)
-    _write_all(files | {folder / name / "summary.txt": files_summary(table.caveats, list(files))})
+    files = in_three_formats(folder, name, table, records)
+    write_all(files | {folder / name / "summary.txt": files_summary(table.caveats, list(files))})
 
 
-def _write_all(files: Mapping[Path, str]) -> None:
+def write_all(files: Mapping[Path, str]) -> None:
     for path, content in files.items():
         write_atomically(path, content)
 
 
-def _in_three_formats(
+def in_three_formats(
     folder: Path, name: str, table: Table, records: Sequence[Record]
 ) -> dict[Path, str]:
     """The content of each file, by path."""

@@ -1,0 +1,20 @@
+import json
+import sys
+
+from tsppdl.exits import short_job
+
+LONGEST_REPEATED_SECONDS = 60
+
+instance, first_log, request, output = sys.argv[1:]
+with short_job():
+    import pyomo.core  # noqa: F401  # first, as in run_cutting_plane.py
+
+    from tsppdl.base.atomic import write_atomically
+    from tsppdl.cutting_plane.run import run_job
+    from tsppdl.formats.read import read_instance
+    from tsppdl.result import read_log
+
+    if read_log(first_log)["wall_seconds"] > LONGEST_REPEATED_SECONDS:
+        write_atomically(output, "")
+    else:
+        write_atomically(output, run_job(read_instance(instance), json.loads(request)).to_json())

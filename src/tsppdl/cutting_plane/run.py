@@ -1,0 +1,162 @@
+"""One run of one strategy on one instance, from its arguments to its log."""
+
+import threading
+from typing import Any
+
+import numpy as np
+
+from tsppdl.base.clock import Clock, TimeLimitReached
+from tsppdl.base.errors import InputError
+from tsppdl.base.notices import notice
+from tsppdl.cuts.arcs import Arcs, Point, heaviest_walk
+from tsppdl.cuts.flows.machine_code import flow_kernel
+from tsppdl.cutting_plane.duals import make_certificate
+from tsppdl.cutting_plane.loop import CuttingPlane
+from tsppdl.cutting_plane.own_cuts import OwnCut
+from tsppdl.cutting_plane.plugin_file import PluginFile
+from tsppdl.cutting_plane.reference import ReferenceRuns
+from tsppdl.cutting_plane.relaxation import LIBRARIES
+from tsppdl.cutting_plane.solvers.loading import open_solver
+from tsppdl.cutting_plane.solvers.lp import InfeasibleLp, LpSolver
+from tsppdl.cutting_plane.solvers.lp_flows import LpFlows
+from tsppdl.cutting_plane.solvers.pyomo_link import direct_link_works
+from tsppdl.problem.instance import (
+    Instance,
+    require_costs,
+    require_instance,
+    require_one_stack,
+    require_size,
+)
+from tsppdl.problem.tour import Tour, one_by_one, tour_fault
+from tsppdl.provenance import provenance
+from tsppdl.result import Progress, Result, make_result
+from tsppdl.settings import CAPACITY_IGNORED, MAX_BOUND_REQUESTS, Strategy
+
+_LOADING = threading.Lock()  # threads that start together must load each thing only once
+
+
+def require_boundable(instance: Instance) -> None:
+    require_instance(instance)
+    require_one_stack(instance, "the cutting plane of `bound`")
+    require_size(instance.n, MAX_BOUND_REQUESTS)
+    require_costs(instance)
+
+
+def run_notices(instance: Instance) -> list[str]:
+    return [notice(CAPACITY_IGNORED, instance.name)] if instance.units.binds else []
+
+
+def run_job(instance: Instance, request: dict[str, Any]) -> Result:
+    """Run a job of the pipeline, whose time must be comparable with that of any other job."""
+    require_boundable(instance)
+    strategy = Strategy.from_dict(request["strategy"])
+    return run_strategy(
+        instance, strategy, request["solver"], request["time_limit"], with_reference=True
+    )
+
+
+def run_strategy(
+    instance: Instance,
+    strategy: Strategy,
+    solver_name: str,
+    time_limit: float | None,
+    progress: Progress | None = None,
+    *,
+    with_reference: bool = False,
+) -> Result:
+    """Run the strategy. `with_reference` times the reference run before, during and after it."""
+    plugin = None if strategy.plugin is None else PluginFile(strategy.plugin)
+    arcs = Arcs(instance.n, free_depot_arcs=strategy.depot_arcs == "free")
+    with open_solver(solver_name) as solver:
+        solver.require_licence_for(columns=len(arcs), rows=2 * (arcs.size - 1))
+
+        # All loading and compiling comes before the clock starts.
+        with _LOADING:
+            is_direct = direct_link_works(solver)
+        if strategy.max_flow == "compiled" or with_reference:
+            flow_kernel()
+
+        reference = ReferenceRuns(instance, solver) if with_reference else None
+        clock = reference.start_clock(time_limit) if reference else Clock(time_limit)
+        loop = CuttingPlane(instance, strategy, plugin, solver, clock)
+        status = _outcome(loop, instance, strategy, arcs, progress)
+        cpu_seconds, wall_seconds = clock.cpu_seconds, clock.wall_seconds
+        details = _details(loop, arcs, status, cpu_seconds)
+        if reference:
+            reference.run()
+            details["reference_seconds"] = reference.seconds
+        about_solver = _provenance(solver, is_direct)
+
+    solution = loop.solution
+    tour = _tour_at(solution.point, instance) if solution else None
+    parameters = {"solver": solver.name, "time_limit": time_limit, "strategy": strategy.to_dict()}
+    return make_result(
+        "bound",
+        instance,
+        status="integral" if tour else status,
+        cpu_seconds=cpu_seconds,
+        wall_seconds=wall_seconds,
+        lower_bound=solution.bound if solution else None,
+        tour=tour,
+        details=details,
+        parameters=parameters | ({"plugin_digest": plugin.digest} if plugin else {}),
+        provenance=about_solver,
+        notices=run_notices(instance),
+    )
+
+
+def _outcome(
+    loop: CuttingPlane,
+    instance: Instance,
+    strategy: Strategy,
+    arcs: Arcs,
+    progress: Progress | None,
+) -> str:
+    try:
+        return loop.run(arcs, progress)
+    except TimeLimitReached:
+        return "time_limit"
+    except InfeasibleLp as error:
+        own_cuts = [cut for cut in loop.added.values() if isinstance(cut, OwnCut)]
+        if not own_cuts:
+            cause = f"{instance.name} has no tour: each has an arc that cannot be driven"
+            raise InputError(cause) from error
+        # If the LP has no solution, then every tour violates one of the user's cuts.
+        tour = one_by_one(instance.n)
+        if tour_fault(instance, tour) is None:
+            for cut in own_cuts:
+                cut.require_valid_on(tour, instance.name, strategy.plugin)
+        raise
+
+
+def _details(loop: CuttingPlane, arcs: Arcs, status: str, cpu_seconds: float) -> dict[str, Any]:
+    solution = loop.solution
+    flows = loop.flows
+    details = loop.tally.details(cpu_seconds)
+    details["stopped_by"] = "time_limit" if status == "time_limit" else None
+    details["simplex_iterations"] = solution.simplex_iterations if solution else 0
+    details["flow_simplex_iterations"] = flows.iterations if isinstance(flows, LpFlows) else 0
+    if solution:
+        size = {"columns": len(arcs), "rows": len(solution.duals), "nonzeros": solution.nonzeros}
+        details["lp_size"] = size
+        details["solution"] = _support(solution.point)
+        details["certificate"] = make_certificate(arcs, loop.added.values(), solution.duals)
+    return details
+
+
+def _provenance(solver: LpSolver, is_direct: bool) -> dict[str, Any]:
+    libraries = {**LIBRARIES, **solver.libraries, "numpy": np.__version__}
+    libraries["pyomo"] += "" if is_direct else " (public solve)"
+    return provenance(__name__, libraries) | {"licence": solver.licence()}
+
+
+def _tour_at(point: Point, instance: Instance) -> Tour | None:
+    if point.x[:-1].max(axis=1).min() < 1 - 1e-9:
+        return None
+    tour = heaviest_walk(point.x)
+    return None if tour_fault(instance, tour) else tour
+
+
+def _support(point: Point) -> list[tuple[int, int, float]]:
+    _, tails, heads, values = point.network
+    return list(zip(tails.tolist(), heads.tolist(), values.round(9).tolist(), strict=True))

@@ -1,0 +1,1 @@
+"""How each strategy compares with the baseline."""
