@@ -25,7 +25,9 @@ def test_the_table_holds_checked_figures_and_grows_without_solving_again(tmp_pat
         assert [*row.values()][:6] == [source, "25", optimum, optimum, "0", "True"]
         assert 50 < int(row["megabytes"]) < 1000 and 50 < int(row["check_megabytes"]) < 1000
         for kind in ("md", "tex"):
-            assert re.search(rf"{optimum}\\(\*|rlap\W+ast)", project.text(f"tables/benchmark.{kind}"))
+            assert re.search(
+                rf"{optimum}\\(\*|rlap\W+ast)", project.text(f"tables/benchmark.{kind}")
+            )
 
     first = project.text("benchmark/solves/pr1002_25.json")
     project.settings["benchmark"] |= {"vertices": [51, 25], "time_limits": {51: 1e-6}}

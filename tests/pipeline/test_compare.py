@@ -55,21 +55,21 @@ def test_compare_runs_only_what_is_new_and_the_default_run_adds_the_papers_varia
 
 def test_a_valid_class_is_certified_and_an_invalid_one_fails_the_run(tmp_path):
     valid = {"plugin": "my_rules.py", "classes": ["sec", "prec", "lifo", "triangle"], "pool": False}
-    instances = {"sources": ["uniform1"], "requests": [8], "seeds": [1]}
+    instances = {"sources": ["uniform1"], "requests": [8], "seeds": [4]}
     project = Project(tmp_path, instances=instances, strategies={"s2": S2, "tri": valid})
     project.settings["solver"] = "highs"
     shutil.copy(EXAMPLE, tmp_path)
     output = " ".join(project.run("compare").split())
     assert "all proven, and are certified" in output and "licence" not in output
     files = [
-        "results/instances/uniform1_n8_seed1.pdtspl",
-        "results/runs/uniform1_n8_seed1/tri.json",
+        "results/instances/uniform1_n8_seed4.pdtspl",
+        "results/runs/uniform1_n8_seed4/tri.json",
     ]
     command = [sys.executable, "-m", "tsppdl", "check", *files]
-    assert "Found: a certified bound" in subprocess.check_output(command, cwd=tmp_path, text=True)
+    assert "optimal and certified" in subprocess.check_output(command, cwd=tmp_path, text=True)
 
     project.settings["proof_time_limit"] = 0
-    assert project.rerun_by("compare") == {"uniform1_n8_seed1/tri"}
+    assert project.rerun_by("compare") == {"uniform1_n8_seed4/tri"}
     assert "NOT certified" in " ".join(project.text("compare/summary.txt").split())
 
     del project.settings["proof_time_limit"]

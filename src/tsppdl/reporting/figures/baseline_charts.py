@@ -91,6 +91,8 @@ def scatter(figure: Figure, experiment: Experiment) -> None:
     end = max(_SHORTEST_SECONDS, times.max(axis=None)) * 1.3
     anchors = {case.id: f"#instance-{number}" for number, case in enumerate(experiment.cases, 1)}
     columns = min(_COLUMNS, len(names))
+    # A panel has room for about four numbers.
+    steps = (1, 2, 5) if end / start < 8 else (1, 3) if end / start < 100 else (1,)
     for place, name in enumerate(names, start=1):
         axes = figure.add_subplot(math.ceil(len(names) / columns), columns, place)
         axes.plot([start, end], [start, end], color="0.5", linewidth=0.7, zorder=1)
@@ -111,7 +113,7 @@ def scatter(figure: Figure, experiment: Experiment) -> None:
         log_x(axes, start, end)
         axes.set(yscale="log", ylim=(start, end), aspect="equal")
         for axis in (axes.xaxis, axes.yaxis):
-            plain_log_ticks(axis, 3 * end / start)  # as for a longer span, since a panel is small
+            plain_log_ticks(axis, steps)
         axes.set_xlabel(f"{printable(experiment.label(experiment.baseline))} (s)")
         axes.set_ylabel(f"{printable(row_label(experiment, name))} (s)")
     if not all(run.finished for run in experiment.runs):

@@ -14,13 +14,15 @@ from tsppdl.reporting.figures.canvas import printable
 
 def log_x(axes: Axes, start: float, end: float) -> None:
     axes.set(xscale="log", xlim=(start, end))
-    plain_log_ticks(axes.xaxis, end / start)
+    span = end / start
+    plain_log_ticks(
+        axes.xaxis, (1, 1.5, 2, 3, 5, 7) if span < 8 else (1, 2, 5) if span < 150 else (1,)
+    )
     axes.grid()
 
 
-def plain_log_ticks(axis: Axis, span: float) -> None:
-    """Label a logarithmic axis with plain numbers, fewer of them the larger the factor it spans."""
-    steps = (1, 1.5, 2, 3, 5, 7) if span < 8 else (1, 2, 5) if span < 150 else (1,)
+def plain_log_ticks(axis: Axis, steps: Sequence[float]) -> None:
+    """Label a logarithmic axis with plain numbers, at these multiples of each power of ten."""
     axis.set_major_locator(LogLocator(subs=steps))
     axis.set_major_formatter(StrMethodFormatter("{x:g}"))
     axis.set_minor_formatter(NullFormatter())
