@@ -61,9 +61,9 @@ def race(strategies, instances):
     """The runners, fastest first. They take turns, so that a drift in speed hits all alike."""
     runners = [Runner(name, settings) for name, settings in strategies.items()]
     for instance in instances:
-        final_bound = bound(instance, {"tailing_off": False}).lower_bound
+        final_bound = bound(instance, {"tailing_off": False}, solver="highs").lower_bound
         for runner in runners:
-            result = bound(instance, runner.settings)
+            result = bound(instance, runner.settings, solver="highs")
             runner.seconds += result.cpu_seconds
             runner.lp_solves += result.details["lp_solves"] + result.details["pool_solves"]
             if result.lower_bound < final_bound * (1 - 1e-6):

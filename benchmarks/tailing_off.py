@@ -40,7 +40,7 @@ def main():
     parser = make_parser(__doc__)
     add_experiment_options(parser, seeds=[101, 102])
     results = [
-        bound(instance, strategy.to_dict() | {"tailing_off": False})
+        bound(instance, strategy.to_dict() | {"tailing_off": False}, solver="highs")
         for instance in experiment_instances(parser.parse_args())
         for strategy in PAPER_STRATEGIES.values()
     ]
