@@ -1,13 +1,14 @@
 import json
 import sys
 
+from tsppdl.cutting_plane.job_start import import_libraries
 from tsppdl.exits import short_job
 
 LONGEST_REPEATED_SECONDS = 60
 
 instance, first_log, request, output = sys.argv[1:]
 with short_job():
-    import pyomo.core  # noqa: F401  # first, as in run_cutting_plane.py
+    import_libraries()
 
     from tsppdl.base.atomic import write_atomically
     from tsppdl.cutting_plane.run import run_job
