@@ -34,7 +34,8 @@ test-lowest: install
 # After a finished default run; the tables of other targets are copied too if they have run.
 docs-results:
 	cp results/tables/table[123].md results/tables/table1_lp_flows.md results/verdicts.md \
-		results/figures/profiles.png $(wildcard results/tables/methods.md results/tables/benchmark.md) docs/results/
+		results/tables/comparison.md results/figures/profiles.png results/figures/forest.png \
+		$(wildcard results/tables/methods.md results/tables/benchmark.md) docs/results/
 	[ ! -f results/study/verdicts.md ] || cp results/study/verdicts.md docs/results/study_verdicts.md
 	[ ! -f results/tables/benchmark.md ] || $(BIN)/python benchmarks/records.py --publish results/benchmark/solves
 

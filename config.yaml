@@ -19,7 +19,7 @@ strategies:                 # s1 to s5 are the paper's; `NAME: null` switches on
   s3: {exhaust: [], select: most_violated}
   s4: {exhaust: [sec, prec], select: most_violated}
   s5: {exhaust: [], select: most_violated, per: round}
-  # s6: {exhaust: [sec, prec], select: all, pool: with_cuts}    # ours: the quickest that we found
+  # s6: {exhaust: [sec, prec], select: all, pool: with_cuts}    # ours: it needs half the LP solves
 
 variants:                   # reruns of the strategies in `of`, which the nine verdicts need; null for none
   lp_flows: {of: [s1, s2, s3, s4, s5], set: {max_flow: lp}, max_requests: 17}
