@@ -6,6 +6,7 @@ min_version("9.27")
 include: "workflow/rules/common.smk"
 include: "workflow/rules/instances.smk"
 include: "workflow/rules/solve.smk"
+include: "workflow/rules/branch_and_cut.smk"
 include: "workflow/rules/report.smk"
 include: "workflow/rules/benchmark.smk"
 
@@ -25,6 +26,12 @@ rule compare:
     """Each strategy against the baseline, without the variants for the paper's claims."""
     input:
         "results/compare/summary.txt",
+
+
+rule branch_and_cut:
+    """Each strategy against the baseline, where it finds the cuts at every node of a tree."""
+    input:
+        "results/branch_and_cut/compare/summary.txt",
 
 
 rule study:

@@ -15,7 +15,7 @@ from common import print_table, require
 from common.instances import add_experiment_options, experiment_instances, make_parser
 
 from tsppdl import bound
-from tsppdl.settings import BUILT_IN_STRATEGIES
+from tsppdl.cuts.strategies.strategy import BUILT_IN_STRATEGIES
 
 SPACE = {
     "classes": [["sec", "prec", "lifo"], ["prec", "sec", "lifo"]],

@@ -12,7 +12,7 @@ from common import print_table
 from common.instances import add_experiment_options, experiment_instances, make_parser
 
 from tsppdl import bound
-from tsppdl.settings import PAPER_STRATEGIES, TailingOff
+from tsppdl.cuts.strategies.strategy import PAPER_STRATEGIES, TailingOff
 
 WINDOWS = (1, 3, 5, 10)
 MIN_GAINS = (1e-3, 1e-4)

@@ -4,18 +4,16 @@ import sys
 from tsppdl.cutting_plane.job_start import import_libraries
 from tsppdl.exits import short_job
 
-LONGEST_REPEATED_SECONDS = 60
-
 instance, first_log, request, output = sys.argv[1:]
 with short_job():
     import_libraries()
 
     from tsppdl.base.atomic import write_atomically
+    from tsppdl.cutting_plane.reference import is_too_long_to_repeat
     from tsppdl.cutting_plane.run import run_job
     from tsppdl.formats.read import read_instance
-    from tsppdl.result import read_log
 
-    if read_log(first_log)["wall_seconds"] > LONGEST_REPEATED_SECONDS:
+    if is_too_long_to_repeat(first_log):
         write_atomically(output, "")
     else:
         write_atomically(output, run_job(read_instance(instance), json.loads(request)).to_json())

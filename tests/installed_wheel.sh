@@ -20,5 +20,6 @@ YAML
 snakemake --cores 2 --quiet rules progress --configfile small.yaml
 grep -q '^clustered1,7,0,' results/tables/table1.csv
 test -s results/report.html
+tsppdl check examples/three_requests.pdtspl examples/three_requests.json
 test -f "$scratch"/environment/lib/*/site-packages/tsppdl/py.typed
 echo "The installed wheel ran the workflow."

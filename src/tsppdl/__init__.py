@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from tsppdl.base.__about__ import __version__ as __version__
 
 if TYPE_CHECKING:
+    from tsppdl import plugins as plugins
     from tsppdl.base.errors import InputError, SolverError, TsppdlError
     from tsppdl.base.notices import Notice
     from tsppdl.checking.check import Check, check
@@ -18,7 +19,8 @@ if TYPE_CHECKING:
     from tsppdl.formats.write import write_instance
     from tsppdl.pipeline.project import snakefile
     from tsppdl.problem.instance import Instance
-    from tsppdl.result import Result
+    from tsppdl.reporting.figures.plot_result import plot
+    from tsppdl.result import Result, read_result
     from tsppdl.solvers import solve, tour
     from tsppdl.sources.generate import generate_instance
 
@@ -35,7 +37,9 @@ _MODULE_OF = {
     "check": "checking.check",
     "generate_instance": "sources.generate",
     "instance_from_matrix": "formats.from_matrix",
+    "plot": "reporting.figures.plot_result",
     "read_instance": "formats.read",
+    "read_result": "result",
     "snakefile": "pipeline.project",
     "solve": "solvers",
     "tour": "solvers",
@@ -54,7 +58,9 @@ __all__ = [
     "check",
     "generate_instance",
     "instance_from_matrix",
+    "plot",
     "read_instance",
+    "read_result",
     "snakefile",
     "solve",
     "tour",
@@ -64,9 +70,11 @@ __all__ = [
 if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> object:
+        if name == "plugins":
+            return import_module("tsppdl.plugins")
         if name not in _MODULE_OF:
             raise AttributeError(f"module 'tsppdl' has no attribute {name!r}")
         return getattr(import_module(f"tsppdl.{_MODULE_OF[name]}"), name)
 
     def __dir__() -> list[str]:
-        return [*__all__, "__version__"]
+        return [*__all__, "__version__", "plugins"]

@@ -1,29 +1,39 @@
 """The types that a user's own selection rules and cut classes are written against."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from types import MappingProxyType
 from typing import Protocol
 
 from tsppdl.cuts.arcs import Point
-from tsppdl.cuts.cut import Cut
+from tsppdl.cuts.classes import SEPARATORS
+from tsppdl.cuts.cut import Cut, Inequality
+from tsppdl.cuts.strategies.selection import SELECTION_RULES
 from tsppdl.problem.instance import Instance
 
-__all__ = ["Cut", "CutClass", "Inequality", "Instance", "Point", "SelectionRule"]
-
-
-@dataclass(frozen=True)
-class Inequality:
-    """The sum of coefficient * x[tail, head] over `coefficients` is at most `rhs`."""
-
-    coefficients: Mapping[tuple[int, int], float]
-    rhs: float
+__all__ = [
+    "CLASSES",
+    "RULES",
+    "Cut",
+    "CutClass",
+    "Inequality",
+    "Instance",
+    "Point",
+    "SelectionRule",
+]
 
 
 class CutClass(Protocol):
-    def __call__(self, point: Point, instance: Instance, /) -> Iterable[Inequality]:
-        """Inequalities that hold on every LIFO tour. Those that `point` satisfies are dropped."""
+    def __call__(self, point: Point, instance: Instance, /) -> Iterable[Inequality | Cut]:
+        """Yield inequalities that hold on every LIFO tour. Those that `point` obeys are dropped."""
 
 
 class SelectionRule(Protocol):
     def __call__(self, cuts: Sequence[Cut], point: Point, /) -> Iterable[Cut]:
-        """At least one of the violated `cuts`, the most wanted first."""
+        """Return at least one of the violated `cuts`, the most wanted first."""
+
+
+CLASSES: Mapping[str, CutClass] = MappingProxyType(SEPARATORS)
+"""The built-in classes by name, which a class of your own may call."""
+
+RULES: Mapping[str, SelectionRule] = MappingProxyType(SELECTION_RULES)
+"""The built-in selection rules by name."""

@@ -2,13 +2,14 @@
 
 import json
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from fractions import Fraction
 from os import PathLike
 from typing import TYPE_CHECKING, Any
 
 from tsppdl.base.arguments import shown
 from tsppdl.base.errors import InputError
+from tsppdl.base.prose import length_text, lower_bound_text
 from tsppdl.base.text import read_text
 
 if TYPE_CHECKING:
@@ -27,11 +28,21 @@ MAX_SWEEP_VALUE = 2**50
 MAX_SWEEP_REQUESTS = 39
 MAX_SWEEP_STATES = 500_000_000
 
+_FIELD_TYPES: dict[str, Any] = {
+    "kind": str,
+    "status": str,
+    "lower_bound": int | float | None,
+    "upper_bound": int | float | None,
+    "tour": list | None,
+    "cpu_seconds": int | float,
+    "wall_seconds": int | float,
+}
+
 Progress = Callable[[float, float | None, float | None], None]
 """Gets the seconds so far, the lower bound and the upper bound, None where there is none."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Result:
     """What `bound`, `tour` or `solve` found.
 
@@ -53,12 +64,34 @@ class Result:
     tour: tuple[Any, ...] | None
     cpu_seconds: float
     wall_seconds: float
-    details: Mapping[str, Any] = field(repr=False)
+    details: Mapping[str, Any]
 
     @property
     def notices(self) -> list[str]:
         """What was left out of the input, or assumed for it."""
         return list(self.details.get("notices", ()))
+
+    @property
+    def gap(self) -> float | None:
+        """100 (UB - LB) / UB, in percent. It is None if the result lacks either bound."""
+        return percent_gap(self.upper_bound, self.lower_bound)
+
+    @property
+    def route(self) -> list[dict[str, Any]] | None:
+        """The tour stop by stop, as docs/logs.md describes it; None if there is no tour."""
+        if self.tour is None:
+            return None
+        # An older log has no route if its input had neither names nor loads.
+        bare = ({"stop": number, "node": node} for number, node in enumerate(self.tour))
+        return [dict(stop) for stop in self.details.get("route", bare)]
+
+    def __repr__(self) -> str:
+        facts = [f"{self.kind}: {self.status}"]
+        if self.lower_bound is not None:
+            facts.append(f"lower bound {lower_bound_text(self.lower_bound)}")
+        if self.upper_bound is not None:
+            facts.append(f"tour of length {length_text(self.upper_bound)}")
+        return f"<Result of {', '.join(facts)}, {self.cpu_seconds:.2f} s>"
 
     def to_dict(self) -> dict[str, Any]:
         """The log: every field by its name in the JSON."""
@@ -81,6 +114,15 @@ class Result:
             for key, value in self.to_dict().items()
         )
         return "{\n" + ",\n".join(fields) + "\n}\n"
+
+
+def percent_gap(upper: float | None, lower: float | None) -> float | None:
+    """Return 100 (UB - LB) / UB; None where a bound is missing, or UB is 0 and LB is below it."""
+    if upper is None or lower is None:
+        return None
+    if upper == 0:
+        return 0.0 if lower >= -1e-6 else None
+    return max(0.0, 100 * (upper - lower) / abs(upper))
 
 
 def _json(value: object, *, tight: bool) -> str:
@@ -120,7 +162,7 @@ def make_result(
     about_tour: dict[str, Any] = {}
     if tour is not None and instance.shares_nodes:
         about_tour["vertices"] = list(tour)
-    if tour is not None and (instance.names or instance.loads or stacks):
+    if tour is not None:
         about_tour["route"] = route_stops(instance, tour, stacks or ())
     about_instance = {"name": instance.name, "requests": instance.n, "digest": instance.digest}
     if not instance.is_lifo:
@@ -161,6 +203,30 @@ def as_log(result: object) -> Mapping[str, Any]:
             f"expected a Result, a loaded log or a sequence of nodes, not {shown(result)}"
         )
     return {"tour": list(result)}
+
+
+def read_result(path: str | PathLike[str]) -> Result:
+    """Load a result that `to_json`, `--json` or the pipeline wrote. It is not verified.
+
+    Args:
+        path: The JSON log.
+
+    Returns:
+        The result, which `check`, `plot` and the `start` of `solve` take.
+
+    Raises:
+        InputError: The file is missing, is no result, or is from a later release.
+    """
+    log = read_log(path)
+    del log["format_version"]
+    values: dict[str, Any] = {}
+    for name, kind in _FIELD_TYPES.items():
+        if name not in log:
+            raise InputError(f"has no field {name!r}", path)
+        if not isinstance(value := log.pop(name), kind):
+            raise InputError(f"its {name} is malformed: {shown(value)}", path)
+        values[name] = tuple(value) if isinstance(value, list) else value
+    return Result(**values, details=log)
 
 
 def read_log(path: str | PathLike[str]) -> dict[str, Any]:

@@ -3,7 +3,7 @@
 Each solver is imported only when it is called, so one rule never pays for another's.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from tsppdl.base.errors import InputError
@@ -25,6 +25,7 @@ def solve(
     gap: float | None = None,
     checkpoint: FilePath | None = None,
     memory_limit: int | None = None,
+    strategy: str | Mapping[str, Any] | None = None,
 ) -> Result:
     """An optimal tour, with a proof that `check` verifies.
 
@@ -47,6 +48,8 @@ def solve(
             `time_limit` is for this part alone.
         memory_limit: For other rules than one stack: the megabytes that the dynamic programme's
             states may take. The default is 6000.
+        strategy: For the method `"arc"`: a strategy as `bound` takes it, which then finds and
+            chooses the cuts at every node of the tree.
 
     Returns:
         A result that is `optimal`; `infeasible` if there is no tour; or `time_limit` if the search
@@ -71,14 +74,18 @@ def solve(
     if instance.is_lifo:
         if memory_limit is not None:
             raise InputError("a memory limit is for several stacks, or for no loading rule")
-        from tsppdl.exact.parameters import WITH_CAPACITY, SearchParameters
+        from tsppdl.cuts.strategies.strategy import resolve_strategy
+        from tsppdl.exact.parameters import parameters_for
         from tsppdl.exact.solve import solve_with
 
-        parameters = WITH_CAPACITY if instance.units.binds else SearchParameters()
-        result = solve_with(instance, parameters, method=method, **arguments)
+        settings = None if strategy is None else resolve_strategy(strategy)
+        parameters = parameters_for(instance)
+        result = solve_with(instance, parameters, method=method, strategy=settings, **arguments)
     else:
         if method != "nesting":
             require_one_stack(instance, "the choice of a method")
+        if strategy is not None:
+            require_one_stack(instance, "a strategy")
         from tsppdl.stacks.solve import solve_by_sweeps
 
         result = solve_by_sweeps(instance, memory_limit=memory_limit, **arguments)

@@ -54,6 +54,7 @@ RUNS = [
         r"with_pool is 16483.7955 .* d15112: best_tour is 104496",
         needs_module="ortools",
     ),
+    Run("cut_classes", ONE_SMALL, r"pi, sigma, order \| .* s2 takes \d\.\d\d times"),
     Run(
         "cvrp",
         "--names P-n16-k8 --scale 0.02",

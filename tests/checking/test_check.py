@@ -1,7 +1,7 @@
 import json
 import subprocess
 import sys
-from itertools import combinations, pairwise
+from itertools import combinations, pairwise, product
 
 import numpy as np
 import pytest
@@ -83,16 +83,31 @@ def test_tours(tour, extra, reason):
     assert reason in verdict.fault if reason else verdict.tour_length == length
 
 
+def candidate_rows(family, n):
+    vertices = range(2 * n + 2)
+    sets = [s for size in range(2 * n + 3) for s in combinations(vertices, size)]
+    if family == "order":  # every way to put the stops into two or three sets, or into none
+        for count in (2, 3):
+            for places in product(range(count + 1), repeat=2 * n):
+                yield {
+                    "sets": [[v for v, k in enumerate(places, 1) if k == at] for at in range(count)]
+                }
+    elif family in ("pi", "sigma", "sec", "prec"):
+        yield from ({"set": members} for members in sets)
+    else:
+        for members in sets if family == "lifo" else [()]:
+            yield from (
+                {"set": members, "i": i, "j": j} for i, j in product(range(n + 2), repeat=2)
+            )
+
+
 def accepted_rows(family, n):
-    sets = [s for size in range(2 * n + 3) for s in combinations(range(2 * n + 2), size)]
-    for members in sets if family in ("sec", "prec", "lifo") else [()]:
-        for i in range(n + 2):
-            for j in range(n + 2):
-                try:
-                    paper_row(row := {"class": family, "set": members, "i": i, "j": j}, n)
-                except Rejected:
-                    continue
-                yield row
+    for definition in candidate_rows(family, n):
+        try:
+            paper_row(row := {"class": family, **definition}, n)
+        except Rejected:
+            continue
+        yield row
 
 
 ROWS = {family: list(accepted_rows(family, 3)) for family in FAMILIES}
@@ -103,6 +118,31 @@ def test_every_row_that_the_checker_accepts_holds_on_every_tour(family):
     tours = [set(pairwise(tour)) for tour in all_tours(3).tolist()]
     rows = [paper_row(row, 3) for row in ROWS[family]]
     assert max(len(tour.intersection(arcs)) - rhs for arcs, rhs in rows for tour in tours) == 0
+
+
+@pytest.mark.parametrize("family", ["pi", "sigma", "order"])
+def test_the_rows_for_lifo_hold_on_every_tour_of_four_requests_and_cut_off_crossing_ones(family):
+    tours = all_tours(4)
+    crossing = np.array([[0, 1, 2, 3, 5, 6, 7, 4, 8, 9], [0, 1, 3, 2, 7, 5, 6, 4, 8, 9]])
+    rows = list(accepted_rows(family, 4))
+    cut_off = 0
+    for row in rows[:: len(rows) // 2000 + 1]:
+        arcs, rhs = paper_row(row, 4)
+        weights = np.zeros((10, 10))
+        np.add.at(weights, tuple(zip(*arcs, strict=True)), 1)
+        assert weights[tours[:, :-1], tours[:, 1:]].sum(axis=1).max() <= rhs
+        cut_off += weights[crossing[:, :-1], crossing[:, 1:]].sum(axis=1).max() > rhs
+    assert cut_off
+
+
+@pytest.mark.parametrize(
+    "sets", [[[1, 5]], [[1, 5], [2, 4, 5]], [[1, 5], [2]], [[1, 5, 0], [2, 4]], [[1, 5], []], 7]
+)
+def test_an_order_row_that_is_no_cycle_of_separate_sets_is_rejected(sets):
+    instance = random_instance(3, 0)
+    log = bound(instance).to_dict()
+    log["certificate"]["rows"].append({"class": "order", "sets": sets, "multiplier": 0})
+    assert not check(instance, log)
 
 
 @given(seed=st.integers(0, 9999))

@@ -1,10 +1,9 @@
 """The bounds against a second implementation, enumeration, and the published benchmark."""
 
 from dataclasses import replace
-from itertools import combinations
 
-import highspy
 import pytest
+from cutting_plane.whole_relaxation import bound_with_every_row_listed
 from hypothesis import given
 from hypothesis import strategies as st
 from support import (
@@ -18,44 +17,12 @@ from support import (
 )
 
 from tsppdl import bound, check
-from tsppdl.checking.rows import Rejected, paper_row
-from tsppdl.settings import BUILT_IN_STRATEGIES, SOLVERS
+from tsppdl.cuts.strategies.strategy import BUILT_IN_STRATEGIES
+from tsppdl.settings import SOLVERS
 
 
 def to_the_end(name, **changes):
     return BUILT_IN_STRATEGIES[name].to_dict() | {"tailing_off": False, **changes}
-
-
-def bound_with_every_row_listed(instance, pool):
-    """The whole relaxation written out, with no separation and no Pyomo."""
-    n, lp = instance.n, highspy.Highs()
-    lp.silent()
-    x = {
-        (tail, head): lp.addVariable(0, 1, instance.cost[tail, head])
-        for tail in range(2 * n + 1)
-        for head in range(1, 2 * n + 2)
-        if tail != head
-        and not (head <= n and tail == head + n)
-        and (tail > n or head <= n or (tail > 0 and head == tail + n))
-    }
-    for vertex in range(2 * n + 1):
-        lp.addConstr(lp.qsum(v for arc, v in x.items() if arc[0] == vertex) == 1)
-        lp.addConstr(lp.qsum(v for arc, v in x.items() if arc[1] == vertex + 1) == 1)
-    requests = range(1, n + 1)
-    sets = [s for size in range(1, 2 * n + 1) for s in combinations(range(2 * n + 1), size)]
-    rows = [{"class": name, "set": s} for s in sets for name in ("sec", "prec")]
-    rows += [{"class": "lifo", "set": s, "i": i} for s in sets for i in requests]
-    for family in ("successor", "predecessor", "pair") if pool else ():
-        rows += [{"class": family, "i": i, "j": j} for i in requests for j in requests]
-    for row in rows:
-        try:
-            arcs, rhs = paper_row(row, n)
-        except Rejected:
-            continue
-        columns = [x[arc].index for arc in arcs if arc in x]
-        lp.addRow(-highspy.kHighsInf, rhs, len(columns), columns, [1.0] * len(columns))
-    lp.run()
-    return lp.getObjectiveValue()
 
 
 @given(

@@ -71,7 +71,7 @@ def test_the_limit_holds_inside_an_lp_solve(solver):
 def test_the_limit_holds_inside_one_separation():
     arcs = Arcs(60)
     point = Relaxation(random_instance(60, 0), arcs, HighsSolver(), Clock()).solve().point
-    flows = CompiledFlows(CountingClock(1))
+    point.flows = flows = CompiledFlows(CountingClock(1))
     with pytest.raises(TimeLimitReached):
-        separate_lifo(point, flows)
+        separate_lifo(point)
     assert 0 < flows.problems_decided < 60 * 59

@@ -8,9 +8,10 @@ from support import random_instance, with_barred_arcs
 
 from tsppdl import InputError, bound
 from tsppdl.base import clock
+from tsppdl.cuts.strategies.strategy import PAPER_STRATEGIES
 from tsppdl.cutting_plane import reference
 from tsppdl.cutting_plane.run import run_job
-from tsppdl.settings import PAPER_STRATEGIES, SOLVERS
+from tsppdl.settings import SOLVERS
 
 COUNTS = ("iterations", "cuts", "lp_solves", "pool_solves", "max_flows", "simplex_iterations")
 

@@ -7,10 +7,9 @@ from support import random_instance
 
 from tsppdl import InputError, bound
 from tsppdl.cuts.classes import SEPARATORS
-from tsppdl.cuts.flows.compiled_flows import CompiledFlows
 from tsppdl.cuts.pool import separate_pool
+from tsppdl.cuts.strategies.strategy import PAPER_CLASSES, PAPER_STRATEGIES, TailingOff
 from tsppdl.cutting_plane.relaxation import Relaxation
-from tsppdl.settings import PAPER_STRATEGIES, TailingOff
 
 INSTANCE = random_instance(12, 1)
 
@@ -22,7 +21,7 @@ def steps(monkeypatch):
 
     def recording_add(self, cuts):
         history.append([cuts])
-        add(self, cuts)
+        return add(self, cuts)
 
     def recording_solve(self):
         solution = solve(self)
@@ -35,7 +34,7 @@ def steps(monkeypatch):
 
 
 def violated(name, point):
-    return SEPARATORS[name](point, CompiledFlows(), None)[: 10 if name == "lifo" else None]
+    return SEPARATORS[name](point, INSTANCE)[: 10 if name == "lifo" else None]
 
 
 def first(cuts):
@@ -48,7 +47,7 @@ def most_violated(cuts):
 
 def algorithm_1(point, reoptimise, choose, across_classes=False):
     rounds = 0
-    while cuts := [cut for name in SEPARATORS for cut in choose(violated(name, point))]:
+    while cuts := [cut for name in PAPER_CLASSES for cut in choose(violated(name, point))]:
         point = reoptimise(choose(cuts) if across_classes else cuts)
         rounds += 1
     return rounds
@@ -56,7 +55,7 @@ def algorithm_1(point, reoptimise, choose, across_classes=False):
 
 def algorithm_2(point, reoptimise, choose):
     rounds = 0
-    while any(violated(name, point) for name in SEPARATORS):
+    while any(violated(name, point) for name in PAPER_CLASSES):
         for name in ("sec", "prec"):
             while cuts := choose(violated(name, point)):
                 point = reoptimise(cuts)
@@ -90,7 +89,7 @@ def test_a_strategy_adds_the_papers_cuts_in_the_papers_order(steps, name):
     assert details["iterations"] == algorithm(reoptimise([]), reoptimise, *arguments)
     assert next(remaining, None) is None
     families = [cut.family for cuts, _ in steps for cut in cuts]
-    assert details["cuts"] == {family: families.count(family) for family in SEPARATORS}
+    assert details["cuts"] == {family: families.count(family) for family in PAPER_CLASSES}
     assert details["cuts"]["lifo"] and details["lp_solves"] == len(steps)
 
 
@@ -144,7 +143,7 @@ def test_tailing_off_looks_across_its_whole_window():
         ({"select": "most"}, "unknown selection rule"),
         ({"exhaust": ["secs"]}, "did you mean 'sec'"),
         ({"max_cuts": 0}, "max_cuts must be a whole number"),
-        ({"classes": ["pair"], "plugin": "x.py"}, "'pair' is reserved"),
+        ({"classes": ["pair"]}, "'pair' is reserved"),
     ],
 )
 def test_bad_settings_are_refused(strategy, message):

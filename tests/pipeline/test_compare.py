@@ -103,3 +103,38 @@ def test_the_command_in_the_warning_about_busy_cores_measures_again(tmp_path, re
     project.run(*command.split())
     assert len(paths) == repeats
     assert all(json.loads(path.read_text())["wall_seconds"] != 50 for path in paths)
+
+
+def test_strategies_are_compared_inside_branch_and_cut(tmp_path):
+    strategies = {"s2": S2, "lp": {"max_flow": "lp"}, "few": {"grid": {"max_rounds": [1]}}}
+    project = Project(tmp_path, strategies=strategies)
+    project.settings["instances"]["requests"] = [9]
+    refusal = project.run("branch_and_cut", fails=True)
+    assert re.search(r"config.yaml:\d+: strategies.lp: branch and cut cannot take", refusal)
+
+    project.settings["branch_and_cut"] = {"strategies": ["s2", "few"], "time_limit": 300}
+    output = " ".join(project.run("branch_and_cut").split())
+    assert "The ratio of their nodes" in output and "Control" in output
+    assert "licence" not in output and not project.logs()
+    rows = project.rows("branch_and_cut/tables/comparison.csv")
+    effects = {(row["strategy"], row["measure"]): float(row["effect"]) for row in rows}
+    assert {measure for _, measure in effects} == {"time", "nodes", "gap"}
+    base, few = (
+        json.loads(project.text(f"branch_and_cut/runs/uniform1_n9_seed0/{name}.json"))
+        for name in ("s2", "few-max_rounds_1")
+    )
+    assert effects["few-max_rounds_1", "nodes"] == pytest.approx(few["nodes"] / base["nodes"])
+    assert effects["s2", "nodes"] == 1 and len(base["reference_seconds"]) >= 2
+    assert "corrected for the machine's speed" in project.text(
+        "branch_and_cut/tables/comparison.md"
+    )
+
+
+def test_a_strategy_with_its_own_solver_times_the_same_reference_run(tmp_path):
+    project = Project(tmp_path, strategies={"s2": S2, "own": {"solver": "highs", "max_rounds": 1}})
+    assert "Mixed solvers" not in project.run("compare")
+    logs = project.logs()
+    assert logs["uniform1_n6_seed0/own"]["parameters"]["solver"] == "highs"
+    assert logs["uniform1_n6_seed0/s2"]["parameters"]["solver"] == "gurobi"
+    dry_run = project.run("compare", "-n", "-p", "--forcerun", "cutting_plane")
+    assert dry_run.count('"reference_solver": "gurobi"') == 3

@@ -1,13 +1,16 @@
 import re
+import tomllib
 from collections import Counter
+from dataclasses import replace
 
 import pytest
+import yaml
 
 from tsppdl import InputError
+from tsppdl.cuts.strategies.strategy import BUILT_IN_STRATEGIES, PAPER_STRATEGIES
 from tsppdl.pipeline.config import config_schema, load_config
-from tsppdl.pipeline.plan import EXPERIMENT, Plan
+from tsppdl.pipeline.plan import COMPARISON, EXPERIMENT, TREES, Plan
 from tsppdl.pipeline.project import workflow_home
-from tsppdl.settings import BUILT_IN_STRATEGIES, PAPER_STRATEGIES
 
 SMALL = """\
 instances:
@@ -148,3 +151,84 @@ def test_files_that_the_configuration_names_are_read_at_once(plan_of):
         plan_of(SMALL.replace("uniform1", "mine.csv"))
     with pytest.raises(InputError, match=r"mine\.py: cannot be read"):
         plan_of(SMALL + "  b: {plugin: mine.py}\n")
+
+
+GRID = """\
+instances: {sources: [uniform1], requests: [4]}
+strategies:
+  a: {}
+  top:
+    label: Top
+    exhaust: [sec]
+    grid: {max_cuts: [1, 05, null], select: [First, efficacy]}
+variants:
+  wide: {of: [TOP], set: {in_out: 5e-1}}
+"""
+
+
+def test_a_grid_gives_a_strategy_for_each_combination_and_each_gets_the_variants(plan_of):
+    plan = plan_of(GRID)
+    members = {
+        f"top-max_cuts_{word}-select_{select}": (limit, select, ("sec",))
+        for word, limit in (("1", 1), ("5", 5), ("null", None))
+        for select in ("first", "efficacy")
+    }
+    assert list(plan.strategies) == ["a", *members]
+    for name, expected in members.items():
+        strategy = plan.strategy(f"{name}.wide")
+        assert (strategy.max_cuts, strategy.select, strategy.exhaust) == expected
+        assert strategy.in_out == 0.5
+    labels = plan.manifest(EXPERIMENT, {})["labels"]
+    assert labels["top-max_cuts_5-select_first"] == "Top (max_cuts 5, first)"
+    assert set(members) < set(plan_of(GRID.replace("[1,", "[9, 1,")).strategies)
+
+
+def test_options_reach_a_plugin_as_written_and_a_grid_adds_to_them(plan_of, tmp_path):
+    (tmp_path / "own.py").write_text("def rule(cuts, point, **options): return cuts")
+    entry = (
+        "  b: {plugin: own.py, select: rule, options: {word: ALL, size: 2.0},\n"
+        "      grid: {options: [{share: 1e-1}, {share: 'a/b'}]}}\n"
+    )
+    _, tenth, text = plan_of(SMALL + entry).strategies.items()
+    assert tenth[0] == "b-share_0p1" and re.fullmatch(r"b-share_a_b-\w{6}", text[0])
+    assert repr(tenth[1].options) == "{'word': 'ALL', 'size': 2.0, 'share': 0.1}"
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("[1, 05, null]", "[1, 0]", r"yaml:7: strategies.top-max_cuts_0-\w+.max_cuts: 0"),
+        ("[1, 05, null]", "5", r"yaml:7: .* must be a list"),
+        ("[1, 05, null]", "[1, 1]", r"yaml:7: .* which another one has"),
+        ("max_cuts", "max_cut", r"yaml:7: .* did you mean 'max_cuts'"),
+        ("efficacy", "eficacy", r"yaml:4: .* did you mean 'efficacy'"),
+        ("label: Top", "select: all", r"yaml:7: .* outside the grid too"),
+        ("variants:", "baseline: top\nvariants:", r"yaml:8: baseline: names a grid"),
+        ("in_out: 5e-1", "grid: {in_out: [1]}", r"yaml:9: .* a grid"),
+        ("a: {}", "a: {every: {lfo: 2}}", r"yaml:3: .* did you mean 'lifo'"),
+        ("a: {}", "a: {in_out: 2}", r"yaml:3: strategies.a.in_out"),
+        ("variants:", "branch_and_cut: {strategies: [tpo]}\nvariants:", r"yaml:8: .*'tpo'"),
+    ],
+)
+def test_a_wrong_grid_or_setting_is_refused_at_its_line(plan_of, old, new, message):
+    with pytest.raises(InputError, match=message):
+        plan_of(GRID.replace(old, new))
+
+
+def test_the_jobs_conda_environment_has_the_pinned_versions():
+    home = workflow_home()
+    pins = yaml.safe_load((home / "envs/jobs.yaml").read_text())["dependencies"][-1]["pip"]
+    assert set(pins) < set((home / "envs/requirements.txt").read_text().split())
+    declared = tomllib.loads((home / "pyproject.toml").read_text())["project"]["dependencies"]
+    lacking = {re.split("[<>=]", each)[0] for each in declared} - {
+        p.split("==")[0].lower() for p in pins
+    }
+    assert lacking == {"snakemake", "pygments", "tqdm"}  # which only Snakemake's own process needs
+
+
+def test_the_laboratory_example_is_valid_for_both_of_its_targets():
+    home = workflow_home()
+    plan = Plan(load_config([home / "config.yaml", home / "examples/laboratory.yaml"]))
+    at_root, in_tree = (plan.manifest(folder, {}) for folder in (COMPARISON, TREES))
+    assert (len(at_root["strategies"]), len(in_tree["strategies"])) == (16, 14)
+    assert plan.strategies["purged"] == replace(plan.strategies["plain"], purge_after=2)

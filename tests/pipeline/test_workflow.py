@@ -271,9 +271,3 @@ def test_runs_at_the_time_limit_are_results_with_blank_cells(tmp_path):
     assert {log["status"] for log in project.logs().values()} == {"time_limit"}
     row = project.rows("tables/table1.csv")[0]
     assert (row["s1_gap"], row["s1_time"]) == ("", "") and float(row["ub"]) > 0
-
-
-def test_the_only_lint_is_that_rules_have_no_conda_environment_each(tmp_path):
-    output = Project(tmp_path).run("--lint", fails=True)
-    lints = set(re.findall(r"^ +\* (.+):$", output, re.MULTILINE))
-    assert lints == {"Specify a conda environment or container for each rule."}

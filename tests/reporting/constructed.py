@@ -3,8 +3,8 @@
 import csv
 import json
 
+from tsppdl.cuts.strategies.strategy import PAPER_STRATEGIES
 from tsppdl.reporting.tables.table_files import write_further_tables, write_paper_tables
-from tsppdl.settings import PAPER_STRATEGIES
 
 AWKWARD = ["a_b & 50% <i>", "=1+1, $x$ {y}", "[Zürich] 東京 #\\~^|*--"]
 

@@ -8,9 +8,10 @@ from stack_support import all_orders, has_stacks, random_cut, stack_instance
 
 from tsppdl.checking.sweeps.direction import Direction
 from tsppdl.checking.sweeps.estimate import Estimate, Words
+from tsppdl.cuts.arcs import mirrored
 from tsppdl.stacks.lp.cuts import FAMILIES, Cut
 from tsppdl.stacks.lp.duals import Duals
-from tsppdl.stacks.model import Model, mirrored
+from tsppdl.stacks.model import Model
 from tsppdl.stacks.sweeps.estimates import Estimator, needs
 from tsppdl.stacks.targets import Targets
 

@@ -5,6 +5,8 @@ checkpoint carrabs_download:
     log:
         "results/benchmark/logs/download.log",
     localrule: True
+    conda:
+        "../../envs/jobs.yaml"
     resources:
         core_slots=tsppdl_jobs.core_slots,
     params:
@@ -24,6 +26,8 @@ rule carrabs_instance:
     wildcard_constraints:
         instance=Jobs.NAME,
     localrule: True
+    conda:
+        "../../envs/jobs.yaml"
     resources:
         core_slots=tsppdl_jobs.core_slots,
     params:
@@ -47,6 +51,8 @@ rule carrabs_solve:
         "results/benchmark/logs/{instance}/solve.log",
     wildcard_constraints:
         instance=Jobs.NAME,
+    conda:
+        "../../envs/jobs.yaml"
     threads: tsppdl_jobs.threads("benchmark")
     resources:
         core_slots=tsppdl_jobs.core_slots,
@@ -55,10 +61,11 @@ rule carrabs_solve:
     params:
         time_limit=tsppdl_benchmark.time_limit,
         asked_threads=config["benchmark"]["threads"],
+        folder=tsppdl_jobs.output_folder,
         code=tsppdl_jobs.code("solve_benchmark.py"),
     shell:
         '"$TSPPDL_PYTHON" "$TSPPDL_SCRIPTS/solve_benchmark.py" {input.instance:q}'
-        " {params.time_limit} {threads} results/benchmark/checkpoints/{wildcards.instance}"
+        " {params.time_limit} {threads} {params.folder:q}/benchmark/checkpoints/{wildcards.instance}"
         " {output:q} 2> {log:q}"
 
 
@@ -73,6 +80,8 @@ rule carrabs_check:
         "results/benchmark/logs/{instance}/check.log",
     wildcard_constraints:
         instance=Jobs.NAME,
+    conda:
+        "../../envs/jobs.yaml"
     threads: 1
     resources:
         core_slots=tsppdl_jobs.core_slots,
@@ -94,9 +103,13 @@ rule carrabs_table:
     log:
         "results/benchmark/logs/table.log",
     localrule: True
+    conda:
+        "../../envs/jobs.yaml"
     resources:
         core_slots=tsppdl_jobs.core_slots,
     params:
+        folder=tsppdl_jobs.output_folder,
         code=tsppdl_jobs.code("write_benchmark.py"),
     shell:
-        '"$TSPPDL_PYTHON" "$TSPPDL_SCRIPTS/write_benchmark.py" results {input:q} 2> {log:q}'
+        '"$TSPPDL_PYTHON" "$TSPPDL_SCRIPTS/write_benchmark.py"'
+        " {params.folder:q} {input:q} 2> {log:q}"

@@ -7,6 +7,8 @@ checkpoint download:
     log:
         "results/logs/download.log",
     localrule: True
+    conda:
+        "../../envs/jobs.yaml"
     resources:
         core_slots=tsppdl_jobs.core_slots,
     params:
@@ -28,6 +30,8 @@ rule instance:
     wildcard_constraints:
         instance=Jobs.NAME,
     localrule: True
+    conda:
+        "../../envs/jobs.yaml"
     resources:
         core_slots=tsppdl_jobs.core_slots,
     params:

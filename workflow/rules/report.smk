@@ -9,6 +9,8 @@ rule manifest:
     wildcard_constraints:
         folder=Jobs.FOLDER,
     localrule: True
+    conda:
+        "../../envs/jobs.yaml"
     resources:
         core_slots=tsppdl_jobs.core_slots,
     params:
@@ -30,6 +32,8 @@ rule check:
     wildcard_constraints:
         folder=Jobs.FOLDER,
     localrule: True
+    conda:
+        "../../envs/jobs.yaml"
     resources:
         core_slots=tsppdl_jobs.core_slots,
     params:
@@ -54,6 +58,8 @@ rule tables:
     log:
         "results/logs/tables.log",
     localrule: True
+    conda:
+        "../../envs/jobs.yaml"
     resources:
         core_slots=tsppdl_jobs.core_slots,
     params:
@@ -104,15 +110,18 @@ rule comparison:
     log:
         "{folder}/logs/comparison.log",
     wildcard_constraints:
-        folder=Jobs.REPORT_FOLDER,
+        folder=Jobs.COMPARED_FOLDER,
     localrule: True
+    conda:
+        "../../envs/jobs.yaml"
     resources:
         core_slots=tsppdl_jobs.core_slots,
     params:
+        folder=tsppdl_jobs.output_folder,
         code=tsppdl_jobs.code("write_comparison.py"),
     shell:
         '"$TSPPDL_PYTHON" "$TSPPDL_SCRIPTS/write_comparison.py"'
-        " {input.manifest:q} {wildcards.folder:q} 2> {log:q}"
+        " {input.manifest:q} {params.folder:q} 2> {log:q}"
 
 
 rule instance_figure:
@@ -128,6 +137,8 @@ rule instance_figure:
         instance=Jobs.NAME,
         suffix="pdf|png|svg",
     localrule: True
+    conda:
+        "../../envs/jobs.yaml"
     resources:
         core_slots=tsppdl_jobs.core_slots,
     params:
@@ -161,13 +172,16 @@ rule further_tables:
     wildcard_constraints:
         folder=Jobs.REPORT_FOLDER,
     localrule: True
+    conda:
+        "../../envs/jobs.yaml"
     resources:
         core_slots=tsppdl_jobs.core_slots,
     params:
+        folder=tsppdl_jobs.output_folder,
         code=tsppdl_jobs.code("write_further_tables.py"),
     shell:
         '"$TSPPDL_PYTHON" "$TSPPDL_SCRIPTS/write_further_tables.py"'
-        " {input.manifest:q} {wildcards.folder:q} 2> {log:q}"
+        " {input.manifest:q} {params.folder:q} 2> {log:q}"
 
 
 rule figures:
@@ -189,13 +203,16 @@ rule figures:
     wildcard_constraints:
         folder=Jobs.REPORT_FOLDER,
     localrule: True
+    conda:
+        "../../envs/jobs.yaml"
     resources:
         core_slots=tsppdl_jobs.core_slots,
     params:
+        folder=tsppdl_jobs.output_folder,
         code=tsppdl_jobs.code("write_figures.py"),
     shell:
         '"$TSPPDL_PYTHON" "$TSPPDL_SCRIPTS/write_figures.py"'
-        " {input.manifest:q} {wildcards.folder:q} 2> {log:q}"
+        " {input.manifest:q} {params.folder:q} 2> {log:q}"
 
 
 rule verdicts:
@@ -213,13 +230,16 @@ rule verdicts:
     wildcard_constraints:
         folder=Jobs.REPORT_FOLDER,
     localrule: True
+    conda:
+        "../../envs/jobs.yaml"
     resources:
         core_slots=tsppdl_jobs.core_slots,
     params:
+        folder=tsppdl_jobs.output_folder,
         code=tsppdl_jobs.code("write_report.py"),
     shell:
         '"$TSPPDL_PYTHON" "$TSPPDL_SCRIPTS/write_report.py"'
-        " {input.manifest:q} {wildcards.folder:q} 2> {log:q}"
+        " {input.manifest:q} {params.folder:q} 2> {log:q}"
 
 
 rule methods_table:
@@ -232,10 +252,13 @@ rule methods_table:
     log:
         "results/methods/logs/table.log",
     localrule: True
+    conda:
+        "../../envs/jobs.yaml"
     resources:
         core_slots=tsppdl_jobs.core_slots,
     params:
+        folder=tsppdl_jobs.output_folder,
         code=tsppdl_jobs.code("write_methods.py"),
     shell:
         '"$TSPPDL_PYTHON" "$TSPPDL_SCRIPTS/write_methods.py"'
-        " {input.manifest:q} results 2> {log:q}"
+        " {input.manifest:q} {params.folder:q} 2> {log:q}"

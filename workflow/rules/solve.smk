@@ -10,12 +10,14 @@ rule cutting_plane:
     wildcard_constraints:
         instance=Jobs.NAME,
         strategy=Jobs.STRATEGY,
+    conda:
+        "../../envs/jobs.yaml"
     threads: 1
     resources:
         core_slots=tsppdl_jobs.core_slots,
         mem_mb=tsppdl_jobs.bound_megabytes,
         runtime=tsppdl_jobs.bound_minutes,
-        gurobi_tokens=int(config["solver"] == "gurobi"),
+        gurobi_tokens=tsppdl_jobs.gurobi_tokens,
     params:
         request=tsppdl_jobs.bound_request,
         script=tsppdl_jobs.bound_script,
@@ -38,12 +40,14 @@ rule control:
         instance=Jobs.NAME,
         strategy=Jobs.STRATEGY,
     priority: -1  # late, like a strategy that is added afterwards
+    conda:
+        "../../envs/jobs.yaml"
     threads: 1
     resources:
         core_slots=tsppdl_jobs.core_slots,
         mem_mb=tsppdl_jobs.bound_megabytes,
         runtime=10,
-        gurobi_tokens=int(config["solver"] == "gurobi"),
+        gurobi_tokens=tsppdl_jobs.gurobi_tokens,
     params:
         request=tsppdl_jobs.control_request,
         code=tsppdl_jobs.code("run_control.py"),
@@ -62,6 +66,8 @@ rule tour:
         "results/logs/{instance}/tour.log",
     wildcard_constraints:
         instance=Jobs.NAME,
+    conda:
+        "../../envs/jobs.yaml"
     threads: tsppdl_jobs.threads("tour")
     resources:
         core_slots=tsppdl_jobs.core_slots,
@@ -87,6 +93,8 @@ rule exact:
     wildcard_constraints:
         instance=Jobs.NAME,
         method=Jobs.NAME,
+    conda:
+        "../../envs/jobs.yaml"
     threads: tsppdl_jobs.threads("exact")
     resources:
         core_slots=tsppdl_jobs.core_slots,

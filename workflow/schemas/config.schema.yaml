@@ -138,6 +138,22 @@ properties:
     type: object
     propertyNames: {$ref: "#/$defs/name"}
     additionalProperties: {$ref: "#/$defs/strategy"}
+  branch_and_cut:
+    description: The target `branch_and_cut`, which compares the strategies inside a search tree.
+    type: object
+    default: {}
+    additionalProperties: false
+    properties:
+      time_limit:
+        description: The wall-clock seconds for one strategy on one instance.
+        $ref: "#/$defs/seconds"
+        default: 10
+      strategies:
+        description: The strategies that are compared. Null means all of them.
+        type: [array, "null"]
+        minItems: 1
+        items: {type: string}
+        default: null
   tour:
     description: The heuristic that gives each instance its first tour.
     type: object
@@ -275,7 +291,7 @@ properties:
         default: {}
 
 $defs:
-  name: {pattern: "^[A-Za-z0-9][A-Za-z0-9_-]{0,63}$"}
+  name: {pattern: "^[A-Za-z0-9][A-Za-z0-9_-]{0,127}$"}
   seeds: {type: array, minItems: 1, uniqueItems: true, items: {type: integer, minimum: 0}}
   seconds: {type: number, exclusiveMinimum: 0}
   threads: {type: integer, minimum: 1, maximum: 256}
@@ -299,8 +315,8 @@ $defs:
         $ref: "#/$defs/classes"
       select:
         description: >-
-          Which violated cuts are added. It is first, most_violated, all, or the name of a function
-          in the plugin file.
+          Which violated cuts are added. It is first, most_violated, efficacy, all, or the name of a
+          function in the plugin file.
         type: string
       per:
         description: >-
@@ -308,8 +324,47 @@ $defs:
           not exhausted.
         enum: [class, round]
       max_cuts:
-        description: The most cuts that one choice adds. Null means no limit.
+        description: >-
+          The most cuts that one choice adds, or the most for each class. Null means no limit.
+        type: [integer, object, "null"]
+        minimum: 1
+        additionalProperties: {$ref: "#/$defs/limit"}
+      max_parallelism:
+        description: A cut is skipped if its cosine with one that has been chosen is above this.
+        type: [number, "null"]
+        minimum: 0
+        maximum: 1
+      every:
+        description: >-
+          For some classes, a number k. Such a class is separated in every k-th round, and whenever
+          no other class has a violated cut.
+        type: [object, "null"]
+        additionalProperties: {type: integer, minimum: 1}
+      purge_after:
+        description: A cut is deleted once it has been slack for this many rounds. Null keeps all.
         $ref: "#/$defs/limit"
+      in_out:
+        description: >-
+          The weight of the LP's solution in the point that is separated. An inner point has the rest.
+        type: number
+        exclusiveMinimum: 0
+        maximum: 1
+      max_rounds:
+        description: The run stops after this many rounds. Null means no limit.
+        $ref: "#/$defs/limit"
+      solver:
+        description: The LP solver of this strategy alone.
+        enum: [gurobi, highs, null]
+      lp_method:
+        description: The algorithm that solves the relaxation.
+        enum: [dual, primal, barrier]
+      grid:
+        description: >-
+          A list of values for some settings. There is then one strategy for each combination.
+        type: [object, "null"]
+      options:
+        description: Keyword arguments for the functions of the plugin file.
+        type: [object, "null"]
       lifo_candidates:
         description: >-
           The number of violated lifo cuts at which their separation stops. Null means no limit.

@@ -17,7 +17,7 @@ from tsppdl.checking.log_fields import Rejected
 from tsppdl.checking.safe_bound import safe_bound, unproven_classes
 from tsppdl.problem.distances import vectorised_great_circle_km
 from tsppdl.problem.instance import Instance, Node, require_instance, require_one_stack
-from tsppdl.problem.loaded_tour import loaded_tour
+from tsppdl.problem.loaded_tour import loaded_tour, reusable_tour
 from tsppdl.problem.tour import Tour, tour_fault, tour_length
 from tsppdl.result import CERTIFIED_GAP, Result, as_log
 
@@ -58,6 +58,10 @@ class Check:
         """Whether there is no fault. A bound with no certificate holds, but is not certified."""
         return self.fault is None
 
+    def __bool__(self) -> bool:
+        """Return `holds`, so that `assert check(...)` fails for a wrong result."""
+        return self.holds
+
 
 def check(
     instance: Instance,
@@ -82,6 +86,18 @@ def check(
     log = as_log(result)
     trusted = [trust] if isinstance(trust, str) else trust
     return _verdict_of(instance, lambda: _verified(instance, log, trusted))
+
+
+def usable_log(instance: Instance, log: Mapping[str, Any], verb: str) -> Mapping[str, Any]:
+    """Return what of a log holds for this instance, or raise an error that it cannot be used.
+
+    A tour serves wherever it is feasible. An LP solution must be this instance's own.
+    """
+    if log.get("tour"):
+        log = reusable_tour(instance, log)
+    if fault := check(instance, log, trust=log.get("cuts") or ()).fault:
+        raise InputError(f"cannot {verb} it: {fault}")
+    return log
 
 
 def check_with_leaves(instance: Instance, log: Mapping[str, Any]) -> tuple[Check, list[Fraction]]:

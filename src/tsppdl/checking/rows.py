@@ -1,4 +1,4 @@
-"""Rebuilds an inequality of the paper from its class and vertices, refusing what is not in it."""
+"""Rebuilds an arc model's inequality from its class and vertices, or refuses what is not one."""
 
 from collections.abc import Callable, Collection, Iterator, Mapping
 from typing import Any, NamedTuple
@@ -70,6 +70,53 @@ def _pair(row: Mapping[str, Any], n: int) -> PaperRow:
     return PaperRow(ArcSet(([i], [j]), ([n + i], [n + j, j]), ([n + j], [i])), 1)
 
 
+def _pi(row: Mapping[str, Any], n: int) -> PaperRow:
+    members = _vertex_set(row, 0, 2 * n)
+    tails, heads = _predecessor_arcs(members, n)
+    loaded = {vertex for vertex in tails if 1 <= vertex <= n}
+    if loaded or 0 in members:
+        heads -= {n + request for request in range(1, n + 1) if request not in loaded}
+    if loaded:
+        heads.remove(2 * n + 1)
+    return _at_least(1, [(tails, heads)], n)
+
+
+def _sigma(row: Mapping[str, Any], n: int) -> PaperRow:
+    members = _vertex_set(row, 1, 2 * n + 1)
+    successors = {n + vertex for vertex in members if vertex <= n}
+    tails = set(range(2 * n + 1)) - members - successors
+    heads = members - successors
+    unloaded = {vertex - n for vertex in heads if n < vertex <= 2 * n}
+    if unloaded or 2 * n + 1 in members:
+        tails -= set(range(1, n + 1)) - unloaded
+    if unloaded:
+        tails.remove(0)
+    return _at_least(1, [(tails, heads)], n)
+
+
+def _order(row: Mapping[str, Any], n: int) -> PaperRow:
+    sets = [_vertex_set({**row, "set": listed}, 1, 2 * n) for listed in row["sets"][: n + 1]]
+    if len(sets) < 2 or len(set().union(*sets)) < sum(map(len, sets)):
+        raise Rejected("an order row needs two or more sets that share no vertex")
+    for members, following in zip(sets, [*sets[1:], sets[0]], strict=True):
+        if not any(n + vertex in following for vertex in members):
+            raise Rejected("each set of an order row needs a pickup that the next one delivers")
+    return _at_least(len(sets) + 1, [_predecessor_arcs(members, n) for members in sets], n)
+
+
+def _predecessor_arcs(members: set[int], n: int) -> tuple[set[int], set[int]]:
+    """Return the tails and heads of the arcs that leave a set and avoid its deliveries' pickups."""
+    predecessors = {vertex - n for vertex in members if vertex > n}
+    return members - predecessors, set(range(1, 2 * n + 2)) - members - predecessors
+
+
+def _at_least(count: int, parts: list[tuple[set[int], set[int]]], n: int) -> PaperRow:
+    """Return that `count` arcs go from tails to their heads, as a limit on their other arcs."""
+    vertices = set(range(2 * n + 2))
+    others = ArcSet(*((tails, vertices - heads) for tails, heads in parts))
+    return PaperRow(others, sum(len(tails) for tails, _ in parts) - count)
+
+
 FAMILIES: dict[str, Callable[[Mapping[str, Any], int], PaperRow]] = {
     "sec": _sec,
     "prec": _prec,
@@ -77,6 +124,9 @@ FAMILIES: dict[str, Callable[[Mapping[str, Any], int], PaperRow]] = {
     "successor": _successor,
     "predecessor": _predecessor,
     "pair": _pair,
+    "pi": _pi,
+    "sigma": _sigma,
+    "order": _order,
 }
 
 

@@ -47,7 +47,7 @@ def safe_bound(
     from_rows: list[list[Exact]] = [[0] * (2 * n + 2) for _ in range(2 * n + 2)]
     for number, row in enumerate(certificate["rows"], start=1):
         dual = _units(row["multiplier"])
-        if row["class"] in FAMILIES:
+        if _is_built_in(row):
             arcs, rhs = paper_row(row, n)
             total -= dual * rhs
             for tail, head in arcs:
@@ -67,8 +67,13 @@ def safe_bound(
 
 def unproven_classes(certificate: Mapping[str, Any]) -> tuple[str, ...]:
     """Return the user's own classes that have a row with no proof."""
-    classes = {row["class"] for row in certificate["rows"] if "proof" not in row}
-    return tuple(sorted(classes - FAMILIES.keys()))
+    own = (row for row in certificate["rows"] if not _is_built_in(row))
+    return tuple(sorted({row["class"] for row in own if "proof" not in row}))
+
+
+def _is_built_in(row: Mapping[str, Any]) -> bool:
+    """A row that lists its terms is a user's, whose class may have the name of one of ours."""
+    return row["class"] in FAMILIES and "terms" not in row
 
 
 def _right_side(instance: Instance, row: Mapping[str, Any]) -> Fraction:
@@ -102,7 +107,7 @@ def _require_shape(n: int, certificate: Mapping[str, Any], trust: Collection[str
         with _blaming_row(number):
             if _units(row["multiplier"]) < 0:
                 raise Rejected("its multiplier is negative")
-            if row["class"] in FAMILIES:
+            if _is_built_in(row):
                 paper_row(row, n)
             elif "proof" in row or row["class"] in trust:
                 _exact(row["rhs"])

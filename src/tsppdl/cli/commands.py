@@ -2,19 +2,19 @@
 
 import json
 from argparse import Namespace
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import asdict
 from functools import partial
 from pathlib import Path
 from typing import Any
-
-import numpy as np
 
 import tsppdl
 from tsppdl.base.errors import InputError, unknown_name
 from tsppdl.base.notices import announce
 from tsppdl.base.prose import visible
 from tsppdl.base.text import read_text
+from tsppdl.checking.check import usable_log
 from tsppdl.cli.display import (
     ProgressLine,
     announcing_compilation,
@@ -24,33 +24,20 @@ from tsppdl.cli.display import (
 )
 from tsppdl.cli.outputs import require_outputs, show, write_each
 from tsppdl.cli.route_file import prepare_route_file, write_route
+from tsppdl.cuts.strategies.strategy import BUILT_IN_STRATEGIES
 from tsppdl.exits import tell
 from tsppdl.formats.read import read_instance
 from tsppdl.formats.tour_files import parse_tour_file
 from tsppdl.formats.write import write_instance, write_tour
 from tsppdl.pipeline.project import init_project
 from tsppdl.problem.instance import MAX_REQUESTS, Instance
-from tsppdl.problem.loaded_tour import loaded_tour, reusable_tour
 from tsppdl.result import Result, parse_log
-from tsppdl.settings import (
-    BUILT_IN_STRATEGIES,
-    EVALUATION_LICENCE,
-    MAX_BOUND_REQUESTS,
-    MAX_SOLVE_REQUESTS,
-)
+from tsppdl.settings import EVALUATION_LICENCE, MAX_BOUND_REQUESTS, MAX_SOLVE_REQUESTS
 from tsppdl.signals import signals_ignored
 
 
 def run_bound(options: Namespace) -> int:
-    strategies = BUILT_IN_STRATEGIES
-    if options.config:
-        from tsppdl.pipeline.config import load_config
-        from tsppdl.pipeline.strategies import configured_strategies
-
-        strategies = configured_strategies(load_config([options.config]))
-    if options.strategy not in strategies:
-        raise InputError(unknown_name("strategy", options.strategy, strategies), options.config)
-    settings = strategies[options.strategy].to_dict()
+    settings = _strategy(options)
     if options.no_tailing_off:
         settings["tailing_off"] = False
     if options.no_pool:
@@ -85,10 +72,11 @@ def run_tour(options: Namespace) -> int:
 
 
 def run_solve(options: Namespace) -> int:
+    if options.config and not options.strategy:
+        raise InputError("--config only supplies a strategy, so name one with --strategy")
+    strategy = _strategy(options) if options.strategy else None
     instance = _instance(options, MAX_SOLVE_REQUESTS)
-    start = _usable(instance, options.start, "start from") if options.start else None
-    if start is not None and not start.get("tour"):
-        raise InputError("holds no tour to start from", options.start)
+    start = _start(instance, options.start) if options.start else None
     if options.write_route:
         prepare_route_file(instance, options.write_route)
     if options.checkpoint and Path(options.checkpoint).is_file():
@@ -105,6 +93,7 @@ def run_solve(options: Namespace) -> int:
             progress=ProgressLine(is_endless=options.time_limit is None),
             certificate=not options.no_certificate,
             threads=options.threads,
+            strategy=strategy,
         )
     return _deliver(instance, result, options)
 
@@ -122,32 +111,15 @@ def run_check(options: Namespace) -> int:
 
 
 def run_plot(options: Namespace) -> int:
-    from tsppdl.reporting.figures.plot import plot_fractional, plot_tour
-
     if Path(options.output).suffix.lower() not in (".pdf", ".png", ".svg"):
         raise InputError("a figure's name must end in .pdf, .png or .svg", options.output)
     instance = _instance(options)
-    log = (
-        _usable(instance, options.result, "draw")
-        if options.result
-        else tsppdl.tour(instance).to_dict()
-    )
-    if log.get("tour"):
-        tour = loaded_tour(instance, log)
-        plot_tour(instance, tour.vertices, options.output, tour.stacks)
-    elif log.get("solution"):
-        x = np.zeros_like(instance.cost)
-        try:
-            for tail, head, value in log["solution"]:
-                x[tail, head] = value
-        except (LookupError, TypeError, ValueError, OverflowError):
-            cause = "its `solution` must list arcs as a tail, a head and a value"
-            raise InputError(cause, options.result) from None
-        plot_fractional(instance, x, options.output)
-    elif options.result:
-        raise InputError("holds neither a tour nor an LP solution", options.result)
-    else:
+    if options.result:
+        log = _log_or_tour(instance, options.result)
+    elif (log := tsppdl.tour(instance).to_dict())["tour"] is None:
         raise InputError("the heuristic found no tour to draw", options.file)
+    with _blaming(options.result):
+        tsppdl.plot(instance, log, options.output)
     show(f"Wrote {options.output}")
     return 0
 
@@ -221,14 +193,36 @@ def _log_or_tour(instance: Instance, path: str) -> dict[str, Any]:
     return parse_tour_file(text, path, instance)
 
 
-def _usable(instance: Instance, path: str, verb: str) -> dict[str, Any]:
-    """A tour serves wherever it is feasible. An LP solution must be this instance's own."""
-    log = _log_or_tour(instance, path)
-    if log.get("tour"):
-        log = reusable_tour(instance, log)
-    if fault := tsppdl.check(instance, log, trust=log.get("cuts") or ()).fault:
-        raise InputError(f"cannot {verb} it: {fault}", path)
+def _start(instance: Instance, path: str) -> Mapping[str, Any]:
+    with _blaming(path):
+        log = usable_log(instance, _log_or_tour(instance, path), "start from")
+        if not log.get("tour"):
+            raise InputError("holds no tour to start from")
     return log
+
+
+@contextmanager
+def _blaming(path: str | None) -> Iterator[None]:
+    """Name this file in an error that names none."""
+    try:
+        yield
+    except InputError as error:
+        if error.path is not None:
+            raise
+        raise InputError(error.cause, path) from error
+
+
+def _strategy(options: Namespace) -> dict[str, Any]:
+    """Return the settings that `--strategy` names, in `--config` if that is given."""
+    strategies = BUILT_IN_STRATEGIES
+    if options.config:
+        from tsppdl.pipeline.config import load_config
+        from tsppdl.pipeline.strategies import configured_strategies
+
+        strategies = configured_strategies(load_config([options.config]))
+    if options.strategy not in strategies:
+        raise InputError(unknown_name("strategy", options.strategy, strategies), options.config)
+    return strategies[options.strategy].to_dict()
 
 
 def _deliver(instance: Instance, result: Result, options: Namespace) -> int:

@@ -151,7 +151,10 @@ def describe(instance: Instance, result: Result) -> str:
         textwrap.fill(visible(text), 100, initial_indent=f"{name:13}", subsequent_indent=" " * 13)
         for name, text in lines.items()
     )
-    return f"{summary}\n\n{_route_table(details['route'])}" if "route" in details else summary
+    says_more_than_tour = instance.names or instance.loads or instance.has_several_stacks
+    if "route" in details and says_more_than_tour:
+        return f"{summary}\n\n{_route_table(details['route'])}"
+    return summary
 
 
 def describe_check(verdict: Check, log: Mapping[str, Any], path: str) -> str:

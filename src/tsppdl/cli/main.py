@@ -153,6 +153,10 @@ def _parser() -> argparse.ArgumentParser:
         "--method", choices=METHODS, default="nesting", help="for one stack (default: nesting)"
     )
     sub.add_argument(
+        "--strategy", help="for --method arc: s1 to s6, or one in --config, to find the cuts"
+    )
+    sub.add_argument("--config", metavar="YAML", help="take the strategy from this configuration")
+    sub.add_argument(
         "--start", metavar="TOUR", help="a tour or result to use in place of the heuristic's"
     )
     sub.add_argument(

@@ -3,22 +3,23 @@
 from functools import lru_cache
 
 from tsppdl.cuts.arcs import Point
-from tsppdl.cuts.cut import MIN_VIOLATION, Cut, SetCut
-from tsppdl.cuts.flows.minimum_cuts import FlowProblem, Flows, Integers, flow_problems
+from tsppdl.cuts.cut import MIN_VIOLATION, SetCut
+from tsppdl.cuts.flows.minimum_cuts import FlowProblem, Integers, flow_problems
 
 _PROBLEMS_A_BATCH = 2000  # the clock is read between batches
 
 
-def separate_lifo(point: Point, flows: Flows, limit: int | None = None) -> list[Cut]:
+def separate_lifo(point: Point, instance: object = None) -> list[SetCut]:
     """x(i,S) + x(S) + x(S,n+i) <= |S|, where S holds one end of a request j, and not i or n+i.
 
     By the degree equations this is out(S) - x(S,n+i) + x(i, outside S) >= 1, which is the
     capacity of the cut S + {i} in `network.around(i)`.
     """
-    cuts: list[Cut] = []
+    cuts: list[SetCut] = []
+    limit = point.limit
     for problems in _batches(point.n):
         wanted = None if limit is None else limit - len(cuts)
-        for cut in flows.small_cuts(point.network, problems, 1 - MIN_VIOLATION, wanted):
+        for cut in point.flows.small_cuts(point.network, problems, 1 - MIN_VIOLATION, wanted):
             request = FlowProblem(*problems[cut.problem].tolist()).pivot
             cut.source_side[request] = False
             cuts.append(SetCut("lifo", cut.value, cut.source_side, 0, request))

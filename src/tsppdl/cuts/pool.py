@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from tsppdl.cuts.arcs import Arcs, Point
-from tsppdl.cuts.cut import MIN_VIOLATION, ArcRow, Cut
+from tsppdl.cuts.cut import MIN_VIOLATION, ArcRow
 
 POOL_FAMILIES = ("successor", "predecessor", "pair")
 
@@ -44,7 +44,7 @@ class PoolCut(NamedTuple):
         return {"class": self.family, "i": self.i, "j": self.j}
 
 
-def separate_pool(point: Point) -> list[Cut]:
+def separate_pool(point: Point) -> list[PoolCut]:
     """Every violated row of the pool."""
     n, x = point.n, point.x
     pickups, deliveries = slice(1, n + 1), slice(n + 1, 2 * n + 1)

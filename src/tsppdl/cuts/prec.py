@@ -3,13 +3,15 @@
 from functools import cache
 
 from tsppdl.cuts.arcs import Point
-from tsppdl.cuts.cut import MIN_VIOLATION, Cut, SetCut
-from tsppdl.cuts.flows.minimum_cuts import FlowProblem, Flows, Integers, flow_problems
+from tsppdl.cuts.cut import MIN_VIOLATION, SetCut
+from tsppdl.cuts.flows.minimum_cuts import FlowProblem, Integers, flow_problems
 
 
-def separate_prec(point: Point, flows: Flows, limit: int | None = None) -> list[Cut]:
+def separate_prec(point: Point, instance: object = None) -> list[SetCut]:
     """x(S) <= |S| - 2, or out(S) >= 2, where S holds 0 and n+i but neither i nor the end."""
-    found = flows.small_cuts(point.network, _problems(point.n), 2 - MIN_VIOLATION, limit)
+    found = point.flows.small_cuts(
+        point.network, _problems(point.n), 2 - MIN_VIOLATION, point.limit
+    )
     return [SetCut("prec", cut.value / 2, cut.source_side, 2) for cut in found]
 
 

@@ -3,17 +3,19 @@
 from functools import cache
 
 from tsppdl.cuts.arcs import Point
-from tsppdl.cuts.cut import MIN_VIOLATION, Cut, SetCut
-from tsppdl.cuts.flows.minimum_cuts import FlowProblem, Flows, Integers, flow_problems
+from tsppdl.cuts.cut import MIN_VIOLATION, SetCut
+from tsppdl.cuts.flows.minimum_cuts import FlowProblem, Integers, flow_problems
 
 
-def separate_sec(point: Point, flows: Flows, limit: int | None = None) -> list[Cut]:
+def separate_sec(point: Point, instance: object = None) -> list[SetCut]:
     """x(S) <= |S| - 1 for every S of pickups and deliveries; equivalently, out(S) >= 1.
 
     As much enters such a set as leaves it, so the flow from the depot to a pickup falls short
     exactly when the flow from that pickup to the end does. The latter gives the smaller set.
     """
-    found = flows.small_cuts(point.network, _problems(point.n), 1 - MIN_VIOLATION, limit)
+    found = point.flows.small_cuts(
+        point.network, _problems(point.n), 1 - MIN_VIOLATION, point.limit
+    )
     return [SetCut("sec", cut.value, cut.source_side, 1) for cut in found]
 
 

@@ -6,10 +6,11 @@ from typing import Any
 from tsppdl.base.arguments import require_progress
 from tsppdl.base.clock import finite_seconds
 from tsppdl.base.notices import announce
+from tsppdl.cuts.strategies.strategy import resolve_strategy
 from tsppdl.cutting_plane.run import require_boundable, run_notices, run_strategy
 from tsppdl.problem.instance import Instance
 from tsppdl.result import Progress, Result
-from tsppdl.settings import PROOF_SECONDS, resolve_strategy
+from tsppdl.settings import PROOF_SECONDS
 
 
 def bound(
@@ -28,7 +29,8 @@ def bound(
     Args:
         instance: The problem.
         strategy: `"s1"` to `"s6"`, or settings as an entry under `strategies` in config.yaml has.
-        solver: The LP solver, `"gurobi"` or `"highs"`.
+            A function may stand wherever the name of a plugin's function may.
+        solver: The LP solver, `"gurobi"` or `"highs"`, unless the strategy names its own.
         time_limit: Wall-clock seconds, after which the last bound is returned.
         progress: Called after each round with the seconds, the bound and None.
         proof_time_limit: The wall-clock seconds for proving, after the run, those of your own cuts
@@ -36,8 +38,8 @@ def bound(
 
     Returns:
         A result that is `integral` if the LP's solution is a feasible tour, and so optimal;
-        otherwise `converged`, `tailing_off` or `time_limit`. `details["stopped_by"]` is
-        `"time_limit"` if the limit ended the run, and otherwise None.
+        otherwise `converged`, `tailing_off`, `max_rounds` or `time_limit`.
+        `details["stopped_by"]` is `"time_limit"` if the limit ended the run, and otherwise None.
 
     Raises:
         InputError: An argument or a plugin is wrong, a tour violates one of your own cuts, or the

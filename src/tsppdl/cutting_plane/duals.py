@@ -5,15 +5,15 @@ from typing import Any
 
 from tsppdl.base.arrays import Floats
 from tsppdl.cuts.arcs import Arcs
-from tsppdl.cuts.cut import Cut
+from tsppdl.cuts.cut import Addable
 
 
-def make_certificate(arcs: Arcs, cuts: Iterable[Cut], duals: Floats) -> dict[str, Any]:
-    """Cuts added after the last finished LP have no dual, and are left out."""
+def make_certificate(arcs: Arcs, cuts: Iterable[Addable], duals: Floats) -> dict[str, Any]:
+    """Return the duals of the degree equations, and each cut whose dual is not zero."""
     vertices = arcs.size - 1
     leave, enter = duals[:vertices].copy(), duals[vertices : 2 * vertices].copy()
     rows = []
-    for cut, dual in zip(cuts, duals[2 * vertices :].tolist(), strict=False):
+    for cut, dual in zip(cuts, duals[2 * vertices :].tolist(), strict=True):
         if (multiplier := -dual) <= 0:
             continue
         rows.append({**cut.describe(), "multiplier": multiplier})

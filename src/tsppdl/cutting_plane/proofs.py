@@ -10,7 +10,7 @@ from fractions import Fraction
 from typing import Any
 
 from tsppdl.base.clock import Clock
-from tsppdl.cutting_plane.own_cuts import OwnCut
+from tsppdl.cuts.strategies.own_cuts import StatedCut
 from tsppdl.problem.instance import Instance
 from tsppdl.problem.left_side import LeftSide
 from tsppdl.result import Result
@@ -57,7 +57,7 @@ def _settle(instance: Instance, row: dict[str, Any], seconds: float, plugin: str
 
     That is zero for whole coefficients. Otherwise it is of the size of a rounding error.
     """
-    cut = OwnCut(row["class"], 0.0, tuple(map(tuple, row["terms"])), row["rhs"])
+    cut = StatedCut.of(row)
     scale = _scale(cut)
     left_side = LeftSide(cut.terms, Fraction(scale))
     search = solve(left_side.as_instance(instance), time_limit=seconds)
@@ -75,7 +75,7 @@ def _settle(instance: Instance, row: dict[str, Any], seconds: float, plugin: str
     return max(Fraction(0), excess)
 
 
-def _scale(cut: OwnCut) -> float:
+def _scale(cut: StatedCut) -> float:
     """Return a factor that makes the coefficients whole, or else makes their fractions tiny."""
     sizes = {abs(weight) for _, _, weight in cut.terms}
     fractions = {size: Fraction(size).limit_denominator(_LARGEST_DENOMINATOR) for size in sizes}

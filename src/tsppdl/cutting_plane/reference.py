@@ -5,17 +5,38 @@ instance therefore also times the same reference run, and the tables use the rat
 """
 
 import gc
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 
 from tsppdl.base.clock import Clock
 from tsppdl.cuts.arcs import Arcs
-from tsppdl.cutting_plane.loop import CuttingPlane
+from tsppdl.cuts.flows.machine_code import flow_kernel
+from tsppdl.cuts.strategies.strategy import PAPER_STRATEGIES
+from tsppdl.cutting_plane.cutting_plane import CuttingPlane
+from tsppdl.cutting_plane.solvers.loading import open_solver
 from tsppdl.cutting_plane.solvers.lp import InfeasibleLp, LpSolver
+from tsppdl.cutting_plane.solvers.pyomo_link import direct_link_works
 from tsppdl.problem.instance import Instance
-from tsppdl.settings import PAPER_STRATEGIES, REFERENCE_SHARE
+from tsppdl.result import read_log
+from tsppdl.settings import REFERENCE_SHARE
 from tsppdl.sources.generate import generate_instance
 
 _MOST_REQUESTS = 25  # which keeps the reference run to a fraction of a second
+_LONGEST_REPEATED_SECONDS = 60
+
+
+def is_too_long_to_repeat(log_file: str) -> bool:
+    """Return whether the baseline's run with this log gets no second run as a control."""
+    return bool(read_log(log_file)["wall_seconds"] > _LONGEST_REPEATED_SECONDS)
+
+
+@contextmanager
+def reference_runs(instance: Instance, solver_name: str) -> Iterator["ReferenceRuns"]:
+    """Yield a job's reference runs, with everything loaded that they need."""
+    with open_solver(solver_name) as solver:
+        direct_link_works(solver)
+        flow_kernel()
+        yield ReferenceRuns(instance, solver)
 
 
 class ReferenceRuns:
@@ -28,7 +49,7 @@ class ReferenceRuns:
     def __init__(self, instance: Instance, solver: LpSolver) -> None:
         is_small = instance.n <= _MOST_REQUESTS
         self._instance = instance if is_small else generate_instance("uniform1", _MOST_REQUESTS)
-        self._solver = solver
+        self.solver = solver
         self.seconds: list[float] = []
 
     def run(self) -> None:
@@ -45,7 +66,7 @@ class ReferenceRuns:
     def _timed(self) -> float:
         arcs = Arcs(self._instance.n)
         clock = Clock()
-        loop = CuttingPlane(self._instance, PAPER_STRATEGIES["s2"], None, self._solver, clock)
+        loop = CuttingPlane(self._instance, PAPER_STRATEGIES["s2"], self.solver, clock)
         with suppress(InfeasibleLp):  # the measured run reports it
             loop.run(arcs)
         return clock.cpu_seconds

@@ -1,6 +1,7 @@
 """One run of one strategy on one instance, from its arguments to its log."""
 
 import threading
+from contextlib import nullcontext
 from typing import Any
 
 import numpy as np
@@ -10,11 +11,11 @@ from tsppdl.base.errors import InputError
 from tsppdl.base.notices import notice
 from tsppdl.cuts.arcs import Arcs, Point, heaviest_walk
 from tsppdl.cuts.flows.machine_code import flow_kernel
+from tsppdl.cuts.strategies.own_cuts import OwnCut, StatedCut
+from tsppdl.cuts.strategies.strategy import Strategy
+from tsppdl.cutting_plane.cutting_plane import CuttingPlane
 from tsppdl.cutting_plane.duals import make_certificate
-from tsppdl.cutting_plane.loop import CuttingPlane
-from tsppdl.cutting_plane.own_cuts import OwnCut
-from tsppdl.cutting_plane.plugin_file import PluginFile
-from tsppdl.cutting_plane.reference import ReferenceRuns
+from tsppdl.cutting_plane.reference import ReferenceRuns, reference_runs
 from tsppdl.cutting_plane.relaxation import LIBRARIES
 from tsppdl.cutting_plane.solvers.loading import open_solver
 from tsppdl.cutting_plane.solvers.lp import InfeasibleLp, LpSolver
@@ -30,7 +31,7 @@ from tsppdl.problem.instance import (
 from tsppdl.problem.tour import Tour, one_by_one, tour_fault
 from tsppdl.provenance import provenance
 from tsppdl.result import Progress, Result, make_result
-from tsppdl.settings import CAPACITY_IGNORED, MAX_BOUND_REQUESTS, Strategy
+from tsppdl.settings import CAPACITY_IGNORED, MAX_BOUND_REQUESTS
 
 _LOADING = threading.Lock()  # threads that start together must load each thing only once
 
@@ -50,9 +51,11 @@ def run_job(instance: Instance, request: dict[str, Any]) -> Result:
     """Run a job of the pipeline, whose time must be comparable with that of any other job."""
     require_boundable(instance)
     strategy = Strategy.from_dict(request["strategy"])
-    return run_strategy(
-        instance, strategy, request["solver"], request["time_limit"], with_reference=True
-    )
+    # Every job must time the same reference run, even if its strategy has a solver of its own.
+    with reference_runs(instance, request.get("reference_solver", request["solver"])) as reference:
+        return run_strategy(
+            instance, strategy, request["solver"], request["time_limit"], reference=reference
+        )
 
 
 def run_strategy(
@@ -62,24 +65,25 @@ def run_strategy(
     time_limit: float | None,
     progress: Progress | None = None,
     *,
-    with_reference: bool = False,
+    reference: ReferenceRuns | None = None,
 ) -> Result:
-    """Run the strategy. `with_reference` times the reference run before, during and after it."""
-    plugin = None if strategy.plugin is None else PluginFile(strategy.plugin)
+    """Run the strategy. A `reference` is timed before, during and after it."""
+    solver_name = strategy.solver or solver_name
     arcs = Arcs(instance.n, free_depot_arcs=strategy.depot_arcs == "free")
-    with open_solver(solver_name) as solver:
+    # One solver serves both if it can, so that a job takes only one token of a licence.
+    shared = reference.solver if reference and reference.solver.name == solver_name else None
+    with nullcontext(shared) if shared else open_solver(solver_name) as solver:
         solver.require_licence_for(columns=len(arcs), rows=2 * (arcs.size - 1))
 
         # All loading and compiling comes before the clock starts.
         with _LOADING:
             is_direct = direct_link_works(solver)
-        if strategy.max_flow == "compiled" or with_reference:
+        if strategy.max_flow == "compiled":
             flow_kernel()
 
-        reference = ReferenceRuns(instance, solver) if with_reference else None
         clock = reference.start_clock(time_limit) if reference else Clock(time_limit)
-        loop = CuttingPlane(instance, strategy, plugin, solver, clock)
-        status = _outcome(loop, instance, strategy, arcs, progress)
+        loop = CuttingPlane(instance, strategy, solver, clock, progress)
+        status = _outcome(loop, instance, arcs)
         cpu_seconds, wall_seconds = clock.cpu_seconds, clock.wall_seconds
         details = _details(loop, arcs, status, cpu_seconds)
         if reference:
@@ -89,7 +93,6 @@ def run_strategy(
 
     solution = loop.solution
     tour = _tour_at(solution.point, instance) if solution else None
-    parameters = {"solver": solver.name, "time_limit": time_limit, "strategy": strategy.to_dict()}
     return make_result(
         "bound",
         instance,
@@ -99,25 +102,19 @@ def run_strategy(
         lower_bound=solution.bound if solution else None,
         tour=tour,
         details=details,
-        parameters=parameters | ({"plugin_digest": plugin.digest} if plugin else {}),
+        parameters={"solver": solver.name, "time_limit": time_limit, **strategy.logged()},
         provenance=about_solver,
         notices=run_notices(instance),
     )
 
 
-def _outcome(
-    loop: CuttingPlane,
-    instance: Instance,
-    strategy: Strategy,
-    arcs: Arcs,
-    progress: Progress | None,
-) -> str:
+def _outcome(loop: CuttingPlane, instance: Instance, arcs: Arcs) -> str:
     try:
-        return loop.run(arcs, progress)
+        return loop.run(arcs)
     except TimeLimitReached:
         return "time_limit"
     except InfeasibleLp as error:
-        own_cuts = [cut for cut in loop.added.values() if isinstance(cut, OwnCut)]
+        own_cuts = [cut for cut in loop.relaxation.cuts.values() if isinstance(cut, OwnCut)]
         if not own_cuts:
             cause = f"{instance.name} has no tour: each has an arc that cannot be driven"
             raise InputError(cause) from error
@@ -125,7 +122,8 @@ def _outcome(
         tour = one_by_one(instance.n)
         if tour_fault(instance, tour) is None:
             for cut in own_cuts:
-                cut.require_valid_on(tour, instance.name, strategy.plugin)
+                stated = StatedCut.of(cut.describe())
+                stated.require_valid_on(tour, instance.name, loop.strategy.plugin)
         raise
 
 
@@ -136,11 +134,13 @@ def _details(loop: CuttingPlane, arcs: Arcs, status: str, cpu_seconds: float) ->
     details["stopped_by"] = "time_limit" if status == "time_limit" else None
     details["simplex_iterations"] = solution.simplex_iterations if solution else 0
     details["flow_simplex_iterations"] = flows.iterations if isinstance(flows, LpFlows) else 0
+    if loop.strategy.purge_after is not None:
+        details["purged"] = loop.purged
     if solution:
         size = {"columns": len(arcs), "rows": len(solution.duals), "nonzeros": solution.nonzeros}
         details["lp_size"] = size
         details["solution"] = _support(solution.point)
-        details["certificate"] = make_certificate(arcs, loop.added.values(), solution.duals)
+        details["certificate"] = make_certificate(arcs, solution.cuts, solution.duals)
     return details
 
 

@@ -6,6 +6,8 @@ The defaults were chosen on generated instances. To try others, pass them to `so
 
 from dataclasses import dataclass, field
 
+from tsppdl.problem.instance import Instance
+
 
 @dataclass(frozen=True, kw_only=True)
 class LevelParameters:
@@ -260,3 +262,7 @@ WITH_CAPACITY = SearchParameters(
 """What `solve` takes with a capacity. The LPs are then far larger, so it keeps fewer cuts and
 branches sooner.
 """
+
+
+def parameters_for(instance: Instance) -> SearchParameters:
+    return WITH_CAPACITY if instance.units.binds else SearchParameters()

@@ -1,13 +1,16 @@
 """The entry point: a certified optimum, or the best tour and bound that the time allows."""
 
 import gc
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import Any
 
 from tsppdl.base.arguments import shown
+from tsppdl.base.clock import Clock
 from tsppdl.base.errors import InputError
 from tsppdl.base.memory_reserve import memory_reserve
 from tsppdl.base.precompilation import precompile
+from tsppdl.cuts.strategies.strategy import Strategy, require_fit_for_tree
 from tsppdl.exact.certificate import tree_bound, write_certificate
 from tsppdl.exact.parameters import SearchParameters
 from tsppdl.exact.resumption import resume
@@ -16,6 +19,7 @@ from tsppdl.exact.state.incumbent import Incumbent
 from tsppdl.exact.state.search_state import SearchState
 from tsppdl.exact.tree.primal_heuristics import uses_primal_heuristics
 from tsppdl.exact.tree.search_tree import SearchTree
+from tsppdl.exact.tree.steering import Steering
 from tsppdl.exact.tree.tree_search import TreeSearch
 from tsppdl.exact.warm_up import needed_kernels
 from tsppdl.problem.instance import Instance, require_costs, require_one_stack
@@ -30,10 +34,22 @@ from tsppdl.tours.fewer_stops import with_fewer_stops
 
 
 def solve_with(
-    instance: Instance, parameters: SearchParameters, *, method: str = "nesting", **arguments: Any
+    instance: Instance,
+    parameters: SearchParameters,
+    *,
+    method: str = "nesting",
+    strategy: Strategy | None = None,
+    start_clock: Callable[[float | None], Clock] | None = None,
+    **arguments: Any,
 ) -> Result:
-    """`tsppdl.solve` for one stack. The parameters are not part of the public API."""
-    _check_arguments(instance, method)
+    """`tsppdl.solve` for one stack. The parameters are not part of the public API.
+
+    `start_clock` makes the search's clock from its time limit, in place of an ordinary one.
+    """
+    _check_arguments(instance, method, strategy)
+    if strategy and strategy.purge_after:
+        ageing = replace(parameters.ageing, cut_age_limit=strategy.purge_after - 1)
+        parameters = replace(parameters, ageing=ageing)
     options = SolveOptions(**arguments)
     start = options.start_tour(instance)
     with opened(options.checkpoint, instance, method) as checkpoint:
@@ -44,7 +60,10 @@ def solve_with(
         precompile(needed_kernels(with_capacity=with_capacity, with_heuristics=with_heuristics))
         first_tour = start.vertices if start else one_by_one(instance.n)
         earlier = checkpoint.earlier if checkpoint else None
-        search = _BranchCutAndPrice(instance, parameters, method, options, first_tour, earlier)
+        clock = start_clock(options.time_limit) if start_clock else None
+        search = _BranchCutAndPrice(
+            instance, parameters, method, strategy, options, first_tour, earlier, clock
+        )
         return supervise(search, options.progress, checkpoint)
 
 
@@ -56,11 +75,15 @@ class _BranchCutAndPrice(ExactSearch):
         instance: Instance,
         parameters: SearchParameters,
         method: str,
+        strategy: Strategy | None,
         options: SolveOptions,
         first_tour: Tour,
         earlier: Earlier | None,
+        clock: Clock | None,
     ) -> None:
-        super().__init__(instance, {"method": method, **options.logged()}, earlier)
+        logged = {"method": method, **options.logged(), **(strategy.logged() if strategy else {})}
+        super().__init__(instance, logged, earlier, clock)
+        self._steering = Steering(strategy) if strategy else None
         self._method = method
         self._options = options
         self._has_ended = False
@@ -68,7 +91,9 @@ class _BranchCutAndPrice(ExactSearch):
         if earlier and earlier.tour:
             self.state.incumbent.offer(earlier.tour.vertices)
         has_start = options.start is not None
-        self._search = TreeSearch(self.state, method, parameters, has_start=has_start)
+        self._search = TreeSearch(
+            self.state, method, parameters, has_start=has_start, steering=self._steering
+        )
         if earlier:
             resume(self._search, self.state, earlier)
 
@@ -128,6 +153,11 @@ class _BranchCutAndPrice(ExactSearch):
     ) -> Result:
         state = self.state
         statistics = state.statistics
+        steering = self._steering
+        families = [
+            *counted_families(self._method),
+            *(steering.strategy.classes if steering else ()),
+        ]
         return self._make_result(
             is_closed=is_closed,
             lower_bound=lower_bound,
@@ -135,7 +165,8 @@ class _BranchCutAndPrice(ExactSearch):
             about_search={
                 "nodes": statistics.nodes,
                 "root_bound": state.global_bound.at_root,
-                "cuts": {name: statistics.cuts[name] for name in counted_families(self._method)},
+                "cuts": {name: statistics.cuts[name] for name in families},
+                **(steering.counts() if steering else {}),
             },
             about_proof=about_proof,
             notices=[] if is_closed else state.stop.notices(state.instance.name),
@@ -149,9 +180,13 @@ def _prefer_fewer_stops(instance: Instance, incumbent: Incumbent) -> None:
         incumbent.tour = polished
 
 
-def _check_arguments(instance: Instance, method: str) -> None:
+def _check_arguments(instance: Instance, method: str, strategy: Strategy | None) -> None:
     if method not in METHODS:
         raise InputError(f"the method must be one of {', '.join(METHODS)}, not {shown(method)}")
+    if strategy and method != "arc":
+        raise InputError(f"a strategy steers only the method arc, and the method is {method}")
+    if strategy:
+        require_fit_for_tree(strategy)
     require_one_stack(instance, "branch-cut-and-price")
     if not 1 <= instance.n <= MAX_SOLVE_REQUESTS:
         raise InputError(

@@ -13,7 +13,6 @@ from tsppdl.pipeline.plan import logs_of
 from tsppdl.problem.instance import Instance
 from tsppdl.reporting.data.logs import solve_of, well_formed
 from tsppdl.result import read_log
-from tsppdl.settings import Strategy
 
 _REMEDY = "delete it, and the next run will compute it again"
 
@@ -36,13 +35,13 @@ def audit_instance(entry: Mapping[str, Any], parameters: Mapping[str, Any]) -> d
     }
     verdicts = {}
     for path, log in logs.items():
-        own_classes: list[str] = []
+        classes: list[str] = []
         if name := strategy_of.get(path):
             # Snakemake reruns such logs itself, unless its records in .snakemake/ are gone.
             if any(log.get("parameters", {}).get(key) != v for key, v in parameters[name].items()):
                 raise InputError(f"was made with other settings than {name}'s; {_REMEDY}", path)
-            own_classes = Strategy.from_dict(parameters[name]["strategy"]).own_classes
-        verdict = _holding(check(instance, log, trust=own_classes), path)
+            classes = parameters[name]["strategy"]["classes"]
+        verdict = _holding(check(instance, log, trust=classes), path)
         verdicts[path] = verdict
         summary["bounds"] += verdict.certified_bound is not None
         summary["tours"] += verdict.tour_length is not None

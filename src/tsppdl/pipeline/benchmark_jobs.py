@@ -33,7 +33,7 @@ class BenchmarkJobs:
         """Waits for the download only if one of them is absent, so dry runs list all jobs."""
         if self._missing.intersection(files := _files(*self._instance(wildcards))):
             self._checkpoints.carrabs_download.get()
-        return files
+        return self._jobs.in_place(files)
 
     def download_request(self, wildcards: Any) -> str:
         """While a file is missing it differs in every run, so each one tries the mirrors again."""

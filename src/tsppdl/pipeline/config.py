@@ -1,9 +1,9 @@
 """Loads config.yaml with its overrides, and checks it against the schema."""
 
+import json
 import re
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from typing import Any
 
 import yaml
@@ -11,41 +11,20 @@ from jsonschema import Draft202012Validator
 
 from tsppdl.base.errors import InputError, unknown_name
 from tsppdl.base.text import FilePath, read_text
+from tsppdl.cuts.strategies.strategy import CHOICES, FIXED_NAMES
+from tsppdl.pipeline.grids import expand_grids
+from tsppdl.pipeline.placed_config import Config
 from tsppdl.pipeline.project import workflow_home
-from tsppdl.pipeline.yaml_file import KeyPath, holds_text, read_yaml
-from tsppdl.settings import CHOICES, PAPER_CLASSES, SELECTIONS, SOLVERS
+from tsppdl.pipeline.yaml_file import KeyPath, holds_text, read_yaml, setting_at
+from tsppdl.settings import SOLVERS
 
 _WORDS = {"true": True, "false": False, "null": None} | {
     word: word
-    for words in (SOLVERS, SELECTIONS, PAPER_CLASSES, *CHOICES.values())
+    for words in (SOLVERS, FIXED_NAMES, *CHOICES.values())
     for word in words
     if isinstance(word, str)
 }
 _EXPONENT_FORM = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)[eE][-+]?\d{1,2}")
-
-
-@dataclass(frozen=True)
-class Config:
-    """`values` is valid and has every default filled in; `places` maps keys to file and line."""
-
-    values: dict[str, Any]
-    places: dict[KeyPath, tuple[FilePath, int]] = field(default_factory=dict)
-
-    def error(self, keys: KeyPath, cause: str) -> InputError:
-        known = next((keys[:k] for k in range(len(keys), 0, -1) if keys[:k] in self.places), None)
-        path, line = self.places[known] if known else ("config", None)
-        where = ".".join(str(key) for key in keys if isinstance(key, str))
-        return InputError(f"{where}: {cause}" if where else cause, path, line)
-
-    @contextmanager
-    def blaming(self, *keys: str | int) -> Iterator[None]:
-        """Give an error that has no file of its own the place of these keys."""
-        try:
-            yield
-        except InputError as error:
-            if error.path is not None:
-                raise
-            raise self.error(keys, error.cause) from error
 
 
 def load_config(paths: Sequence[FilePath], overrides: Mapping[str, Any] | None = None) -> Config:
@@ -59,6 +38,8 @@ def load_config(paths: Sequence[FilePath], overrides: Mapping[str, Any] | None =
     config = Config(_normalised(_merged(values, overrides or {})), places)
     _lower_benchmark_sources(config.values.get("benchmark"))
     schema = config_schema()
+    settings = schema["$defs"]["strategy"]["properties"]
+    expand_grids(config, [key for key in settings if key not in ("label", "grid")])
     faults = Draft202012Validator(schema).iter_errors(config.values)
     # A misspelt key also shows as a missing one, and the former is the more helpful message.
     if fault := min(faults, key=lambda f: f.validator != "additionalProperties", default=None):
@@ -134,6 +115,8 @@ def _normalised(value: Any, keys: KeyPath = ()) -> Any:
         return [_normalised(item, (*keys, index)) for index, item in enumerate(value)]
     if isinstance(value, str) and holds_text(keys):
         return _normalised_text(value, keys)
+    if setting_at(keys) == "options":
+        return _option(value)
     if keys[-1:] == ("capacity",):
         return value  # the reader's to judge, as it knows the style of the file's numbers
     if isinstance(value, str):
@@ -146,9 +129,18 @@ def _normalised(value: Any, keys: KeyPath = ()) -> Any:
     return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
+def _option(value: Any) -> Any:
+    """Return a value for the user's function, with any text that is no number or flag unchanged."""
+    if isinstance(value, str) and _EXPONENT_FORM.fullmatch(value):
+        return float(value)
+    if isinstance(value, str) and re.fullmatch(r"-?(0|[1-9]\d{0,14})(\.\d+)?|true|false", value):
+        return json.loads(value)
+    return value
+
+
 def _normalised_text(text: str, keys: KeyPath) -> str | None:
     """A strategy's rule and classes may be ours, in any letter case. Other text is the user's."""
-    if keys[-1] == "select" or (len(keys) > 1 and keys[-2] in ("exhaust", "classes")):
+    if setting_at(keys) in ("select", "exhaust", "classes"):
         word = _WORDS.get(text.lower())
         return word if isinstance(word, str) else text
     if keys[-1] in ("plugin", "baseline") and text == "null":  # as --config gives it

@@ -14,11 +14,13 @@ from filelock import BaseFileLock
 
 from tsppdl.base.errors import SolverError
 from tsppdl.base.locks import RUN_LOCK, take_lock
+from tsppdl.base.prose import counted
 from tsppdl.cutting_plane.solvers.loading import open_solver
 from tsppdl.exits import ERROR_PREFIX, plain_errors, plain_notices
 from tsppdl.pipeline.fetch import stand_in_notice
 from tsppdl.pipeline.jobs import DOWNLOAD_OUTCOME, Jobs
-from tsppdl.pipeline.plan import COMPARISON, EXACT_METHODS, EXPERIMENT, STUDY
+from tsppdl.pipeline.plan import COMPARISON, EXACT_METHODS, EXPERIMENT, STUDY, TREES
+from tsppdl.pipeline.project import copy_scripts_for_conda
 from tsppdl.settings import EVALUATION_LICENCE
 
 _LOCK = Path(".snakemake/tsppdl.lock")
@@ -38,8 +40,10 @@ def attach(workflow: Any, logger: Logger, jobs: Jobs) -> None:
 
     def onstart(log: Any) -> None:
         lock = hold_folder()
-        for text in jobs.plan.config_notices:
+        for text in jobs.notices:
             logger.warning(f"tsppdl: notice: {text}")
+        if jobs.uses_conda:
+            copy_scripts_for_conda()
         if workflow.local_exec:
             _tell_jobs(workflow, lock)
         if _licence(workflow, jobs) == "evaluation":
@@ -64,7 +68,10 @@ def attach(workflow: Any, logger: Logger, jobs: Jobs) -> None:
     def execute_with_handlers(*arguments: Any, **options: Any) -> Any:
         for kind, ours in handlers.items():
             setattr(workflow, f"_{kind}", partial(_in_turn, ours, getattr(workflow, f"_{kind}")))
-        return execute(*arguments, **options)
+        outcome = execute(*arguments, **options)
+        if workflow.dryrun:
+            logger.info(_dry_run_remarks(workflow, jobs))
+        return outcome
 
     workflow.execute = execute_with_handlers
 
@@ -82,6 +89,28 @@ def _tell_jobs(workflow: Any, lock: BaseFileLock) -> None:
         os.environ[RUN_LOCK] = str(_LOCK.resolve())
 
 
+def _awaiting_download(workflow: Any, jobs: Jobs) -> set[str]:
+    """Return the folders of the targets whose jobs are not known until the download has run."""
+    listed = workflow.dag.jobs if jobs.needs_download else ()
+    return {job.wildcards.folder for job in listed if job.name == jobs.rule_name("manifest")}
+
+
+def _dry_run_remarks(workflow: Any, jobs: Jobs) -> str:
+    """Return the notices, and the runs that Snakemake cannot list before the download."""
+    lines = [f"tsppdl: notice: {text}" for text in jobs.notices]
+    manifests = [jobs.plan.manifest(folder, {}) for folder in _awaiting_download(workflow, jobs)]
+    if entries := [entry for manifest in manifests for entry in manifest["instances"]]:
+        runs = {path for entry in entries for path in entry["runs"].values()}
+        searches = {path for entry in entries for path in entry["exact"].values()}
+        instances = {entry["id"] for entry in entries}
+        lines.append(
+            f"tsppdl: this target has {counted(len(runs), 'run')} of a strategy and "
+            f"{counted(len(searches), 'exact solve')} on {counted(len(instances), 'instance')}. "
+            "Snakemake lists their jobs once the rule `download` has fetched TSPLIB's files."
+        )
+    return "\n".join(lines)
+
+
 def _licence(workflow: Any, jobs: Jobs) -> str | None:
     """Return the solver's licence if a job will need it.
 
@@ -89,10 +118,13 @@ def _licence(workflow: Any, jobs: Jobs) -> str | None:
     submitting machine need not have the licence that its nodes have.
     """
     waiting = {job.name for job in workflow.dag.needrun_jobs()}
-    if not ("cutting_plane" in waiting or {"download", "manifest"} <= waiting):
+    will_cut = _awaiting_download(workflow, jobs) - {EXACT_METHODS, TREES}
+    if not (will_cut or jobs.rule_name("cutting_plane") in waiting):
+        return None
+    if "gurobi" not in jobs.plan.solvers():
         return None
     errors = plain_errors() if workflow.local_exec else suppress(SolverError)
-    with errors, open_solver(jobs.settings["solver"]) as solver:
+    with errors, open_solver("gurobi") as solver:
         return solver.licence()
     return None
 
@@ -105,15 +137,15 @@ def hold_folder() -> BaseFileLock:
 
 def closing_summary(jobs: Jobs) -> str:
     """The summary of each target that this run rebuilt."""
-    folders = [EXPERIMENT, STUDY, EXACT_METHODS, f"{EXPERIMENT}/benchmark"]
-    if not _written(EXPERIMENT, "summary.txt", jobs.started):  # which says all of this and more
+    folders = [EXPERIMENT, STUDY, EXACT_METHODS, f"{TREES}/compare", f"{EXPERIMENT}/benchmark"]
+    if not _written(jobs, EXPERIMENT, "summary.txt"):  # which says all of this and more
         folders = [COMPARISON, f"{EXPERIMENT}/tables", *folders]
     texts = [
         path.read_text(encoding="utf-8")
         for folder in folders
-        for path in _written(folder, "summary.txt", jobs.started)
+        for path in _written(jobs, folder, "summary.txt")
     ]
-    for path in _written(".", DOWNLOAD_OUTCOME, jobs.started):
+    for path in _written(jobs, ".", DOWNLOAD_OUTCOME):
         if (outcome := json.loads(path.read_bytes()))["stand_ins"]:
             texts.append(stand_in_notice(outcome))
     return "\n".join(["", *texts])
@@ -122,7 +154,7 @@ def closing_summary(jobs: Jobs) -> str:
 def failures(jobs: Jobs) -> str:
     """Each distinct error of this run's jobs, once."""
     logs_by_message = defaultdict(list)
-    for path in _written(EXPERIMENT, "**/*.log", jobs.started):
+    for path in _written(jobs, EXPERIMENT, "**/*.log"):
         text = path.read_text(encoding="utf-8", errors="replace")
         if ERROR_PREFIX in text:
             logs_by_message[text[text.index(ERROR_PREFIX) :].strip()].append(path)
@@ -134,5 +166,7 @@ def failures(jobs: Jobs) -> str:
     )
 
 
-def _written(folder: str, pattern: str, since: float) -> list[Path]:
-    return sorted(path for path in Path(folder).glob(pattern) if path.stat().st_mtime >= since)
+def _written(jobs: Jobs, folder: str, pattern: str) -> list[Path]:
+    """Return the matching files that this run has written."""
+    paths = Path(jobs.prefix + folder).glob(pattern)
+    return sorted(path for path in paths if path.stat().st_mtime >= jobs.started)

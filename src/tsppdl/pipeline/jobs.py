@@ -15,18 +15,20 @@ from typing import Any
 
 from tsppdl.base.errors import InputError
 from tsppdl.base.source_digest import source_digest
-from tsppdl.pipeline.config import load_config, snakemake_overrides
+from tsppdl.exits import plain_errors
+from tsppdl.pipeline.config_sources import find_config
 from tsppdl.pipeline.plan import (
     COMPARISON,
     EXACT_METHODS,
     EXPERIMENT,
     STUDY,
+    TREES,
     WITHOUT_VARIANTS,
     Plan,
     logs_of,
 )
 from tsppdl.pipeline.planned_instances import PlannedInstance
-from tsppdl.pipeline.project import workflow_home
+from tsppdl.pipeline.project import CONDA_SCRIPTS, workflow_home
 from tsppdl.pipeline.resources import megabytes
 from tsppdl.settings import REFERENCE_SHARE, SWEEP_MEGABYTES
 
@@ -37,7 +39,8 @@ _TEMPLATES = Path(__file__).resolve().parents[1] / "reporting" / "templates"
 class Jobs:
     NAME = r"[\w-]+"
     STRATEGY = r"[\w.-]+"
-    FOLDER = f"{EXPERIMENT}|{STUDY}|{EXACT_METHODS}|{COMPARISON}|{WITHOUT_VARIANTS}"
+    FOLDER = f"{EXPERIMENT}|{STUDY}|{EXACT_METHODS}|{COMPARISON}|{WITHOUT_VARIANTS}|{TREES}"
+    COMPARED_FOLDER = f"{EXPERIMENT}|{STUDY}|{TREES}"
     REPORT_FOLDER = f"{EXPERIMENT}|{STUDY}"
     PAPER_TABLES = ("table1", "table2")
     FURTHER_TABLES = ("table1_lp_flows", "table3")
@@ -47,7 +50,11 @@ class Jobs:
     def __init__(self, workflow: Any, config: Mapping[str, Any], checkpoints: Any) -> None:
         """Takes Snakemake's globals of those names, and writes no file."""
         self._workflow, self._checkpoints = workflow, checkpoints
-        self.plan = _read_plan(workflow, config)
+        found = find_config(workflow, config)
+        self.plan = Plan(found.config)
+        self.notices = [*found.notices, *self.plan.config_notices]
+        self.prefix = _module_prefix(workflow)
+        self.rule_name: Callable[[str], str] = workflow.modifier.modify_rulename
         self.settings = self.plan.settings
         self.started = time.time()
         self.needs_download = not all(map(os.path.exists, self.plan.tsplib_files.values()))
@@ -55,6 +62,10 @@ class Jobs:
         self._scripts = workflow_home() / "scripts"
         # In the environment and not in params, so that moving the installation reruns nothing.
         os.environ.update(TSPPDL_PYTHON=sys.executable, TSPPDL_SCRIPTS=str(self._scripts))
+        methods = workflow.deployment_settings.deployment_method
+        self.uses_conda = any(method.name == "CONDA" for method in methods)
+        if self.uses_conda:
+            os.environ.update(TSPPDL_PYTHON="python", TSPPDL_SCRIPTS=str(CONDA_SCRIPTS))
 
     def code(self, script: str) -> str:
         """A param that reruns a rule when its script changes, or anything that it imports."""
@@ -63,24 +74,33 @@ class Jobs:
 
     # Inputs.
 
+    def in_place(self, paths: Sequence[str]) -> list[str]:
+        """Return files that are not results, in a form to which a module adds no prefix."""
+        return [str(Path(path).absolute()) if self.prefix else path for path in paths]
+
     def source_files(self, wildcards: Any) -> Sequence[str]:
         source = self._instance(wildcards).source
         if source.kind == "tsplib":
             self.stand_ins()
-        return source.files
+        return self.in_place(source.files)
 
     def plugin_file(self, wildcards: Any) -> list[str]:
         plugin = self.plan.strategy(wildcards.strategy).plugin
-        return [plugin] if plugin else []
+        return self.in_place([plugin] if plugin else [])
 
     def target_files(self, wildcards: Any) -> list[str]:
-        entries = self.plan.manifest(wildcards.folder, self.stand_ins())["instances"]
+        entries = self._entries(wildcards.folder)
         return [path for entry in entries for path in (entry["file"], *logs_of(entry))]
 
     def control_files(self, wildcards: Any) -> list[str]:
         """Return the logs of the baseline's second runs, which show the noise in the times."""
-        entries = self.plan.manifest(wildcards.folder, self.stand_ins())["instances"]
+        entries = self._entries(wildcards.folder)
         return [entry["control"] for entry in entries if "control" in entry]
+
+    def _entries(self, folder: str) -> list[dict[str, Any]]:
+        with plain_errors():
+            self.plan.manifest(folder, {})  # so that a wrong setting is refused before any download
+        return list(self.plan.manifest(folder, self.stand_ins())["instances"])
 
     def compared(self, name: str) -> Callable[[Any], str]:
         """Return an input function for a file of the target whose runs the comparison covers.
@@ -90,7 +110,7 @@ class Jobs:
         """
 
         def path(wildcards: Any) -> str:
-            is_alone = "compare" in self._workflow.dag_settings.targets
+            is_alone = self.rule_name("compare") in self._workflow.dag_settings.targets
             folder = COMPARISON if is_alone and wildcards.folder == EXPERIMENT else wildcards.folder
             return f"{folder}/{name}"
 
@@ -117,13 +137,23 @@ class Jobs:
         return json.dumps(planned)
 
     def bound_request(self, wildcards: Any) -> str:
-        request = self.plan.bound_parameters(wildcards.strategy)
+        request = self._run_request(wildcards.strategy)
         if limit := self.plan.proof_time_limit(wildcards.strategy):
             request["proof_time_limit"] = limit
         return json.dumps(request)
 
     def control_request(self, wildcards: Any) -> str:
-        return json.dumps(self.plan.bound_parameters(wildcards.strategy))
+        return json.dumps(self._run_request(wildcards.strategy))
+
+    def _run_request(self, strategy: str) -> dict[str, Any]:
+        return self.plan.bound_parameters(strategy) | {"reference_solver": self.settings["solver"]}
+
+    def tree_request(self, wildcards: Any) -> str:
+        return json.dumps(self.plan.tree_parameters(wildcards.strategy))
+
+    def output_folder(self, wildcards: Any) -> str:
+        """Return the folder of the job's target as the scripts see it, with a module's prefix."""
+        return self.prefix + str(wildcards.get("folder", EXPERIMENT))
 
     def bound_script(self, wildcards: Any) -> str:
         """Only a job with cuts to prove depends on the exact solver, and reruns when it changes."""
@@ -144,7 +174,8 @@ class Jobs:
         settings = {
             key: value for key, value in self.settings.items() if key not in ("user", "benchmark")
         }
-        return json.dumps({"settings": settings, "stand_ins": self.stand_ins()})
+        place = {"folder": wildcards.folder, "prefix": self.prefix}
+        return json.dumps({"settings": settings, "stand_ins": self.stand_ins(), **place})
 
     # Resources.
 
@@ -161,6 +192,17 @@ class Jobs:
     def core_slots(self, wildcards: Any, threads: int) -> int:
         """This machine's real cores. A cluster's jobs run on other machines."""
         return threads if self._workflow.local_exec else 0
+
+    def gurobi_tokens(self, wildcards: Any) -> int:
+        return int("gurobi" in self.plan.solvers(wildcards.strategy))
+
+    def tree_megabytes(self, wildcards: Any) -> int:
+        n = self._instance(wildcards).n
+        seconds = self.settings["branch_and_cut"]["time_limit"]
+        return megabytes("bound", 0) + megabytes("solve", n, seconds)
+
+    def tree_minutes(self, wildcards: Any) -> int:
+        return self.minutes((1 + REFERENCE_SHARE) * self.settings["branch_and_cut"]["time_limit"])
 
     def bound_megabytes(self, wildcards: Any) -> int:
         n = self._instance(wildcards).n
@@ -191,12 +233,10 @@ class Jobs:
         return self.plan.instances[wildcards.instance]
 
 
-def _read_plan(workflow: Any, config: Mapping[str, Any]) -> Plan:
-    """Not by `configfile:`, which would let a duplicate key pass and name no line."""
-    command_line = workflow.config_settings
-    files = workflow.overwrite_configfiles
-    replaced = command_line.replace_workflow_config and command_line.overwrite_config
-    own = [] if replaced or (files and not Path("config.yaml").exists()) else ["config.yaml"]
-    by_directive = [] if replaced else [path for path in workflow.configfiles if path not in files]
-    overrides = snakemake_overrides(config, command_line, by_directive)
-    return Plan(load_config([*own, *files], overrides))
+def _module_prefix(workflow: Any) -> str:
+    """Return the `prefix` of the Snakemake module that has our rules, if there is one."""
+    replace_prefix = workflow.modifier.path_modifier.replace_prefix
+    prefix = str(replace_prefix("file")).removesuffix("file")
+    if replace_prefix(DOWNLOAD_OUTCOME) != prefix + DOWNLOAD_OUTCOME:
+        raise InputError("tsppdl's rules cannot follow a module's `replace_prefix`; use `prefix`")
+    return prefix

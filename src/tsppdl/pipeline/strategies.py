@@ -5,10 +5,10 @@ from typing import Any, NamedTuple
 
 from tsppdl.base.errors import InputError, unknown_name
 from tsppdl.base.prose import listing
-from tsppdl.pipeline.config import Config
+from tsppdl.cuts.strategies.strategy import BUILT_IN_STRATEGIES, Strategy
+from tsppdl.pipeline.placed_config import Config
 from tsppdl.pipeline.planned_instances import PlannedInstance
 from tsppdl.pipeline.yaml_file import KeyPath
-from tsppdl.settings import BUILT_IN_STRATEGIES, SELECTIONS, Strategy
 
 
 class Variant(NamedTuple):
@@ -32,7 +32,7 @@ def configured_strategies(config: Config) -> dict[str, Strategy]:
                 continue
             if name.lower() in map(str.lower, strategies):
                 raise InputError("differs from another strategy only in letter case")
-            strategies[name] = _loadable(Strategy.from_dict(settings))
+            strategies[name] = Strategy.from_dict(settings)
     if not strategies:
         raise config.error(("strategies",), "at least one strategy must be switched on")
     return strategies
@@ -56,6 +56,22 @@ def configured_baseline(config: Config) -> str:
         if name is not None and entries[name] is not None:
             return name
     return next(str(name) for name, settings in entries.items() if settings is not None)
+
+
+def tree_strategies(config: Config) -> list[str]:
+    """Return the strategies that the target `branch_and_cut` compares."""
+    entries = config.values["strategies"]
+    keys = ("branch_and_cut", "strategies")
+    wanted = config.values["branch_and_cut"]["strategies"]
+    if wanted is None:
+        return [name for name, settings in entries.items() if settings is not None]
+    names = []
+    for name in wanted:
+        known = _entry_named(config, name, keys)
+        if known is None or entries[known] is None:
+            raise config.error(keys, f"{name} is not switched on under `strategies`")
+        names.append(known)
+    return list(dict.fromkeys(names))
 
 
 def configured_labels(config: Config, variants: Mapping[str, Variant]) -> dict[str, str]:
@@ -124,7 +140,7 @@ def _variants(config: Config, keys: KeyPath, entries: Mapping[str, Any]) -> dict
             if settings is None or base not in bases:
                 continue
             with config.blaming(*keys, name):
-                strategy = _loadable(Strategy.from_dict(settings | entry["set"]))
+                strategy = Strategy.from_dict(settings | entry["set"])
             usual_label = (
                 f"{settings['label']}, {name}" if "label" in settings else f"{base}.{name}"
             )
@@ -135,13 +151,3 @@ def _variants(config: Config, keys: KeyPath, entries: Mapping[str, Any]) -> dict
                 entry.get("max_requests"),
             )
     return variants
-
-
-def _loadable(strategy: Strategy) -> Strategy:
-    if strategy.plugin is not None:
-        from tsppdl.cutting_plane.plugin_file import PluginFile
-
-        plugin = PluginFile(strategy.plugin)
-        for name in [*strategy.own_classes, *{strategy.select} - set(SELECTIONS)]:
-            plugin.function(name)
-    return strategy

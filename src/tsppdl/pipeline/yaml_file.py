@@ -26,13 +26,23 @@ def holds_text(keys: KeyPath) -> bool:
             return key not in _NUMBER_OR_FLAG_OF_SOURCE
         case ("instances", "sources", _) | ("download" | "benchmark", "mirrors" | "sources", *_):
             return True
-        case ("study", *rest):
-            return holds_text(tuple(rest))
-        case ("strategies", _, key, *_) | ("variants", _, "set", key, *_):
-            return key in _TEXT_SETTINGS
-        case ("variants", _, "of", *_) | ("baseline",):
+        case ("study", "variants", _, "of", *_) | ("variants", _, "of", *_) | ("baseline",):
             return True
-    return False
+        case ("branch_and_cut", "strategies", int()):
+            return True
+    return setting_at(keys) in _TEXT_SETTINGS
+
+
+def setting_at(keys: KeyPath) -> str | int | None:
+    """Return the setting of a strategy whose value these keys lead to or into, if there is one."""
+    match keys:
+        case ("study", *rest):
+            return setting_at(tuple(rest))
+        case ("strategies", _, "grid", key, *_) | ("strategies", _, key, *_):
+            return key
+        case ("variants", _, "set", key, *_):
+            return key
+    return None
 
 
 def read_yaml(path: FilePath) -> tuple[dict[str, Any], dict[KeyPath, int]]:

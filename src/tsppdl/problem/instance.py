@@ -16,6 +16,7 @@ import numpy as np
 from tsppdl.base.arguments import shown
 from tsppdl.base.arrays import Floats, Mask
 from tsppdl.base.errors import InputError
+from tsppdl.base.prose import counted
 from tsppdl.base.text import FilePath
 from tsppdl.problem.loads import LoadUnits, as_written, in_units
 
@@ -91,7 +92,7 @@ class Reading(NamedTuple):
 _NOT_FROM_A_TABLE = Reading()
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Instance:
     """One problem. Make it with `read_instance`, `instance_from_matrix` or `generate_instance`.
 
@@ -127,6 +128,12 @@ class Instance:
     reading: Reading = _NOT_FROM_A_TABLE
     stacks: StackCount = 1
     stack_capacity: float | None = None
+
+    def __repr__(self) -> str:
+        capacity = "" if self.capacity is None else f", capacity {self.capacity:.15g}"
+        return (
+            f"<Instance {self.name!r}: {counted(self.n, 'request')}, {self.loading_rule}{capacity}>"
+        )
 
     @property
     def n(self) -> int:

@@ -12,6 +12,7 @@ from tsppdl.base.atomic import write_atomically
 from tsppdl.base.errors import InputError
 from tsppdl.base.prose import counted, listing
 from tsppdl.base.text import FilePath
+from tsppdl.cuts.strategies.strategy import PAPER_STRATEGIES
 from tsppdl.reporting.baseline.contrasts import contrasts
 from tsppdl.reporting.baseline.sentences import control_sentence, featured, verdicts_on
 from tsppdl.reporting.claims.comparisons import Role
@@ -36,7 +37,7 @@ from tsppdl.reporting.tables.instance_table import instance_table
 from tsppdl.reporting.tables.optimum_table import optimum_table
 from tsppdl.reporting.tables.strategy_tables import cut_table, gap_table, lp_flow_table
 from tsppdl.reporting.tables.summary import assurance, summary_table
-from tsppdl.settings import EVALUATION_LICENCE, PAPER_STRATEGIES
+from tsppdl.settings import EVALUATION_LICENCE
 
 
 def write_report(manifest: FilePath, folder: FilePath) -> None:

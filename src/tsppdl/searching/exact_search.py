@@ -31,14 +31,19 @@ class ExactSearch(ABC):
     state: Watched
 
     def __init__(
-        self, instance: Instance, parameters: Mapping[str, Any], earlier: Earlier | None
+        self,
+        instance: Instance,
+        parameters: Mapping[str, Any],
+        earlier: Earlier | None,
+        clock: Clock | None = None,
     ) -> None:
         """`parameters` are as the log has them."""
         self._instance = instance
         self._parameters = parameters
         self._libraries = solver_libraries()
         _ = instance.digest  # it is cached now, while there is the memory to compute it
-        self._clock = Clock(parameters["time_limit"], earlier.elapsed if earlier else None)
+        elapsed = earlier.elapsed if earlier else None
+        self._clock = clock or Clock(parameters["time_limit"], elapsed)
 
     @abstractmethod
     def run(self) -> Result:

@@ -48,17 +48,6 @@ class Measures(NamedTuple):
         return int((lightest_first <= self.limits[:, None]).all(axis=0).sum())
 
 
-def mirror_vertices(n: int) -> Indices:
-    """A tour driven backwards is a tour too, if pickups and deliveries change places."""
-    return np.array([2 * n + 1, *range(n + 1, 2 * n + 1), *range(1, n + 1), 0])
-
-
-def mirrored(matrix: np.ndarray) -> np.ndarray:
-    """A matrix over the arcs, for the tours driven backwards."""
-    mirror = mirror_vertices(len(matrix) // 2 - 1)
-    return np.ascontiguousarray(matrix[np.ix_(mirror, mirror)].T)
-
-
 class Model:
     """A *value* is a cost or a length in units of 2^-scale, rounded down.
 

@@ -3,15 +3,17 @@
 import os
 import subprocess
 import sys
-from itertools import permutations
+from itertools import combinations, permutations
 
 import gurobipy
+import numpy as np
 import pytest
 from support import random_instance
 
 from tsppdl import SolverError, bound, write_instance
 from tsppdl.base.clock import Clock
 from tsppdl.cuts.arcs import Arcs
+from tsppdl.cuts.cut import SetCut
 from tsppdl.cuts.pool import POOL_FAMILIES, PoolCut
 from tsppdl.cutting_plane.relaxation import Relaxation
 from tsppdl.cutting_plane.solvers import gurobi_lp
@@ -54,11 +56,13 @@ def test_the_whole_pool_of_25_requests_leaves_the_licence_98_rows(size_limit):
     arcs = Arcs(25)
     pairs = permutations(range(1, 26), 2)
     pool = [PoolCut(family, i, j) for i, j in pairs for family in POOL_FAMILIES]
+    sets = [np.isin(np.arange(arcs.size), pair) for pair in combinations(range(1, 26), 2)]
+    subtours = [SetCut("sec", 0, members, 1) for members in sets]
     with open_solver("gurobi") as solver:
         relaxation = Relaxation(random_instance(25, 0), arcs, solver, Clock())
-        relaxation.add(pool + pool[:98])
+        relaxation.add(pool + subtours[:98])
         assert len(relaxation.solve().duals) == 2000
-        relaxation.add(pool[:1])
+        relaxation.add(subtours[98:99])
         with pytest.raises(SolverError, match="1875 columns and 2001 rows"):
             relaxation.solve()
 

@@ -238,7 +238,7 @@ class PaperCut(Definition):
     """One of the cutting plane's inequalities, negated so that it too has a lower limit."""
 
     def __init__(self, cut: Mapping[str, Any], contexts: Contexts) -> None:
-        if cut.keys() - {"class", "set", "i", "j"}:
+        if cut.keys() - {"class", "set", "sets", "i", "j"}:
             raise Rejected("it holds more than defines it")
         paper_row(cut, contexts.n)
         self._cut = cut

@@ -19,6 +19,8 @@ from tsppdl.cutting_plane.solvers.lp import (
     InfeasibleLp,
 )
 
+METHODS = {"dual": GRB.METHOD_DUAL, "primal": GRB.METHOD_PRIMAL, "barrier": GRB.METHOD_BARRIER}
+
 _WAY_OUT = "Set `solver: highs` in config.yaml, or pass --solver highs: HiGHS needs no licence."
 # Gurobi gives a busy licence the same error code as a missing one, so only its words tell.
 _BUSY = re.compile(r"use limit|too many sessions|another gurobi process|ac?quire a token", re.I)
@@ -57,8 +59,8 @@ class GurobiSolver:
             return "evaluation"
         return "full"
 
-    def wrap(self, model: Any) -> "GurobiLp":
-        return GurobiLp(model)
+    def wrap(self, model: Any, method: str) -> "GurobiLp":
+        return GurobiLp(model, method)
 
     def with_zero_equations(self, count: int) -> "GurobiLp":
         model = self.new_model()
@@ -109,13 +111,13 @@ def _optimise(model: Any, size: tuple[int, int] | None = None) -> None:
 
 
 class GurobiLp:
-    def __init__(self, model: Any) -> None:
+    def __init__(self, model: Any, method: str = "dual") -> None:
         model.update()
         self.iterations = 0
         self._model, self._columns = model, model.getVars()
         self._parameters = model.Params
         self._parameters.Threads = 1
-        self._parameters.Method = GRB.METHOD_DUAL
+        self._parameters.Method = METHODS[method]
         self._parameters.FeasibilityTol = FEASIBILITY_TOLERANCE
         self._parameters.OptimalityTol = OPTIMALITY_TOLERANCE
 
@@ -139,6 +141,10 @@ class GurobiLp:
 
     def duals(self) -> Sequence[float]:
         return list(self._model.getAttr("Pi"))
+
+    def delete_rows(self, rows: list[int]) -> None:
+        constraints = self._model.getConstrs()
+        self._model.remove([constraints[row] for row in rows])
 
     def add_column(self, cost: float, rows: list[int], coefficients: list[float]) -> None:
         equations = self._model.getConstrs()

@@ -18,6 +18,11 @@ from tsppdl.cutting_plane.solvers.lp import (
 
 _Status = highspy.HighsModelStatus
 _ANY_THREADS = 0
+METHOD_OPTIONS: dict[str, dict[str, Any]] = {
+    "dual": {"solver": "simplex", "simplex_strategy": 1},
+    "primal": {"solver": "simplex", "simplex_strategy": 4},
+    "barrier": {"solver": "ipm", "run_crossover": "on"},
+}
 # Under either name, it resets the scheduler of the calling thread alone.
 _reset_scheduler = getattr(highspy.Highs, "resetThreadScheduler", None) or (
     highspy.Highs.resetGlobalScheduler
@@ -71,8 +76,8 @@ class HighsSolver:
     def licence(self) -> None:
         """HiGHS needs none."""
 
-    def wrap(self, model: Any) -> "HighsLp":
-        return HighsLp(model)
+    def wrap(self, model: Any, method: str) -> "HighsLp":
+        return HighsLp(model, method)
 
     def with_zero_equations(self, count: int) -> "HighsLp":
         model = self.new_model()
@@ -86,9 +91,10 @@ class HighsSolver:
 
 
 class HighsLp:
-    def __init__(self, model: Any) -> None:
+    def __init__(self, model: Any, method: str = "dual") -> None:
         self._model, self.iterations = model, 0
-        model.setOptionValue("solver", "simplex")
+        for option, value in METHOD_OPTIONS[method].items():
+            model.setOptionValue(option, value)
         model.setOptionValue("presolve", "off")  # it finds nothing here, and ignores the clock
         model.setOptionValue("primal_feasibility_tolerance", FEASIBILITY_TOLERANCE)
         model.setOptionValue("dual_feasibility_tolerance", OPTIMALITY_TOLERANCE)
@@ -115,6 +121,9 @@ class HighsLp:
 
     def duals(self) -> Sequence[float]:
         return list(self._latest_solution().row_dual)
+
+    def delete_rows(self, rows: list[int]) -> None:
+        self._model.deleteRows(len(rows), np.array(rows, np.int32))
 
     def add_column(self, cost: float, rows: list[int], coefficients: list[float]) -> None:
         self._model.addCol(cost, 0, 0, len(rows), rows, coefficients)

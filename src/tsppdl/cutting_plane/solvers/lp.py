@@ -16,7 +16,7 @@ class InfeasibleLp(SolverError):
 
 
 class NativeLp(Protocol):
-    """A minimisation in the solver's own interface: one thread, simplex, warm-started."""
+    """A minimisation in the solver's own interface: one thread, and warm-started."""
 
     iterations: int
     """Of the simplex method, over all solves."""
@@ -27,6 +27,9 @@ class NativeLp(Protocol):
     def values(self) -> Floats: ...
 
     def duals(self) -> Sequence[float]: ...
+
+    def delete_rows(self, rows: list[int]) -> None:
+        """Delete these rows, which are in increasing order and are slack."""
 
     def add_column(self, cost: float, rows: list[int], coefficients: list[float]) -> None:
         """A column with both bounds at zero."""
@@ -49,7 +52,8 @@ class LpSolver(Protocol):
     def new_model(self) -> Any:
         """An empty model in the solver's own interface, which prints nothing."""
 
-    def wrap(self, model: Any) -> NativeLp: ...
+    def wrap(self, model: Any, method: str) -> NativeLp:
+        """Return the model as an LP that is solved by the dual, primal or barrier method."""
 
     def with_zero_equations(self, count: int) -> NativeLp:
         """A new LP of empty rows, each equal to zero."""

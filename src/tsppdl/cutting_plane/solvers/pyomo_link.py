@@ -30,7 +30,7 @@ _PUBLIC_SOLVE = threading.Lock()
 
 
 class Link(Protocol):
-    """For a model whose flat linear rows are only ever added to."""
+    """For a model whose flat linear rows are added and deleted, but never changed."""
 
     @property
     def iterations(self) -> int | None: ...
@@ -38,12 +38,16 @@ class Link(Protocol):
     def add(self, constraints: list[Any]) -> None:
         """Announce rows that have just joined the model."""
 
+    def delete(self, rows: list[int]) -> None:
+        """Announce that the rows with these numbers have just left the model."""
+
     def solve(self, seconds: float) -> tuple[float, Floats, Floats]:
         """The optimal value, and the values and duals in the order of their declaration."""
 
 
-def link(model: Any, solver: LpSolver) -> Link:
-    return _DirectLink(model, solver) if direct_link_works(solver) else _PublicLink(model, solver)
+def link(model: Any, solver: LpSolver, method: str) -> Link:
+    kind = _DirectLink if direct_link_works(solver) else _PublicLink
+    return kind(model, solver, method)
 
 
 def direct_link_works(solver: LpSolver) -> bool:
@@ -53,7 +57,7 @@ def direct_link_works(solver: LpSolver) -> bool:
         model.cost = Objective(expr=3 * model.x[0] + 5 * model.x[1])
         model.rows = ConstraintList()
         try:
-            trial = _DirectLink(model, solver)
+            trial = _DirectLink(model, solver, "dual")
             trial.add([model.rows.add(LinearExpression(list(model.x.values())) == 1)])
             trial.add([model.rows.add(2 * model.x[0] - model.x[1] <= 0.5)])
             value, x, duals = trial.solve(math.inf)
@@ -71,19 +75,24 @@ def direct_link_works(solver: LpSolver) -> bool:
 
 
 class _DirectLink:
-    def __init__(self, model: Any, solver: LpSolver) -> None:
+    def __init__(self, model: Any, solver: LpSolver, method: str) -> None:
+        self._method = method
         append_only = _append_only_gurobi if solver.name == "gurobi" else _append_only_highs
         interface = append_only(solver)
         self._interface = interface(only_child_vars=True)  # keeps the columns in order
         self._interface.set_instance(model)
-        self._lp = solver.wrap(self._interface._solver_model)
+        self._lp = solver.wrap(self._interface._solver_model, method)
 
     @property
-    def iterations(self) -> int:
-        return self._lp.iterations
+    def iterations(self) -> int | None:
+        """None for the barrier method, whose few simplex iterations would flatter it."""
+        return None if self._method == "barrier" else self._lp.iterations
 
     def add(self, constraints: list[Any]) -> None:
         self._interface.add_constraints(constraints)
+
+    def delete(self, rows: list[int]) -> None:
+        self._lp.delete_rows(rows)
 
     def solve(self, seconds: float) -> tuple[float, Floats, Floats]:
         return self._lp.solve(seconds), self._lp.values(), np.array(self._lp.duals())
@@ -159,11 +168,15 @@ def _append_only_gurobi(solver: LpSolver) -> Any:
 class _PublicLink:
     iterations = None  # Pyomo does not report them
 
-    def __init__(self, model: Any, solver: LpSolver) -> None:
+    def __init__(self, model: Any, solver: LpSolver, method: str) -> None:
+        self._method = method
         self._model, self._by_gurobi = model, solver.name == "gurobi"
         model.dual = Suffix(direction=Suffix.IMPORT)
 
     def add(self, constraints: list[Any]) -> None:
+        """Each solve reads the whole model."""
+
+    def delete(self, rows: list[int]) -> None:
         """Each solve reads the whole model."""
 
     def solve(self, seconds: float) -> tuple[float, Floats, Floats]:
@@ -189,10 +202,11 @@ class _PublicLink:
     def _run_highs(self, seconds: float) -> Any:
         from pyomo.environ import SolverFactory
 
-        from tsppdl.cutting_plane.solvers.highs_lp import thread_option
+        from tsppdl.cutting_plane.solvers.highs_lp import METHOD_OPTIONS, thread_option
 
         with thread_option() as threads:
             options = {
+                **METHOD_OPTIONS[self._method],
                 "threads": threads,
                 "time_limit": seconds,
                 "primal_feasibility_tolerance": FEASIBILITY_TOLERANCE,
@@ -204,7 +218,10 @@ class _PublicLink:
         from gurobipy import GurobiError
         from pyomo.environ import SolverFactory
 
+        from tsppdl.cutting_plane.solvers.gurobi_lp import METHODS
+
         options = {"OutputFlag": 0, "Threads": 1, "TimeLimit": seconds}
+        options |= {"Method": METHODS[self._method]}
         options |= {"FeasibilityTol": FEASIBILITY_TOLERANCE, "OptimalityTol": OPTIMALITY_TOLERANCE}
         try:
             with SolverFactory("gurobi_direct", manage_env=True, options=options) as gurobi:

@@ -1,18 +1,22 @@
-"""The paper's LIFO cuts and starting inequalities, as the cutting plane's separators find them."""
+"""The cutting plane's cuts and starting pool, as rows of the exact search."""
 
 from collections.abc import Iterable
 from functools import lru_cache
 from operator import attrgetter
+from typing import TypeVar
 
 import numpy as np
 
 from tsppdl.base.arrays import Floats, Indices
 from tsppdl.cuts.arcs import Arcs
-from tsppdl.cuts.cut import Cut, SetCut
+from tsppdl.cuts.cut import Addable, SetCut
 from tsppdl.cuts.lifo import separate_lifo
-from tsppdl.cuts.pool import separate_pool
+from tsppdl.cuts.ordering import OrderingCut
+from tsppdl.cuts.pool import PoolCut, separate_pool
 from tsppdl.exact.formulation.cut_rows import ArcCut, CutRow, arc_cut
+from tsppdl.exact.separation.exit_cuts import exit_cut
 from tsppdl.exact.separation.inputs import SeparationData, SeparationRound
+from tsppdl.problem.instance import Instance
 
 _ALL_LIFO_REQUESTS = 50  # with more, finding every violated `lifo` cut takes too long
 # How many cuts are found, and how many are passed on, for each that will be kept.
@@ -20,11 +24,26 @@ _FOUND = 10
 _PASSED_ON = 2
 
 _arcs_of = lru_cache(maxsize=1)(Arcs)
+_Found = TypeVar("_Found", SetCut, PoolCut)
+
+
+def as_cut_row(cut: Addable, instance: Instance) -> CutRow:
+    """Return a cut of any built-in class, or a row of the starting pool, as the search holds it."""
+    if isinstance(cut, PoolCut):
+        return _starting_inequality(cut, instance.n)
+    if isinstance(cut, OrderingCut):
+        return arc_cut(cut.family, cut.describe(), -cut.most, -1 * cut.tails, ~cut.heads)
+    assert isinstance(cut, SetCut)
+    if cut.request is None:
+        return exit_cut(cut.family, cut.members, instance.units)
+    return _lifo_cut(cut, instance.n)
 
 
 def separate_lifo_cuts(data: SeparationData, round_: SeparationRound) -> list[CutRow]:
-    limit = None if data.contexts.n <= _ALL_LIFO_REQUESTS else _FOUND * data.most_cuts
-    found = separate_lifo(round_.support.arcs, data.flows, limit)
+    point = round_.support.arcs
+    point.flows = data.flows
+    point.limit = None if data.contexts.n <= _ALL_LIFO_REQUESTS else _FOUND * data.most_cuts
+    found = separate_lifo(point)
     return [_lifo_cut(cut, data.contexts.n) for cut in _most_violated(found, data)]
 
 
@@ -33,14 +52,14 @@ def separate_starting_inequalities(data: SeparationData, round_: SeparationRound
     return [_starting_inequality(cut, data.contexts.n) for cut in found]
 
 
-def _most_violated(cuts: Iterable[Cut], data: SeparationData) -> list[Cut]:
+def _most_violated(cuts: Iterable[_Found], data: SeparationData) -> list[_Found]:
     violated = [cut for cut in cuts if cut.ratio < 1 - data.min_violation]
     return sorted(violated, key=attrgetter("ratio"))[: _PASSED_ON * data.most_cuts]
 
 
-def _lifo_cut(cut: Cut, n: int) -> ArcCut:
+def _lifo_cut(cut: SetCut, n: int) -> ArcCut:
     """Minus the arcs from S or i to S or n+i, plus the arc from i to n+i."""
-    assert isinstance(cut, SetCut) and cut.request
+    assert cut.request
     is_pickup = np.arange(2 * n + 2) == cut.request
     is_delivery = np.roll(is_pickup, n)
     tail_factors = np.array([-1 * (cut.members | is_pickup), is_pickup])
@@ -48,7 +67,7 @@ def _lifo_cut(cut: Cut, n: int) -> ArcCut:
     return arc_cut("lifo", cut.describe(), -int(cut.members.sum()), tail_factors, head_factors)
 
 
-def _starting_inequality(cut: Cut, n: int) -> ArcCut:
+def _starting_inequality(cut: PoolCut, n: int) -> ArcCut:
     """Minus its arcs, with a term for each tail, or for each head if those are fewer."""
     arcs = _arcs_of(n)
     columns = cut.row(arcs).columns

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from tsppdl.cuts.arcs import heaviest_walk
+from tsppdl.exact.formulation.columns import Columns
 from tsppdl.exact.formulation.cut_rows import CutRow
 from tsppdl.exact.lp.ageing import Ageing
 from tsppdl.exact.lp.master import LpSolution
@@ -17,6 +18,7 @@ from tsppdl.exact.separation.separator import Separator
 from tsppdl.exact.state.search_state import SearchState
 from tsppdl.exact.tree.branching import LEAST_GAIN, ReliabilityBranching
 from tsppdl.exact.tree.pseudocosts import Pseudocosts
+from tsppdl.exact.tree.steering import SteeredCuts, Steering
 from tsppdl.exact.tree.tree_node import ParentLp, TreeNode
 
 
@@ -31,13 +33,23 @@ class SharedParts(NamedTuple):
     pseudocosts: Pseudocosts
     parameters: SearchParameters
     is_finest: bool
+    steering: Steering | None
+
+
+class _Priced(NamedTuple):
+    """A solution of the master, and the columns that may wait until the cuts have been found."""
+
+    solution: LpSolution
+    waiting_columns: Columns
 
 
 class NodeProcessor:
     """It has one LP, which it moves from node to node."""
 
     def __init__(self, shared: SharedParts) -> None:
-        state, method, model, clusters, cut_pool, pseudocosts, parameters, is_finest = shared
+        state, method, model, clusters, cut_pool, pseudocosts, parameters, is_finest, steering = (
+            shared
+        )
         self._incumbent = state.incumbent
         self._statistics = state.statistics
         self._cut_pool = cut_pool
@@ -51,6 +63,9 @@ class NodeProcessor:
         self._branching = ReliabilityBranching(
             self.lp.master, clusters, pseudocosts, parameters.branching
         )
+        self._steered = steering and SteeredCuts(
+            state, steering, self.lp.master, self._ageing, self._separator
+        )
 
     def bound(self, node: TreeNode, after_pricing: Callable[[], None]) -> LpSolution | None:
         """Move the LP to the node, and raise the node's bound. None if that prunes it."""
@@ -60,7 +75,10 @@ class NodeProcessor:
         node.parent_lp = None
         if parent:
             master.warm_start(parent.basis)
-        solution = self.price_and_cut(node, after_pricing)
+        if self._steered:
+            solution = self._steered.run(node, lambda: self._solve_fully(node, after_pricing))
+        else:
+            solution = self.price_and_cut(node, after_pricing)
         if parent and parent.fraction and node.branch:
             gap_left = self.lp.gap(solution.value) if solution else 0.0
             gain = max(parent.gap - gap_left, LEAST_GAIN * parent.gap)
@@ -71,9 +89,36 @@ class NodeProcessor:
         self, node: TreeNode, after_pricing: Callable[[], None], leeway: float = 0.0
     ) -> LpSolution | None:
         """Until the cuts tail off. None once the bound is `leeway` or more above the cutoff."""
+        master = self.lp.master
+        values_by_round: list[float] = []
+        while priced := self._price(node, after_pricing, leeway, may_end_early=True):
+            solution = priced.solution
+            values_by_round.append(solution.value)
+            gap = self.lp.gap(solution.value, leeway)
+            cuts = self._separate(solution, values_by_round, gap, is_root=node.parent is None)
+            self._ageing.end_round()
+            master.add_columns(priced.waiting_columns)
+            if not master.add_cuts(cuts):
+                self._cut_pool.add(solution.active_cuts)
+                return solution
+            self._statistics.count_cuts(cut.family for cut in cuts)
+        return None
+
+    def _solve_fully(self, node: TreeNode, after_pricing: Callable[[], None]) -> LpSolution | None:
+        priced = self._price(node, after_pricing, 0.0, may_end_early=False)
+        return priced.solution if priced else None
+
+    def _price(
+        self,
+        node: TreeNode,
+        after_pricing: Callable[[], None],
+        leeway: float,
+        *,
+        may_end_early: bool,
+    ) -> _Priced | None:
+        """Generate columns until it is time for cuts. Return None if that prunes the node."""
         lp = self.lp
         master = lp.master
-        values_by_round: list[float] = []
         while True:
             solution = lp.solve_master()
             is_integer = solution.support.is_integer
@@ -93,21 +138,11 @@ class NodeProcessor:
             gap = lp.gap(solution.value, leeway)
             pricing_gap = solution.value - master.objective.value_of(duals.bound)
             is_nearly_priced = pricing_gap < self._parameters.pricing.early_termination * gap
-            columns_can_wait = is_nearly_priced and not is_integer
-            if len(new_columns) and not columns_can_wait:
-                self._ageing.make_room()
-                master.add_columns(new_columns)
-                continue
-
-            values_by_round.append(solution.value)
-            cuts = self._separate(solution, values_by_round, gap, is_root=node.parent is None)
-            self._ageing.end_round()
-            if columns_can_wait:
-                master.add_columns(new_columns)
-            if not master.add_cuts(cuts):
-                self._cut_pool.add(solution.active_cuts)
-                return solution
-            self._statistics.count_cuts(cut.family for cut in cuts)
+            columns_can_wait = may_end_early and is_nearly_priced and not is_integer
+            if columns_can_wait or not len(new_columns):
+                return _Priced(solution, new_columns)
+            self._ageing.make_room()
+            master.add_columns(new_columns)
 
     def branch(self, node: TreeNode, solution: LpSolution) -> None:
         gap = max(self.lp.gap(solution.value), 1.0)

@@ -18,6 +18,7 @@ from tsppdl.exact.tree.primal_heuristics import PrimalHeuristics, uses_primal_he
 from tsppdl.exact.tree.pseudocosts import Pseudocosts
 from tsppdl.exact.tree.refinement import Refinement
 from tsppdl.exact.tree.search_tree import SearchTree
+from tsppdl.exact.tree.steering import Steering
 from tsppdl.exact.tree.stored_bases import StoredBases, bases_to_log
 from tsppdl.exact.tree.tree_node import TreeNode
 from tsppdl.tours.dynamic_programme import optimal_tour
@@ -27,8 +28,15 @@ class TreeSearch:
     """With no capacity it grows one tree. With one, trees of ever finer load levels take turns."""
 
     def __init__(
-        self, state: SearchState, method: str, parameters: SearchParameters, *, has_start: bool
+        self,
+        state: SearchState,
+        method: str,
+        parameters: SearchParameters,
+        *,
+        has_start: bool,
+        steering: Steering | None,
     ) -> None:
+        self._steering = steering
         self._state = state
         self._has_start = has_start
         self._heuristics: PrimalHeuristics | None = None
@@ -126,5 +134,6 @@ class TreeSearch:
             pseudocosts=Pseudocosts(parameters.branching.latest_weight),
             parameters=parameters,
             is_finest=contexts.levels >= self._levels[-1],
+            steering=self._steering,
         )
         return SearchTree(shared, root)

@@ -52,7 +52,11 @@ COUNTS = (
     Measure("simplex_iterations", "simplex iterations", 1),
     Measure("cuts", "cuts", 1),
 )
-MEASURES = (TIME, *COUNTS, GAP)
+NODES = Measure("nodes", "nodes", 1)
+
+
+def measures_of(experiment: Experiment) -> tuple[Measure, ...]:
+    return (TIME, NODES, GAP) if experiment.in_tree else (TIME, *COUNTS, GAP)
 
 
 class Contrast(NamedTuple):
@@ -100,7 +104,7 @@ def contrasts(experiment: Experiment) -> list[Contrast]:
     groups = [[CONTROL], rivals(experiment), experiment.paper_variants]
     return [
         contrast
-        for measure in MEASURES
+        for measure in measures_of(experiment)
         for names in groups
         for contrast in _corrected([_contrast(experiment, name, measure) for name in names])
     ]

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from tsppdl.base.prose import counted
-from tsppdl.reporting.baseline.contrasts import COUNTS, GAP, TIME, Contrast, Measure, rivals
+from tsppdl.reporting.baseline.contrasts import GAP, NODES, TIME, Contrast, Measure, rivals
 from tsppdl.reporting.data.estimates import MIN_PAIRS, difference_text, ratio_text
 from tsppdl.reporting.data.experiment import Experiment
 from tsppdl.reporting.data.run_frame import CONTROL
@@ -25,6 +25,7 @@ def verdicts_on(
         by_measure = {each.measure: each for each in contrasts if each.strategy == name}
         sentences = [
             _on_time(experiment, by_measure[TIME]),
+            _on_nodes(by_measure.get(NODES)),
             _on_bounds(by_measure),
             *_on_time_outs_and_proofs(experiment, name),
         ]
@@ -61,12 +62,18 @@ def _on_time(experiment: Experiment, time: Contrast) -> str:
     )
 
 
+def _on_nodes(nodes: Contrast | None) -> str:
+    if nodes is None or nodes.estimate is None:
+        return ""
+    return f"The ratio of their nodes is {ratio_text(nodes.estimate)}."
+
+
 def _on_bounds(by_measure: dict[Measure, Contrast]) -> str:
     gap = by_measure[GAP]
     if gap.estimate is None:
         return ""
     if gap.ties == gap.instances:
-        counts = [by_measure[measure] for measure in COUNTS]
+        counts = [each for each in by_measure.values() if each.measure not in (TIME, GAP)]
         if all(count.ties == count.instances > 0 for count in counts):
             return "Its bounds and all its counts are the same."
         return "Its bounds are the same."

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from tsppdl.settings import PAPER_STRATEGIES, Strategy
+from tsppdl.cuts.strategies.strategy import PAPER_STRATEGIES, Strategy
 
 
 class Change(NamedTuple):
@@ -24,6 +24,8 @@ _CHANGES = (LP_FLOWS, FREE_DEPOT_ARCS, LIFO_EXHAUSTED, NO_POOL, NO_TAILING_OFF)
 def is_paper_variant(base: Strategy, variant: Strategy) -> bool:
     """Return whether the variant is one of the paper's strategies with only such changes."""
     original = base.to_dict()
-    changed = [(key, value) for key, value in variant.to_dict().items() if original[key] != value]
+    changed = [
+        (key, value) for key, value in variant.to_dict().items() if original.get(key) != value
+    ]
     known = [(change.setting, change.value) for change in _CHANGES]
     return base in PAPER_STRATEGIES.values() and all(each in known for each in changed)

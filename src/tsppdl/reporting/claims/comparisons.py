@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
 
+from tsppdl.cuts.strategies.strategy import PAPER_STRATEGIES
 from tsppdl.reporting.claims.changes import Change
 from tsppdl.reporting.data.case import Case
 from tsppdl.reporting.data.experiment import Experiment
 from tsppdl.reporting.data.logs import Run
-from tsppdl.settings import PAPER_STRATEGIES
 
 
 @dataclass(frozen=True)

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from statistics import fmean
 
+from tsppdl.cuts.strategies.strategy import PAPER_STRATEGIES
 from tsppdl.reporting.claims.changes import Change
 from tsppdl.reporting.claims.comparisons import Comparison, Role
 from tsppdl.reporting.claims.effects import (
@@ -24,7 +25,6 @@ from tsppdl.reporting.data.estimates import (
 )
 from tsppdl.reporting.data.experiment import Experiment
 from tsppdl.reporting.data.logs import Run
-from tsppdl.settings import PAPER_STRATEGIES
 
 _PAPER_SEC_RATE = 3 / 45
 _COUNTS: dict[str, Callable[[Run], int]] = {

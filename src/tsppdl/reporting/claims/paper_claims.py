@@ -5,6 +5,7 @@ from dataclasses import replace
 from itertools import combinations
 from typing import NamedTuple
 
+from tsppdl.cuts.strategies.strategy import PAPER_STRATEGIES
 from tsppdl.reporting.claims.changes import (
     FREE_DEPOT_ARCS,
     LIFO_EXHAUSTED,
@@ -35,7 +36,6 @@ from tsppdl.reporting.claims.verdicts import (
 from tsppdl.reporting.data.experiment import Experiment
 from tsppdl.reporting.data.logs import Run
 from tsppdl.reporting.rendering.table import fixed, mean
-from tsppdl.settings import PAPER_STRATEGIES
 
 # The paper solved each maximum flow as an LP, so its timing claims are judged both ways.
 _FLOWS: list[tuple[str, str, tuple[Change, ...]]] = [

@@ -1,12 +1,12 @@
 """What the two choices that the paper leaves open, the pool and tailing off, do to gap and time."""
 
+from tsppdl.cuts.strategies.strategy import PAPER_STRATEGIES
 from tsppdl.reporting.claims.changes import NO_POOL, NO_TAILING_OFF
 from tsppdl.reporting.claims.comparisons import Comparison, Role, compare
 from tsppdl.reporting.claims.effects import gap_difference, time_ratio
 from tsppdl.reporting.data.estimates import MIN_PAIRS, difference_text, ratio_text
 from tsppdl.reporting.data.experiment import Experiment
 from tsppdl.reporting.rendering.table import Column, Table, fixed
-from tsppdl.settings import PAPER_STRATEGIES
 
 _HEADERS = [
     ("", "instances"),

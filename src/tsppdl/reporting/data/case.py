@@ -7,6 +7,7 @@ from functools import cached_property
 from tsppdl.base.errors import InputError
 from tsppdl.base.prose import length_text, lower_bound_text
 from tsppdl.reporting.data.logs import Log, Run, Solve
+from tsppdl.result import percent_gap
 
 # Both are relative. Solver noise must not raise an alarm, and far less must it pass as a proof.
 SOLVER_TOLERANCE = 1e-6
@@ -108,15 +109,6 @@ class Case:
     @property
     def _trusted_bounds(self) -> list[float]:
         return [log.lower_bound for log in self._trusted if log.lower_bound is not None]
-
-
-def percent_gap(upper: float | None, lower: float | None) -> float | None:
-    """100 (UB - LB) / UB; None where a bound is missing, or UB is 0 and LB is below it."""
-    if upper is None or lower is None:
-        return None
-    if upper == 0:
-        return 0.0 if lower >= -SOLVER_TOLERANCE else None
-    return max(0.0, 100 * (upper - lower) / abs(upper))
 
 
 def _claims_optimum(log: Log) -> bool:

@@ -154,7 +154,7 @@ def _tours_of_variants(experiment: Experiment) -> Iterator[str]:
 
 
 def _mixtures(experiment: Experiment) -> Iterator[str]:
-    if len({run.solver for run in experiment.runs}) > 1:
+    if len({run.solver for run in experiment.runs if "solver" not in run.settings}) > 1:
         yield f"Mixed solvers: the runs used {solvers(experiment)}, so times are not comparable."
     for kind, logs in experiment.logs_by_kind.items():
         yield from mixed_code(kind, (log.code_digest for log in logs))

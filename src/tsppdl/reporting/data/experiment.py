@@ -12,6 +12,7 @@ import pandas as pd
 
 from tsppdl.base.errors import InputError
 from tsppdl.base.text import FilePath
+from tsppdl.cuts.strategies.strategy import PAPER_STRATEGIES
 from tsppdl.reporting.data.case import Case
 from tsppdl.reporting.data.logs import (
     AnyLog,
@@ -25,7 +26,6 @@ from tsppdl.reporting.data.logs import (
     well_formed,
 )
 from tsppdl.reporting.data.run_frame import CONTROL, run_frame
-from tsppdl.settings import PAPER_STRATEGIES
 
 
 @dataclass(frozen=True)
@@ -36,6 +36,7 @@ class Experiment:
         paper_variants: Those of the variants that are there for the paper's claims.
         labels: What the tables call a strategy or variant, where that is not its name.
         rerun: The command that measures all the times again.
+        in_tree: Whether the runs are searches by branch and cut, each steered by its strategy.
     """
 
     cases: tuple[Case, ...]
@@ -48,6 +49,7 @@ class Experiment:
     paper_variants: tuple[str, ...]
     labels: Mapping[str, str]
     rerun: str
+    in_tree: bool = False
 
     def label(self, name: str) -> str:
         return self.labels.get(name, name)
@@ -145,6 +147,7 @@ def load_experiment(manifest: FilePath, *, with_control: bool = False) -> Experi
             paper_variants=tuple(content.get("paper_variants", ())),
             labels=dict(content.get("labels", {})),
             rerun=str(content.get("rerun", "snakemake --cores 8 --forceall")),
+            in_tree=bool(content.get("in_tree")),
         )
 
 

@@ -10,12 +10,14 @@ from typing import Any, TypeVar
 from tsppdl.base.errors import InputError
 from tsppdl.base.notices import notice
 from tsppdl.base.text import FilePath
+from tsppdl.cuts.strategies.strategy import PAPER_CLASSES
 from tsppdl.result import read_log
-from tsppdl.settings import PAPER_CLASSES
 
 PHASES = ("build", "lp", "rows", "pool", "separation", "other")
 STOPS = ("time_limit", "gap", "interrupt", "failure")
 MISHAPS = {"interrupt": "was interrupted", "failure": "was stopped by a failure"}
+_RUN_STATUSES = ("integral", "converged", "tailing_off", "max_rounds", "time_limit")
+_SOLVE_STATUSES = ("optimal", "time_limit")
 _FAILURE_NOTICE = "the search ended early, as "
 
 
@@ -49,13 +51,14 @@ class Log:
 
 @dataclass(frozen=True)
 class Run(Log):
-    """One strategy's cutting-plane run.
+    """One strategy's cutting-plane run, or the branch and cut that it steered.
 
     Attributes:
         trace: The seconds and the bound after each LP solve.
         reference_seconds: The time of the reference run in the same job, if it was measured.
         pool_bound: The bound from the starting pool before any cut, if the pool came first.
         proven_cuts: How many of the user's own cuts have a proof.
+        nodes: The size of its search tree, if it has one.
     """
 
     solver: str
@@ -74,6 +77,7 @@ class Run(Log):
     pool_seconds: float | None
     pool_bound: float | None
     proven_cuts: int
+    nodes: int | None = None
     is_corrected: bool = False
 
     def at_speed(self, reference_seconds: float | None) -> "Run":
@@ -123,7 +127,13 @@ def read_tour(path: str) -> Log:
 def read_run(path: str) -> Run:
     with well_formed(path):
         log = read_log(path)
-        _require_kind(log, path, "bound", "integral", "converged", "tailing_off", "time_limit")
+        is_in_tree = log["kind"] == "solve" and "strategy" in log["parameters"]
+        if is_in_tree:
+            _require_kind(log, path, "solve", *_SOLVE_STATUSES)
+        else:
+            _require_kind(log, path, "bound", *_RUN_STATUSES)
+        phases = () if is_in_tree else PHASES
+        trace = () if is_in_tree else log["bound_by_solve"]
         return Run(
             **_shared_fields(log, path),
             iterations=int(log["iterations"]),
@@ -133,16 +143,15 @@ def read_run(path: str) -> Run:
             max_flows=int(log["max_flows"]),
             simplex_iterations=_optional_count(log.get("simplex_iterations")),
             flow_simplex_iterations=_optional_count(log.get("flow_simplex_iterations")),
-            solver=str(log["parameters"]["solver"]),
+            solver="highs" if is_in_tree else str(log["parameters"]["solver"]),
             settings=dict(log["parameters"]["strategy"]),
             cuts=dict.fromkeys(PAPER_CLASSES, 0) | {k: int(v) for k, v in log["cuts"].items()},
-            seconds_in={phase: _number(log["seconds_in"][phase]) for phase in PHASES},
-            trace=tuple(
-                (_number(seconds), _number(bound)) for seconds, bound in log["bound_by_solve"]
-            ),
+            seconds_in={phase: _number(log["seconds_in"][phase]) for phase in phases},
+            trace=tuple((_number(seconds), _number(bound)) for seconds, bound in trace),
             reference_seconds=_reference_seconds(log.get("reference_seconds", ())),
             pool_seconds=_optional_number(log.get("pool_seconds")),
-            pool_bound=_pool_bound(log),
+            pool_bound=None if is_in_tree else _pool_bound(log),
+            nodes=_optional_count(log.get("nodes")),
             proven_cuts=int(log.get("proofs", {}).get("proven", 0)),
         )
 
@@ -164,7 +173,7 @@ def read_solve(path: str) -> Solve:
 
 def solve_of(log: Mapping[str, Any], path: str) -> Solve:
     with well_formed(path):
-        _require_kind(log, path, "solve", "optimal", "time_limit")
+        _require_kind(log, path, "solve", *_SOLVE_STATUSES)
         return Solve(
             **_shared_fields(log, path),
             root_bound=_optional_number(log["root_bound"]),

@@ -41,6 +41,7 @@ def _measures(case: Case, run: Run, classes: Sequence[str]) -> dict[str, Any]:
         "pool_rows": run.pool_rows,
         "max_flows": run.max_flows,
         "simplex_iterations": run.simplex_iterations,
+        "nodes": run.nodes,
         "cuts": run.total_cuts,
         **{f"cuts_{name}": run.cuts.get(name, 0) for name in classes},
         **{f"time_{phase}": correction * seconds for phase, seconds in run.seconds_in.items()},

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from tsppdl.reporting.baseline.contrasts import MEASURES, TIME, Contrast, paired_runs, rivals
+from tsppdl.reporting.baseline.contrasts import TIME, Contrast, measures_of, paired_runs, rivals
 from tsppdl.reporting.data.experiment import Experiment
 from tsppdl.reporting.data.run_frame import CONTROL
 from tsppdl.reporting.figures.canvas import printable
@@ -33,7 +33,8 @@ def shown_names(experiment: Experiment) -> list[str]:
 
 
 def forest_height(experiment: Experiment) -> float:
-    return 1.6 + 0.34 * len(shown_names(experiment))
+    rows = len(measures_of(experiment)) // _COLUMNS
+    return 0.4 + rows * (0.6 + 0.17 * len(shown_names(experiment)))
 
 
 def forest(figure: Figure, experiment: Experiment, contrasts: Sequence[Contrast]) -> None:
@@ -42,9 +43,10 @@ def forest(figure: Figure, experiment: Experiment, contrasts: Sequence[Contrast]
     shown = [each for each in contrasts if each.strategy in names and each.estimate]
     if not shown:
         return say(figure, _NOTHING)
-    panels = figure.subplots(len(MEASURES) // _COLUMNS, _COLUMNS, sharey=True)
+    measures = measures_of(experiment)
+    panels = figure.subplots(len(measures) // _COLUMNS, _COLUMNS, sharey=True)
     baseline = printable(experiment.label(experiment.baseline))
-    for axes, measure in zip(panels.flat, MEASURES, strict=True):
+    for axes, measure in zip(panels.flat, measures, strict=True):
         own = [each for each in shown if each.measure == measure]
         ends = [end for each in own for end in each.estimate or () if math.isfinite(end)]
         if measure.shift is None:

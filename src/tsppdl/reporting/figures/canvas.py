@@ -56,15 +56,28 @@ _FILLS = (
 )
 
 
+class _ShownFigure(Figure):
+    """A figure that a notebook shows whether or not pyplot has been imported."""
+
+    def _repr_png_(self) -> bytes:
+        content = io.BytesIO()
+        with matplotlib.style.context(["default", _STYLE]):
+            self.savefig(content, format="png", dpi=110)
+        return content.getvalue()
+
+
 @contextmanager
-def canvas(*paths: FilePath, height: float = 3.2, width: float = PAGE_WIDTH) -> Iterator[Figure]:
+def canvas(
+    *targets: FilePath | None, height: float = 3.2, width: float = PAGE_WIDTH
+) -> Iterator[Figure]:
     """A figure to draw on, then saved to each path in the format that its suffix names."""
+    paths = [path for path in targets if path is not None]
     formats = [Path(path).suffix.lower().removeprefix(".") for path in paths]
     for path, file_format in zip(paths, formats, strict=True):
         if file_format not in _METADATA:
             raise InputError("a figure's name must end in .pdf, .png or .svg", path)
     with matplotlib.style.context(["default", _STYLE]):
-        figure = Figure(figsize=(width, height), layout="constrained")
+        figure = _ShownFigure(figsize=(width, height), layout="constrained")
         yield figure
         for path, file_format in zip(paths, formats, strict=True):
             content = io.BytesIO()

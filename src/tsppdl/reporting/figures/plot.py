@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import FancyArrowPatch
 from matplotlib.ticker import MaxNLocator
@@ -30,7 +31,9 @@ _WHOLE: dict[str, Any] = {"color": "0.45", "linewidth": 0.8}
 _PARTIAL: dict[str, Any] = {"color": "#D55E00", "linestyle": (0, (3, 1.5))}
 
 
-def plot_tour(instance: Instance, tour: Sequence[int], path: FilePath, stacks: Stacks = ()) -> None:
+def plot_tour(
+    instance: Instance, tour: Sequence[int], path: FilePath | None, stacks: Stacks = ()
+) -> Figure:
     """The route, given as vertices, above the stacks of loads at each stop."""
     if fault := tour_fault(instance, tour, stacks):
         raise InputError(f"cannot draw the tour: {fault}")
@@ -52,9 +55,10 @@ def plot_tour(instance: Instance, tour: Sequence[int], path: FilePath, stacks: S
             _draw_load(axes, instance, tour)
         figure.legend(*route.get_legend_handles_labels(), loc="outside upper center", ncols=4)
         _label_stops(route, instance, points)
+    return figure
 
 
-def plot_fractional(instance: Instance, x: Floats, path: FilePath) -> None:
+def plot_fractional(instance: Instance, x: Floats, path: FilePath | None) -> Figure:
     """The arcs that `x`, a matrix over the vertices, uses: the fractional ones dashed."""
     if x.shape != instance.cost.shape or not np.isfinite(x).all():
         raise InputError(f"x must be a matrix of finite numbers with shape {instance.cost.shape}")
@@ -75,6 +79,7 @@ def plot_fractional(instance: Instance, x: Floats, path: FilePath) -> None:
         handles = [*axes.get_legend_handles_labels()[0], *keys]
         figure.legend(handles=handles, loc="outside upper center", ncols=len(handles))
         _label_stops(axes, instance, points)
+    return figure
 
 
 def stack_spans(n: int, tour: Sequence[int]) -> list[tuple[int, int, int, int]]:

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 
 from tsppdl.base.prose import counted, listing
 from tsppdl.base.text import FilePath, read_text
-from tsppdl.reporting.data.case import percent_gap
 from tsppdl.reporting.data.caveats import (
     CROWDED_WALL_RATIO,
     mixed_code,
@@ -28,6 +27,7 @@ from tsppdl.reporting.rendering.table import (
     open_gap,
     rules_between,
 )
+from tsppdl.result import percent_gap
 
 
 @dataclass(frozen=True)

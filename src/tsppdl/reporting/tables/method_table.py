@@ -4,7 +4,6 @@ from collections.abc import Iterator, Sequence
 
 from tsppdl.base.errors import InputError
 from tsppdl.base.text import FilePath
-from tsppdl.reporting.data.case import percent_gap
 from tsppdl.reporting.data.caveats import caveats, early_stops, time_unit
 from tsppdl.reporting.data.estimates import shifted_geometric_mean
 from tsppdl.reporting.data.experiment import Experiment
@@ -26,6 +25,7 @@ from tsppdl.reporting.rendering.table import (
     ub_legend,
     with_best_in_bold,
 )
+from tsppdl.result import percent_gap
 
 # The customary shifts in comparisons of MIP solvers.
 _TIME_SHIFT = 1

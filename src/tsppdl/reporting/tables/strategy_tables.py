@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 
+from tsppdl.cuts.strategies.strategy import PAPER_CLASSES
 from tsppdl.reporting.data.case import Case
 from tsppdl.reporting.data.caveats import caveats, run_time_unit, time_limit
 from tsppdl.reporting.data.experiment import Experiment
@@ -28,7 +29,6 @@ from tsppdl.reporting.rendering.table import (
     ub_legend,
     with_best_in_bold,
 )
-from tsppdl.settings import PAPER_CLASSES
 
 Measure = Callable[[Case, Run], float | None]
 

@@ -6,7 +6,8 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from tsppdl.base.arrays import Mask
-from tsppdl.stacks.model import Measures, mirror_vertices
+from tsppdl.cuts.arcs import mirror_vertices
+from tsppdl.stacks.model import Measures
 
 Family = Literal["last", "first", "carry", "cycle"]
 FAMILIES: tuple[Family, ...] = ("last", "first", "carry", "cycle")

@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 
 from tsppdl.base.arrays import Indices
+from tsppdl.cuts.arcs import mirror_vertices, mirrored
 from tsppdl.result import MAX_SWEEP_VALUE
 from tsppdl.stacks.lp.cuts import Cut
-from tsppdl.stacks.model import Measures, Model, mirror_vertices, mirrored
+from tsppdl.stacks.model import Measures, Model
 
 
 class Duals:

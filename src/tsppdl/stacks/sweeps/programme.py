@@ -6,11 +6,12 @@ from contextlib import suppress
 import numpy as np
 
 from tsppdl.base.thread_pool import ThreadPool
+from tsppdl.cuts.arcs import mirror_vertices, mirrored
 from tsppdl.problem.stack_assignment import StackFinder, Undecided
 from tsppdl.problem.tour import Stacks, Tour
 from tsppdl.searching.stop_signal import StopSignal
 from tsppdl.stacks.lp.duals import Duals
-from tsppdl.stacks.model import Model, mirror_vertices, mirrored
+from tsppdl.stacks.model import Model
 from tsppdl.stacks.sweeps.layers import Layer, StateBudget
 from tsppdl.stacks.sweeps.relaxed import Direction, relaxed_sweep
 from tsppdl.stacks.sweeps.stacked import Hold, stacked_sweep

@@ -13,9 +13,9 @@ import numpy as np
 
 from tsppdl.base.arrays import Indices, Mask
 from tsppdl.base.thread_pool import ThreadPool
+from tsppdl.cuts.arcs import mirror_vertices, mirrored
 from tsppdl.searching.stop_signal import StopSignal
 from tsppdl.stacks.lp.duals import Duals
-from tsppdl.stacks.model import mirror_vertices, mirrored
 from tsppdl.stacks.sweeps.estimates import Estimator, needs, trips, words
 from tsppdl.stacks.sweeps.layers import Layer, StateBudget, bytes_of, first_at_least
 from tsppdl.tours.kernel import kernel

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from tsppdl.base.clock import Clock
-from tsppdl.cuts.cut import Cut
+from tsppdl.cuts.cut import Addable
 from tsppdl.cuts.flows.minimum_cuts import Flows
 from tsppdl.cuts.pool import POOL_FAMILIES
 
@@ -13,6 +13,8 @@ _PARTS = ("build", "lp", "rows", "pool", "separation")
 
 
 class Tally:
+    COUNTS = ("iterations", "lp_solves", "pool_solves", "pool_rows", "max_flows")
+
     def __init__(self, classes: Sequence[str], flows: Flows, clock: Clock) -> None:
         self._flows, self._clock = flows, clock
         self.rounds = self.lp_solves = self.pool_solves = self.pool_rows = 0
@@ -38,7 +40,7 @@ class Tally:
         self._pool_solve_seconds += self._clock.cpu_seconds - start
         self.pool_solves += 1
 
-    def count(self, added: Iterable[Cut]) -> None:
+    def count(self, added: Iterable[Addable]) -> None:
         for cut in added:
             if cut.family in POOL_FAMILIES:
                 self.pool_rows += 1
@@ -61,16 +63,17 @@ class Tally:
             }
         )
 
+    def counts(self) -> dict[str, int]:
+        flows = self._flows.problems_decided
+        values = self.rounds, self.lp_solves, self.pool_solves, self.pool_rows, flows
+        return dict(zip(self.COUNTS, values, strict=True))
+
     def details(self, cpu_seconds: float) -> dict[str, Any]:
         other = max(0.0, cpu_seconds - sum(self._seconds_in.values()))
         return {
-            "iterations": self.rounds,
+            **self.counts(),
             "cuts": self.cuts,
-            "lp_solves": self.lp_solves,
-            "pool_solves": self.pool_solves,
-            "pool_rows": self.pool_rows,
             "pool_seconds": self._seconds_in["pool"] + self._pool_solve_seconds,
-            "max_flows": self._flows.problems_decided,
             "seconds_in": {**self._seconds_in, "other": other},
             "trace": self._trace,
             "bound_by_solve": self._bound_by_solve,

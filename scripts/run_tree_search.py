@@ -1,0 +1,22 @@
+import json
+import sys
+
+from tsppdl.cutting_plane.job_start import import_libraries
+from tsppdl.exits import save_unless_cut_short, short_job
+
+# A control is also given the log of the baseline's first search.
+instance, tour, *first_log, request, output = sys.argv[1:]
+with short_job():
+    import_libraries()
+
+    from tsppdl.base.atomic import write_atomically
+    from tsppdl.cutting_plane.reference import is_too_long_to_repeat
+    from tsppdl.cutting_plane.tree_job import run_tree_job
+    from tsppdl.formats.read import read_instance
+    from tsppdl.result import read_log
+
+    if any(map(is_too_long_to_repeat, first_log)):
+        write_atomically(output, "")
+    else:
+        result = run_tree_job(read_instance(instance), read_log(tour), json.loads(request))
+        save_unless_cut_short(result, output)
