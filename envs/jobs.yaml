@@ -12,7 +12,7 @@ dependencies:
       - llvmlite==0.50.0
       - matplotlib==3.11.2
       - numba==0.68.1
-      - numpy==2.5.5
+      - numpy==2.4.6
       - openpyxl==3.1.5
       - pandas==3.1.2
       - pyomo==6.11.0

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import pytest
 import yaml
+from packaging.requirements import Requirement
 
 from tsppdl import InputError
 from tsppdl.cuts.strategies.strategy import BUILT_IN_STRATEGIES, PAPER_STRATEGIES
@@ -218,7 +219,11 @@ def test_a_wrong_grid_or_setting_is_refused_at_its_line(plan_of, old, new, messa
 def test_the_jobs_conda_environment_has_the_pinned_versions():
     home = workflow_home()
     pins = yaml.safe_load((home / "envs/jobs.yaml").read_text())["dependencies"][-1]["pip"]
-    assert set(pins) < set((home / "envs/requirements.txt").read_text().split())
+    lines = (home / "envs/requirements.txt").read_text().splitlines()
+    listed = [Requirement(line) for line in lines if line[:1].isalpha()]
+    python = {"python_version": "3.11", "python_full_version": "3.11.0"}
+    usable = [each for each in listed if not each.marker or each.marker.evaluate(python)]
+    assert set(pins) < {f"{each.name}{each.specifier}" for each in usable}
     declared = tomllib.loads((home / "pyproject.toml").read_text())["project"]["dependencies"]
     lacking = {re.split("[<>=]", each)[0] for each in declared} - {
         p.split("==")[0].lower() for p in pins
