@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+import numpy as np
 import pytest
 from cutting_plane.whole_relaxation import bound_with_every_row_listed
 from hypothesis import given
@@ -18,6 +19,7 @@ from support import (
 
 from tsppdl import bound, check
 from tsppdl.cuts.strategies.strategy import BUILT_IN_STRATEGIES
+from tsppdl.cutting_plane.solvers.highs_lp import HighsLp
 from tsppdl.settings import SOLVERS
 
 
@@ -91,3 +93,13 @@ def test_tiny_huge_and_negative_costs(factor, solver):
     result = bound(scaled, to_the_end("s1"), solver=solver)
     assert result.lower_bound / abs(factor) == pytest.approx(bound(plain, "s4").lower_bound)
     assert check(scaled, result).fault is None
+
+
+def test_a_bound_is_no_higher_than_inexact_duals_prove(monkeypatch):
+    instance = random_instance(12, 1)
+    exact = bound(instance, solver="highs").lower_bound
+    duals, rng = HighsLp.duals, np.random.default_rng(0)
+    monkeypatch.setattr(HighsLp, "duals", lambda lp: [rng.normal(y, 1e-4) for y in duals(lp)])
+    result = bound(instance, solver="highs")
+    assert exact - 0.1 < result.lower_bound < exact - 1e-4
+    assert check(instance, result).certified_bound == pytest.approx(result.lower_bound, rel=1e-12)

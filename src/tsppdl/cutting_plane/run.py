@@ -14,7 +14,7 @@ from tsppdl.cuts.flows.machine_code import flow_kernel
 from tsppdl.cuts.strategies.own_cuts import OwnCut, StatedCut
 from tsppdl.cuts.strategies.strategy import Strategy
 from tsppdl.cutting_plane.cutting_plane import CuttingPlane
-from tsppdl.cutting_plane.duals import make_certificate
+from tsppdl.cutting_plane.duals import certified_bound
 from tsppdl.cutting_plane.reference import ReferenceRuns, reference_runs
 from tsppdl.cutting_plane.relaxation import LIBRARIES
 from tsppdl.cutting_plane.solvers.loading import open_solver
@@ -92,14 +92,17 @@ def run_strategy(
         about_solver = _provenance(solver, is_direct)
 
     solution = loop.solution
-    tour = _tour_at(solution.point, instance) if solution else None
+    tour = lower_bound = None
+    if solution:
+        tour = _tour_at(solution.point, instance)
+        lower_bound, details["certificate"] = certified_bound(instance.cost, arcs, solution)
     return make_result(
         "bound",
         instance,
         status="integral" if tour else status,
         cpu_seconds=cpu_seconds,
         wall_seconds=wall_seconds,
-        lower_bound=solution.bound if solution else None,
+        lower_bound=lower_bound,
         tour=tour,
         details=details,
         parameters={"solver": solver.name, "time_limit": time_limit, **strategy.logged()},
@@ -140,7 +143,6 @@ def _details(loop: CuttingPlane, arcs: Arcs, status: str, cpu_seconds: float) ->
         size = {"columns": len(arcs), "rows": len(solution.duals), "nonzeros": solution.nonzeros}
         details["lp_size"] = size
         details["solution"] = _support(solution.point)
-        details["certificate"] = make_certificate(arcs, solution.cuts, solution.duals)
     return details
 
 
