@@ -3,7 +3,8 @@
     python benchmarks/default_run.py [--configfile FILE] [--keep FOLDER] [--beside PYTHON]
 
 It runs in a new project folder, with the kernels already compiled and TSPLIB's files at hand.
-`--beside` names the Python of another installation. Both then run at once, on one core each.
+`--beside` names the Python of another installation. Both then run at once, on one core each, and
+exchange their cores now and then, as two cores need not be equally fast.
 """
 
 import json
@@ -13,12 +14,33 @@ import sys
 import tempfile
 import time
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from pathlib import Path
 
 from common import print_table, require
 from common.instances import make_parser
 from common.pipeline_runs import require_sources, start_snakemake
 from common.public_files import EXPERIMENT_SOURCES
+
+SECONDS_ON_A_CORE = 10
+
+
+def exchange_cores(runs, cores):
+    """Until both runs have ended. The core of one that has ended is kept busy."""
+    while any(run.poll() is None for run in runs):
+        cores = cores[::-1]
+        for run, core in zip(runs, cores, strict=True):
+            threads = Path(f"/proc/{run.pid}/task").glob("*") if run.poll() is None else ()
+            for thread in threads:
+                with suppress(ProcessLookupError):
+                    os.sched_setaffinity(int(thread.name), {core})
+        until = time.perf_counter() + SECONDS_ON_A_CORE
+        while time.perf_counter() < until:
+            ended = [core for run, core in zip(runs, cores, strict=True) if run.poll() is not None]
+            if ended:
+                os.sched_setaffinity(0, ended)
+            else:
+                time.sleep(0.5)
 
 
 def prepare(python, project):
@@ -64,7 +86,10 @@ def main():
             for (project, python), core in zip(projects.items(), cores, strict=True)
         ]
         with ThreadPoolExecutor() as waiting:
-            rows = list(waiting.map(figures_of, runs, projects, [started] * len(runs)))
+            outcomes = waiting.map(figures_of, runs, projects, [started] * len(runs))
+            if options.beside:
+                exchange_cores(runs, cores)
+            rows = list(outcomes)
     print_table(("cutting-plane runs", "wall s", "solving, CPU s"), rows, ".0f")
     if options.beside:
         (_, ours, _), (_, other, _) = rows

@@ -1,7 +1,7 @@
 import json
 import sys
 
-from tsppdl.cutting_plane.job_start import import_libraries
+from tsppdl.cutting_plane.job_overhead import import_libraries
 from tsppdl.exits import short_job
 
 path, settings, output = sys.argv[1:]

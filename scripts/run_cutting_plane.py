@@ -1,10 +1,11 @@
 import json
 import sys
 
-from tsppdl.cutting_plane.job_start import import_libraries
+from tsppdl.cutting_plane.job_overhead import exit_unless_plugin, import_libraries
 from tsppdl.exits import short_job
 
-instance, request, output = sys.argv[1:]
+instance, settings, output = sys.argv[1:]
+request = json.loads(settings)
 with short_job():
     import_libraries()
 
@@ -12,4 +13,5 @@ with short_job():
     from tsppdl.cutting_plane.run import run_job
     from tsppdl.formats.read import read_instance
 
-    write_atomically(output, run_job(read_instance(instance), json.loads(request)).to_json())
+    write_atomically(output, run_job(read_instance(instance), request).to_json())
+exit_unless_plugin(request["strategy"]["plugin"])

@@ -1,7 +1,7 @@
 import json
 import sys
 
-from tsppdl.cutting_plane.job_start import import_libraries
+from tsppdl.cutting_plane.job_overhead import import_libraries
 from tsppdl.exits import save_unless_cut_short, short_job
 
 # A control is also given the log of the baseline's first search.

@@ -3,6 +3,7 @@
 import fcntl
 import json
 import os
+import re
 import signal
 
 import pytest
@@ -175,3 +176,13 @@ def test_an_installation_with_nowhere_to_write_still_solves(tmp_path, installati
     before = set(installed_copy.rglob("*"))
     assert installation.python(code, **homes) == f"{installed_copy / '__init__.py'} True"
     assert set(installed_copy.rglob("*")) == before
+
+
+def test_the_command_that_a_failed_check_gives_mends_the_log(tmp_path):
+    project = Project(tmp_path, strategies={"s1": {}})
+    project.run(RUNS)
+    path = tmp_path / "results/runs/uniform1_n6_seed0/s1.json"
+    path.write_text(json.dumps(json.loads(path.read_text()) | {"lower_bound": 1e9}))
+    command = re.search(r"`snakemake (.*)`", project.run("results/checks", fails=True))[1]
+    project.run(*command.split())
+    project.run("results/checks")

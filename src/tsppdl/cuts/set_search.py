@@ -48,7 +48,7 @@ def _flow_between(x: Floats, tails: Mask, heads: Mask) -> Floats:
 
 
 class SetSearch:
-    def __init__(self, n: int, rng: np.random.Generator, *, lifo: bool = False) -> None:
+    def __init__(self, n: int, rng: "np.random.Generator", *, lifo: bool = False) -> None:
         self._n = n
         self._rng = rng
         self._lifo = lifo

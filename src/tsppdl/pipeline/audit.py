@@ -11,10 +11,8 @@ from tsppdl.checking.check import OWN_FAULT, Check, check, exceeds, is_refuted
 from tsppdl.formats.read import read_instance
 from tsppdl.pipeline.plan import logs_of
 from tsppdl.problem.instance import Instance
-from tsppdl.reporting.data.logs import solve_of, well_formed
+from tsppdl.reporting.data.logs import remedy_for, solve_of, well_formed
 from tsppdl.result import read_log
-
-_REMEDY = "delete it, and the next run will compute it again"
 
 
 def audit_instance(entry: Mapping[str, Any], parameters: Mapping[str, Any]) -> dict[str, Any]:
@@ -39,7 +37,8 @@ def audit_instance(entry: Mapping[str, Any], parameters: Mapping[str, Any]) -> d
         if name := strategy_of.get(path):
             # Snakemake reruns such logs itself, unless its records in .snakemake/ are gone.
             if any(log.get("parameters", {}).get(key) != v for key, v in parameters[name].items()):
-                raise InputError(f"was made with other settings than {name}'s; {_REMEDY}", path)
+                cause = f"was made with other settings than {name}'s; {remedy_for(path)}"
+                raise InputError(cause, path)
             classes = parameters[name]["strategy"]["classes"]
         verdict = _holding(check(instance, log, trust=classes), path)
         verdicts[path] = verdict
@@ -55,13 +54,13 @@ def audit_instance(entry: Mapping[str, Any], parameters: Mapping[str, Any]) -> d
         cause = "no tour exists" if exists_none else "no tour was found"
         raise InputError(f"{cause} for {entry['name']} that avoids the arcs that cannot be driven")
     for path, log in logs.items():
-        if fault := _contradiction(instance, log, verdicts[path], shortest):
+        if fault := _contradiction(instance, path, log, verdicts[path], shortest):
             raise InputError(fault, path)
     return summary
 
 
 def _contradiction(
-    instance: Instance, log: Mapping[str, Any], verdict: Check, length: float
+    instance: Instance, path: str, log: Mapping[str, Any], verdict: Check, length: float
 ) -> str | None:
     """What a feasible tour of this length, from any log of the instance, refutes in this one."""
     tour = f"a tour of length {length_text(length)}"
@@ -72,7 +71,7 @@ def _contradiction(
         cause = "one of its cuts is not valid" if verdict.trusted_classes else OWN_FAULT
         return f"its certified bound {lower_bound_text(bound)} is above {tour}; {cause}"
     if log["status"] == "infeasible":
-        return f"it claims that there is no tour, but there is {tour}; {_REMEDY}"
+        return f"it claims that there is no tour, but there is {tour}; {remedy_for(path)}"
     for lower in (log["lower_bound"], log.get("root_bound")):
         if lower is not None and exceeds(lower, length, instance):
             return f"its lower bound {lower} is above {tour}, so one of its cuts is not valid"
@@ -87,7 +86,7 @@ def audit_solve(instance_file: str, path: str) -> dict[str, Any]:
     clock = Clock()
     verdict = _holding(check(instance, log), path)
     if verdict.tour_length is None or verdict.certified_bound is None:
-        raise InputError(f"lacks a tour or a certificate; {_REMEDY}", path)
+        raise InputError(f"lacks a tour or a certificate; {remedy_for(path)}", path)
     with well_formed(path):
         return {
             "instance": instance.name,
@@ -110,6 +109,7 @@ def audit_solve(instance_file: str, path: str) -> dict[str, Any]:
 
 def _holding(verdict: Check, path: str) -> Check:
     if verdict.fault is not None:
-        remedy = "" if OWN_FAULT in verdict.fault else f"; {_REMEDY}"  # the log is the evidence
+        # If the checker is at fault, the log is the evidence.
+        remedy = "" if OWN_FAULT in verdict.fault else f"; {remedy_for(path)}"
         raise InputError(f"fails its check: {verdict.fault}{remedy}", path)
     return verdict

@@ -6,7 +6,7 @@ from functools import cached_property
 
 from tsppdl.base.errors import InputError
 from tsppdl.base.prose import length_text, lower_bound_text
-from tsppdl.reporting.data.logs import Log, Run, Solve
+from tsppdl.reporting.data.logs import Log, Run, Solve, remedy_for
 from tsppdl.result import percent_gap
 
 # Both are relative. Solver noise must not raise an alarm, and far less must it pass as a proof.
@@ -42,8 +42,8 @@ class Case:
         for log in filter(None, [*self.logs, self.control]):
             if log.instance_digest != self.tour.instance_digest:
                 raise InputError(
-                    f"was computed on another instance than {self.tour.path}: delete the older "
-                    "of the two to compute it again",
+                    f"was computed on another instance than {self.tour.path}; if it is the older "
+                    f"of the two, {remedy_for(log.path)}",
                     log.path,
                 )
         if all(log.upper_bound is None for log in self.logs):

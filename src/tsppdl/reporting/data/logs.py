@@ -1,6 +1,7 @@
 """The parts of a result file that reports use."""
 
 import math
+import shlex
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -117,6 +118,11 @@ def well_formed(path: FilePath) -> Iterator[None]:
         raise InputError(f"has a malformed field: {error}", path) from error
 
 
+def remedy_for(path: str) -> str:
+    """Return how to compute a log again. Snakemake would not miss one that is only deleted."""
+    return f"compute it again with `snakemake --cores 1 --force {shlex.quote(path)}`"
+
+
 def read_tour(path: str) -> Log:
     with well_formed(path):
         log = read_log(path)
@@ -210,8 +216,7 @@ def _shared_fields(log: Mapping[str, Any], path: str) -> dict[str, Any]:
     notices = [str(text) for text in log.get("notices", ())]
     stopped_by = _stopped_by(log, notices, path)
     if stopped_by in MISHAPS:
-        remedy = "delete it, and the next run will compute it again"
-        notices.append(notice(f"{MISHAPS[stopped_by]}; {remedy}", path))
+        notices.append(notice(f"{MISHAPS[stopped_by]}; {remedy_for(path)}", path))
     return {
         "path": path,
         "status": str(log["status"]),

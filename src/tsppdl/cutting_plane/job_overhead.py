@@ -1,5 +1,6 @@
-"""Imports Pyomo and NumPy in the quickest way, since a job spends most of its time importing."""
+"""Starts and ends a cutting-plane job quickly, since that takes longer than most runs do."""
 
+import os
 import sys
 from types import ModuleType
 
@@ -17,3 +18,10 @@ def import_libraries() -> None:
 
     if sys.modules["numpy.testing"] is placeholder:
         del sys.modules["numpy.testing"]
+
+
+def exit_unless_plugin(plugin: str | None) -> None:
+    """End a finished job without unloading its modules. A plugin may still have files to close."""
+    if plugin is None:
+        sys.stderr.flush()
+        os._exit(0)
