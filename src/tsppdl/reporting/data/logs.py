@@ -120,7 +120,7 @@ def well_formed(path: FilePath) -> Iterator[None]:
 
 def remedy_for(path: str) -> str:
     """Return how to compute a log again. Snakemake would not miss one that is only deleted."""
-    return f"compute it again with `snakemake --cores 1 --force {shlex.quote(path)}`"
+    return f"compute it again with `snakemake --cores 1 --force {shlex.quote(str(path))}`"
 
 
 def read_tour(path: str) -> Log:
