@@ -1,6 +1,7 @@
 """What someone does in a notebook: load, look at, check and plot results."""
 
 import json
+import re
 import subprocess
 import sys
 from dataclasses import replace
@@ -66,3 +67,13 @@ def test_an_instance_has_a_short_repr():
 def test_the_plugin_types_need_no_import_of_their_own():
     code = "import tsppdl; print(tsppdl.plugins.Inequality({}, 1).rhs)"
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "1\n"
+
+
+def test_the_tutorials_first_cut_is_refuted_and_its_second_is_proven(capsys):
+    page = (Path(__file__).parents[1] / "docs" / "tutorial.md").read_text("utf-8")
+    names = {}
+    for code in re.findall(r"```python\n(.*?)```", page, re.DOTALL):
+        exec(code, names)
+    assert "the class 'hasty' gave a cut that is not valid" in capsys.readouterr().out
+    proofs = names["result"].details["proofs"]
+    assert proofs["proven"] == proofs["rows"] > 0

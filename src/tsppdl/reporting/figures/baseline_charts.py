@@ -1,6 +1,7 @@
 """The two charts that show each strategy against the baseline."""
 
 import math
+import textwrap
 from collections.abc import Sequence
 
 import numpy as np
@@ -22,6 +23,7 @@ from tsppdl.reporting.figures.chart_parts import (
 from tsppdl.reporting.tables.comparison_table import row_label
 
 _COLUMNS = 3
+_LABEL_WIDTH = 22  # the characters that fit along a panel
 _SHORTEST_SECONDS = 1e-4  # a coarse clock may read 0
 _NOTHING = "No strategy has results to compare with the baseline."
 
@@ -34,7 +36,7 @@ def shown_names(experiment: Experiment) -> list[str]:
 
 def forest_height(experiment: Experiment) -> float:
     rows = len(measures_of(experiment)) // _COLUMNS
-    return 0.4 + rows * (0.6 + 0.17 * len(shown_names(experiment)))
+    return 0.4 + rows * (0.75 + 0.17 * len(shown_names(experiment)))
 
 
 def forest(figure: Figure, experiment: Experiment, contrasts: Sequence[Contrast]) -> None:
@@ -51,18 +53,36 @@ def forest(figure: Figure, experiment: Experiment, contrasts: Sequence[Contrast]
         ends = [end for each in own for end in each.estimate or () if math.isfinite(end)]
         if measure.shift is None:
             reach = 1.15 * max([0.1, *map(abs, ends)])
-            axes.set(xlim=(-reach, reach), xlabel=f"gap less that of {baseline} (points)")
+            axes.set(
+                xlim=(-reach, reach), xlabel=_wrapped(f"gap less that of {baseline}, in points")
+            )
             axes.grid()
         else:
             positive = [1, *(end for end in ends if end > 0)]
-            log_x(axes, min(0.68, min(positive) / 1.15), max(1.55, max(positive) * 1.15))
-            axes.set_xlabel(f"{measure.words}, ratio to {baseline}")
+            start = min(0.68, min(positive) / 1.15)
+            end = max(1.55, max(positive) * 1.15)
+            log_x(axes, start, end)
+            plain_log_ticks(axes.xaxis, _few_ticks(end / start))
+            axes.set_xlabel(f"{measure.words},\n{_wrapped(f'ratio to {baseline}')}")
         axes.axvline(measure.neutral, color="0.3", linewidth=0.7)
         for contrast in own:
             _interval(axes, names.index(contrast.strategy), contrast)
         label_rows(axes, [row_label(experiment, name) for name in names])
     handles = [_point(is_clear=True), _point(is_clear=False)]
     add_legend(figure, handles, ["a clear difference", "no clear difference"])
+
+
+def _wrapped(label: str) -> str:
+    return textwrap.fill(label, _LABEL_WIDTH)
+
+
+def _few_ticks(span: float) -> tuple[float, ...]:
+    """Return the multiples of each power of ten to label, as a panel has room for about four."""
+    if span < 4:
+        return 1, 1.5, 2, 3, 5, 7
+    if span < 20:
+        return 1, 2, 5
+    return (1, 3) if span < 100 else (1,)
 
 
 def _interval(axes: Axes, row: int, contrast: Contrast) -> None:
@@ -93,8 +113,6 @@ def scatter(figure: Figure, experiment: Experiment) -> None:
     end = max(_SHORTEST_SECONDS, times.max(axis=None)) * 1.3
     anchors = {case.id: f"#instance-{number}" for number, case in enumerate(experiment.cases, 1)}
     columns = min(_COLUMNS, len(names))
-    # A panel has room for about four numbers.
-    steps = (1, 2, 5) if end / start < 8 else (1, 3) if end / start < 100 else (1,)
     for place, name in enumerate(names, start=1):
         axes = figure.add_subplot(math.ceil(len(names) / columns), columns, place)
         axes.plot([start, end], [start, end], color="0.5", linewidth=0.7, zorder=1)
@@ -115,8 +133,8 @@ def scatter(figure: Figure, experiment: Experiment) -> None:
         log_x(axes, start, end)
         axes.set(yscale="log", ylim=(start, end), aspect="equal")
         for axis in (axes.xaxis, axes.yaxis):
-            plain_log_ticks(axis, steps)
-        axes.set_xlabel(f"{printable(experiment.label(experiment.baseline))} (s)")
-        axes.set_ylabel(f"{printable(row_label(experiment, name))} (s)")
+            plain_log_ticks(axis, _few_ticks(end / start))
+        axes.set_xlabel(_wrapped(f"{printable(experiment.label(experiment.baseline))} (s)"))
+        axes.set_ylabel(_wrapped(f"{printable(row_label(experiment, name))} (s)"))
     if not all(run.finished for run in experiment.runs):
         figure.suptitle("A cross is an instance on which either run timed out.", fontsize=8.5)
