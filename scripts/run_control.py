@@ -18,4 +18,4 @@ with short_job():
         write_atomically(output, "")
     else:
         write_atomically(output, run_job(read_instance(instance), request).to_json())
-exit_unless_plugin(request["strategy"]["plugin"])
+exit_unless_plugin(request["strategy"].get("plugin"))

@@ -14,4 +14,4 @@ with short_job():
     from tsppdl.formats.read import read_instance
 
     write_atomically(output, run_job(read_instance(instance), request).to_json())
-exit_unless_plugin(request["strategy"]["plugin"])
+exit_unless_plugin(request["strategy"].get("plugin"))

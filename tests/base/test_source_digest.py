@@ -31,7 +31,7 @@ JOBS = {
 def test_a_jobs_digest_covers_every_module_that_the_job_loads(tmp_path, name):
     script = workflow_home() / "scripts" / name
     code = (
-        "import runpy, sys; sys.argv.pop(0); runpy.run_path(sys.argv[0]);"
+        "import os, runpy, sys; os._exit = int; sys.argv.pop(0); runpy.run_path(sys.argv[0]);"
         "print(*(m.__file__ for k, m in sys.modules.items() if k[:7] == 'tsppdl.'), sep='\\n')"
     )
     command = [sys.executable, "-c", code, script, *JOBS[name], tmp_path / "output"]

@@ -243,6 +243,14 @@ def test_a_plugins_function_comes_before_a_newer_built_in_of_its_name(tmp_path):
     assert check(INSTANCE, unproven, trust=["pi"]).trusted_classes == ("pi",)
 
 
+def test_an_option_may_be_any_object():
+    seen = []
+    options = {"weights": {(1, 2): 3}, "size": 2}
+    result = run(select=lambda cuts, point, **given: seen.append(given) or cuts, options=options)
+    assert seen[0] == options
+    assert '"options": {"weights": "{(1, 2): 3}", "size": 2}' in result.to_json()
+
+
 def needs_share(cuts, point, share):
     return cuts[: int(1 / share)]
 

@@ -153,13 +153,22 @@ class Strategy:
             )
         }
         settings["tailing_off"] = asdict(self.tailing_off) if self.tailing_off else False
-        # In Python, an option may be any object.
-        return dict(json.loads(json.dumps(settings, default=repr), parse_constant=str))
+        if self.options:
+            settings["options"] = {key: _as_json(value) for key, value in self.options.items()}
+        return {key: _as_json(value) for key, value in settings.items()}
 
     def logged(self) -> dict[str, Any]:
         """Return what a log's `parameters` say about the strategy."""
         digest = {"plugin_digest": self.code.digest} if self.plugin else {}
         return {"strategy": self.to_dict(), **digest}
+
+
+def _as_json(value: object) -> Any:
+    """Return a copy as JSON holds it. In Python an option may be any object, which becomes text."""
+    try:
+        return json.loads(json.dumps(value, allow_nan=False))
+    except (TypeError, ValueError):
+        return repr(value)
 
 
 def _is_own(name: str, code: OwnCode) -> bool:
