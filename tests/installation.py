@@ -18,7 +18,7 @@ class Installation:
         self.cache = folder / "cache"
         no_caches = shutil.ignore_patterns("__pycache__", "bundled")
         shutil.copytree(Path(tsppdl.__file__).parent, self.package, ignore=no_caches)
-        for part in ("workflow", "scripts"):
+        for part in ("envs", "workflow", "scripts"):
             shutil.copytree(workflow_home() / part, self.package / "bundled" / part)
         shutil.copy(tsppdl.snakefile(), self.package / "bundled")
         self.environment = {
