@@ -89,7 +89,7 @@ def check(
 
 
 def usable_log(instance: Instance, log: Mapping[str, Any], verb: str) -> Mapping[str, Any]:
-    """Return what of a log holds for this instance, or raise an error that it cannot be used.
+    """Return the part of a log that holds for this instance, or else raise an error.
 
     A tour serves wherever it is feasible. An LP solution must be this instance's own.
     """

@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple, Protocol
@@ -176,6 +176,15 @@ class SetCut(Cut):
     def describe(self) -> dict[str, Any]:
         request = {} if self.request is None else {"i": self.request}
         return {"class": self.family, **request, "set": np.flatnonzero(self.members).tolist()}
+
+
+def distinct(cuts: Iterable[Cut]) -> Iterator[Cut]:
+    """Yield each inequality the first time that it occurs."""
+    seen = set()
+    for cut in cuts:
+        if (key := cut.key) not in seen:
+            seen.add(key)
+            yield cut
 
 
 def row_between(arcs: Arcs, tails: VertexSet, heads: VertexSet, rhs: int) -> ArcRow:

@@ -3,14 +3,14 @@
 docs/method.md states and proves them. They are separated by heuristics.
 """
 
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Hashable, Iterator
 from typing import Any
 
 import numpy as np
 
 from tsppdl.base.arrays import Mask
 from tsppdl.cuts.arcs import Arcs, Point, mirror_vertices, mirrored
-from tsppdl.cuts.cut import ArcRow, Cut, columns_between, row_between
+from tsppdl.cuts.cut import ArcRow, Cut, columns_between, distinct, row_between
 from tsppdl.cuts.set_search import SetSearch, predecessor_arcs
 
 
@@ -60,7 +60,7 @@ class OrderingCut(Cut):
 def separate_pi(point: Point, instance: object = None) -> Iterator[Cut]:
     """Yield violated predecessor inequalities."""
     found = _search(point).predecessor_sets(point)
-    return _distinct(OrderingCut("pi", inside[None], point) for _, inside in found)
+    return distinct(OrderingCut("pi", inside[None], point) for _, inside in found)
 
 
 def separate_sigma(point: Point, instance: object = None) -> Iterator[Cut]:
@@ -69,12 +69,12 @@ def separate_sigma(point: Point, instance: object = None) -> Iterator[Cut]:
     backwards.flows = point.flows
     mirror = mirror_vertices(point.n)
     found = _search(point).predecessor_sets(backwards)
-    return _distinct(OrderingCut("sigma", inside[None, mirror], point) for _, inside in found)
+    return distinct(OrderingCut("sigma", inside[None, mirror], point) for _, inside in found)
 
 
 def separate_order(point: Point, instance: object = None) -> Iterator[Cut]:
     """Yield violated generalised order inequalities, each of two or three sets."""
-    return _distinct(OrderingCut("order", sets, point) for _, sets in _search(point).cycles(point))
+    return distinct(OrderingCut("order", sets, point) for _, sets in _search(point).cycles(point))
 
 
 def _search(point: Point) -> SetSearch:
@@ -82,11 +82,3 @@ def _search(point: Point) -> SetSearch:
     support = point.x > 1e-6
     seed = [point.round, *support.argmax(axis=1).tolist()]
     return SetSearch(point.n, np.random.default_rng(seed), lifo=True)
-
-
-def _distinct(cuts: Iterable[Cut]) -> Iterator[Cut]:
-    seen = set()
-    for cut in cuts:
-        if (key := cut.key) not in seen:
-            seen.add(key)
-            yield cut

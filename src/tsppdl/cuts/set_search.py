@@ -24,7 +24,7 @@ ViolatedSets = Iterator[tuple[float, Mask]]
 def predecessor_arcs(inside: Mask, *, lifo: bool = False) -> tuple[Mask, Mask]:
     """Return, for each row of sets, the tails and heads of its predecessor inequality's arcs.
 
-    Every tour drives one of those arcs. docs/method.md proves it, also for the fewer of `lifo`.
+    Every tour drives one of those arcs. With `lifo` there are fewer; docs/method.md proves both.
     """
     n = inside.shape[1] // 2 - 1
     left_out = np.zeros_like(inside)

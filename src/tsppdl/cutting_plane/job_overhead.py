@@ -6,7 +6,7 @@ from types import ModuleType
 
 
 def import_libraries() -> None:
-    """Import them before any module of ours that needs them."""
+    """Import Pyomo and NumPy. Call this before importing any module of ours that needs them."""
     # Pyomo's imports nest so deeply that, below ours, they would cross the end of a chunk of
     # Python's frame stack, where each call has to map and unmap memory.
     import pyomo.core  # noqa: F401

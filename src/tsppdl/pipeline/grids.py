@@ -25,7 +25,7 @@ def expand_grids(config: Config, settings: list[str]) -> None:
     members_of: dict[str, list[str]] = {}
     for name, entry in entries.items():
         if not isinstance(entry, dict) or entry.get("grid") is None:
-            expanded[name] = entry and _without_grid(entry)
+            expanded[name] = _without_grid(entry)
             continue
         _require_grid(config, name, settings)
         for member, member_settings in _members(config, name):

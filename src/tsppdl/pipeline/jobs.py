@@ -98,9 +98,11 @@ class Jobs:
         return [entry["control"] for entry in entries if "control" in entry]
 
     def _entries(self, folder: str) -> list[dict[str, Any]]:
-        with plain_errors():
-            self.plan.manifest(folder, {})  # so that a wrong setting is refused before any download
-        return list(self.plan.manifest(folder, self.stand_ins())["instances"])
+        with plain_errors():  # first, so that a wrong setting is refused before any download
+            manifest = self.plan.manifest(folder, {})
+        if stand_ins := self.stand_ins():
+            manifest = self.plan.manifest(folder, stand_ins)
+        return list(manifest["instances"])
 
     def compared(self, name: str) -> Callable[[Any], str]:
         """Return an input function for a file of the target whose runs the comparison covers.

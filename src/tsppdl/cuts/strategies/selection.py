@@ -11,7 +11,7 @@ from tsppdl.base.clock import Clock
 from tsppdl.base.errors import InputError
 from tsppdl.cuts.arcs import Point, all_arcs
 from tsppdl.cuts.classes import SEPARATORS, Separator
-from tsppdl.cuts.cut import MIN_VIOLATION, Cut
+from tsppdl.cuts.cut import MIN_VIOLATION, Cut, distinct
 from tsppdl.cuts.flows.minimum_cuts import Flows
 from tsppdl.cuts.strategies.own_cuts import OwnCut
 from tsppdl.cuts.strategies.strategy import Strategy
@@ -118,17 +118,15 @@ class _Directions:
 def _own_separator(strategy: Strategy, name: str, clock: Clock) -> Separator:
     cut_class = strategy.code.with_options(name, strategy.options)
 
-    def separate(point: Point, instance: Instance) -> Iterator[Cut]:
-        seen = set()
+    def violated(point: Point, instance: Instance) -> Iterator[Cut]:
         with strategy.code.blamed():
             for inequality in cut_class(point, instance):
                 clock.check()
                 cut = OwnCut(name, inequality, point)
-                if cut.violation > MIN_VIOLATION and cut.key not in seen:
-                    seen.add(cut.key)
+                if cut.violation > MIN_VIOLATION:
                     yield cut
 
-    return separate
+    return lambda point, instance: distinct(violated(point, instance))
 
 
 def _own_rule(strategy: Strategy) -> Rule:

@@ -3,9 +3,10 @@
 import json
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import asdict, dataclass, field, fields
-from numbers import Integral, Real
+from numbers import Real
 from typing import Any
 
+from tsppdl.base.arguments import whole_number
 from tsppdl.base.errors import InputError, unknown_name
 from tsppdl.cuts.strategies.own_code import OwnCode
 from tsppdl.settings import SOLVERS
@@ -31,12 +32,6 @@ _OPTIONAL = (
 )
 
 
-def _count(key: str, value: object) -> int:
-    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < 1:
-        raise InputError(f"{key} must be a whole number of at least 1, not {value!r}")
-    return int(value)
-
-
 def _share(key: str, value: object, *, may_be_zero: bool) -> float:
     is_share = isinstance(value, Real) and not isinstance(value, bool) and 0 <= float(value) <= 1
     if not is_share or not (value or may_be_zero):
@@ -60,7 +55,7 @@ class TailingOff:
     min_gain: float = 1e-4
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "window", _count("window", self.window))
+        object.__setattr__(self, "window", whole_number("window", self.window, 1))
         if not isinstance(self.min_gain, int | float) or not 0 < self.min_gain < 1:
             raise InputError(f"min_gain must lie between 0 and 1, not {self.min_gain!r}")
 
@@ -218,7 +213,7 @@ def _numeric_settings(given: Mapping[str, Any], code: OwnCode) -> dict[str, Any]
     """Return the checked limits and shares, with the defaults that follow from the rule."""
 
     def limit(key: str, value: object) -> int | None:
-        return None if value is None else _count(key, value)
+        return None if value is None else whole_number(key, value, 1)
 
     def by_class(key: str) -> dict[str, Any]:
         values = {_name_of(name, code, CLASSES): n for name, n in _mapping(given, key).items()}
@@ -244,7 +239,9 @@ def _numeric_settings(given: Mapping[str, Any], code: OwnCode) -> dict[str, Any]
         "lifo_candidates": limit("lifo_candidates", candidates),
         "tailing_off": TailingOff.from_setting(given.get("tailing_off", True)),
         "max_parallelism": parallelism,
-        "every": {name: _count(f"every of {name}", k) for name, k in by_class("every").items()},
+        "every": {
+            name: whole_number(f"every of {name}", k, 1) for name, k in by_class("every").items()
+        },
         "purge_after": limit("purge_after", given.get("purge_after")),
         "in_out": _share("in_out", given.get("in_out", 1), may_be_zero=False),
         "max_rounds": limit("max_rounds", given.get("max_rounds")),

@@ -43,7 +43,7 @@ class _NoMoreCuts(Exception):
 
 
 class SteeredCuts(CuttingLoop):
-    """Each thread has its own."""
+    """Runs the strategy's loop on the LP of one thread, at each node that the thread processes."""
 
     _node: TreeNode
     _solve: Callable[[], LpSolution | None]

@@ -7,6 +7,7 @@ import numpy as np
 
 from tsppdl.base.arrays import Mask
 from tsppdl.cuts.arcs import mirror_vertices
+from tsppdl.cuts.set_search import predecessor_arcs
 from tsppdl.stacks.model import Measures
 
 Family = Literal["last", "first", "carry", "cycle"]
@@ -35,13 +36,13 @@ class Cut(NamedTuple):
     def arcs(self, n: int) -> tuple[Mask, Mask]:
         """For each set, a row of tails and a row of heads. The cut counts the arcs between them."""
         inside = self.masks(n)
-        left_out = np.zeros_like(inside)
         if self.family == "last":
-            left_out[:, 1 : n + 1] = inside[:, n + 1 : -1]
-        elif self.family == "first":
+            return predecessor_arcs(inside)
+        left_out = np.zeros_like(inside)
+        if self.family == "first":
             left_out[:, n + 1 : -1] = inside[:, 1 : n + 1]
             return ~inside & ~left_out, inside & ~left_out
-        elif self.family == "carry":
+        if self.family == "carry":
             left_out[:, [0, -1]] = True
         return inside & ~left_out, ~inside & ~left_out
 
