@@ -17,8 +17,8 @@ from common.instances import add_carrabs_options, carrabs_instance, make_parser,
 from common.measuring import checked_search, checked_tour_length, two_processes
 from common.reference_values import capacity_references
 
-from tsppdl.exact.parameters import WITH_CAPACITY
-from tsppdl.exact.solve import solve_with
+from tsppdl.solver.branch_and_price.parameters import WITH_CAPACITY
+from tsppdl.solver.branch_and_price.solve import solve_with
 
 
 class Family(NamedTuple):

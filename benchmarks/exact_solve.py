@@ -17,7 +17,7 @@ from common.instances import (
 )
 from common.measuring import checked_search, two_processes
 
-from tsppdl.tours.dynamic_programme import optimal_tour
+from tsppdl.solver.core.subset_programme import optimal_tour
 
 KINDS = ("one warehouse", "shared sites", "tight towns", "a line", "a grid", "one-way costs")
 KIND_SEEDS = (1, 2, 3)

@@ -19,10 +19,10 @@ from common.instances import add_experiment_options, make_parser
 from common.pipeline_runs import require_sources, start_snakemake
 
 from tsppdl.cli.compile_all import compile_all
-from tsppdl.pipeline.project import init_project
-from tsppdl.reporting.baseline.contrasts import TIME, contrasts
-from tsppdl.reporting.data.estimates import TIME_SHIFT, shifted_geometric_mean
-from tsppdl.reporting.data.experiment import load_experiment
+from tsppdl.experiment.project import init_project
+from tsppdl.experiment.report.baseline.contrasts import TIME, contrasts
+from tsppdl.experiment.report.data.estimates import TIME_SHIFT, shifted_geometric_mean
+from tsppdl.experiment.report.data.experiment import load_experiment
 
 COMPUTING = "while True: pass"
 USING_MEMORY = "import numpy\nblock = numpy.ones(30_000_000)\nwhile True: block += 1"

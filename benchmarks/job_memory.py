@@ -17,7 +17,7 @@ from common import print_table, require
 from common.instances import make_parser
 
 from tsppdl import generate_instance, write_instance
-from tsppdl.pipeline.resources import megabytes
+from tsppdl.experiment.pipeline.resources import megabytes
 
 
 def used_megabytes(kind, n, seconds):

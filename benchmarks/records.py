@@ -23,7 +23,7 @@ from tsppdl import InputError, check
 from tsppdl.base.text import read_text
 from tsppdl.formats.tour_files import parse_tour_file
 from tsppdl.formats.write import write_tour
-from tsppdl.result import read_log
+from tsppdl.problem.result import read_log
 
 RECORDS = REPOSITORY / "benchmarks" / "records"
 

@@ -3,8 +3,8 @@ import sys
 from pathlib import Path
 
 from tsppdl.base.atomic import write_atomically
-from tsppdl.exits import pipeline_job
-from tsppdl.pipeline.audit import audit_instance
+from tsppdl.experiment.job_script import pipeline_job
+from tsppdl.experiment.pipeline.audit import audit_instance
 
 manifest = json.loads(Path(sys.argv[1]).read_bytes())
 with pipeline_job():

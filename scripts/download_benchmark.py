@@ -1,8 +1,8 @@
 import json
 import sys
 
-from tsppdl.exits import pipeline_job
-from tsppdl.pipeline.fetch import fetch_benchmark
+from tsppdl.experiment.job_script import pipeline_job
+from tsppdl.experiment.pipeline.fetch import fetch_benchmark
 
 request = json.loads(sys.argv[1])
 with pipeline_job():

@@ -2,8 +2,8 @@ import json
 import sys
 
 from tsppdl.base.atomic import write_atomically
-from tsppdl.exits import pipeline_job
-from tsppdl.pipeline.fetch import fetch_sources, stand_in_notice
+from tsppdl.experiment.job_script import pipeline_job
+from tsppdl.experiment.pipeline.fetch import fetch_sources, stand_in_notice
 
 request, output = json.loads(sys.argv[1]), sys.argv[2]
 with pipeline_job():

@@ -1,12 +1,12 @@
 import sys
 
-from tsppdl.exits import save_unless_cut_short, short_job
+from tsppdl.experiment.job_script import save_unless_cut_short, short_job
 
 instance, *tour, method, time_limit, threads, output = sys.argv[1:]
 with short_job():
     from tsppdl.formats.read import read_instance
-    from tsppdl.result import read_log
-    from tsppdl.solvers import solve
+    from tsppdl.problem.result import read_log
+    from tsppdl.solver.dispatch import solve
 
     log = read_log(tour[0]) if tour else {"tour": None}
     result = solve(

@@ -1,8 +1,8 @@
 import json
 import sys
 
-from tsppdl.cutting_plane.job_overhead import exit_unless_plugin, import_libraries
-from tsppdl.exits import short_job
+from tsppdl.experiment.cutting_plane.job_overhead import exit_unless_plugin, import_libraries
+from tsppdl.experiment.job_script import short_job
 
 instance, settings, output = sys.argv[1:]
 request = json.loads(settings)
@@ -10,7 +10,7 @@ with short_job():
     import_libraries()
 
     from tsppdl.base.atomic import write_atomically
-    from tsppdl.cutting_plane.run import run_job
+    from tsppdl.experiment.cutting_plane.run import run_job
     from tsppdl.formats.read import read_instance
 
     write_atomically(output, run_job(read_instance(instance), request).to_json())

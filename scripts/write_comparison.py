@@ -1,7 +1,7 @@
 import sys
 
-from tsppdl.exits import pipeline_job
-from tsppdl.reporting.comparison_files import write_comparison
+from tsppdl.experiment.job_script import pipeline_job
+from tsppdl.experiment.report.comparison_files import write_comparison
 
 manifest, folder = sys.argv[1:]
 with pipeline_job():

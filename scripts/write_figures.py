@@ -1,7 +1,7 @@
 import sys
 
-from tsppdl.exits import pipeline_job
-from tsppdl.reporting.figures.figure_files import write_figures
+from tsppdl.experiment.job_script import pipeline_job
+from tsppdl.experiment.report.figures.figure_files import write_figures
 
 manifest, folder = sys.argv[1:]
 with pipeline_job():

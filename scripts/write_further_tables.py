@@ -1,7 +1,7 @@
 import sys
 
-from tsppdl.exits import pipeline_job
-from tsppdl.reporting.tables.table_files import write_further_tables
+from tsppdl.experiment.job_script import pipeline_job
+from tsppdl.experiment.report.tables.table_files import write_further_tables
 
 manifest, folder = sys.argv[1:]
 with pipeline_job():

@@ -3,9 +3,9 @@ import os
 import sys
 
 from tsppdl.base.atomic import write_atomically
-from tsppdl.exits import pipeline_job
-from tsppdl.pipeline.placed_config import Config
-from tsppdl.pipeline.plan import Plan
+from tsppdl.experiment.config.config import Config
+from tsppdl.experiment.job_script import pipeline_job
+from tsppdl.experiment.pipeline.plan import Plan
 
 request, output = json.loads(sys.argv[1]), sys.argv[2]
 jobs = int(os.environ.get("TSPPDL_JOBS", 1))  # on a cluster, each job has a core to itself

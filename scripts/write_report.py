@@ -1,7 +1,7 @@
 import sys
 
-from tsppdl.exits import pipeline_job
-from tsppdl.reporting.report import write_report
+from tsppdl.experiment.job_script import pipeline_job
+from tsppdl.experiment.report.html_report import write_report
 
 manifest, folder = sys.argv[1:]
 with pipeline_job():

@@ -7,7 +7,7 @@ import sys
 from pathlib import Path
 
 import tsppdl
-from tsppdl.pipeline.project import workflow_home
+from tsppdl.experiment.project import workflow_home
 
 
 class Installation:

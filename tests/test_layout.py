@@ -18,3 +18,11 @@ def test_only_the_command_line_imports_the_packages_top():
     top = re.compile(r"^\s*(import tsppdl$|from tsppdl import)", re.MULTILINE)
     importers = {path.parent.name for path in MODULES if top.search(path.read_text())}
     assert importers == {"cli"}
+
+
+def test_no_two_classes_share_a_name_outside_the_checker():
+    outside = [path for path in MODULES if "checking" not in path.parts]
+    text = "\n".join(path.read_text() for path in outside)
+    names = Counter(re.findall(r"^class ([A-Z]\w+)", text, re.MULTILINE))
+    assert names["Instance"] == 1
+    assert [name for name, count in names.items() if count > 1] == []

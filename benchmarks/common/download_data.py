@@ -20,13 +20,13 @@ from common.public_files import (
 from common.reference_values import file_digests, tsplib_lengths
 from tsppdl.base.errors import InputError
 from tsppdl.base.text import read_text
+from tsppdl.experiment.config.load import load_config
+from tsppdl.experiment.project import workflow_home
+from tsppdl.experiment.sources.carrabs import verify_pairing
+from tsppdl.experiment.sources.catalogue import verify_tsplib
+from tsppdl.experiment.sources.download import Downloader
 from tsppdl.formats.tsplib.sites import parse_sites
 from tsppdl.formats.tsplib.syntax import parse_document
-from tsppdl.pipeline.config import load_config
-from tsppdl.pipeline.project import workflow_home
-from tsppdl.sources.carrabs import verify_pairing
-from tsppdl.sources.catalogue import verify_tsplib
-from tsppdl.sources.download import Downloader
 
 ATSP_MIRRORS = (
     "http://comopt.ifi.uni-heidelberg.de/software/TSPLIB95/atsp/{name}.atsp.gz",

@@ -4,8 +4,8 @@ import os
 import sys
 from pathlib import Path
 
-from tsppdl.sources.carrabs import pairing_file
-from tsppdl.sources.catalogue import STAND_INS
+from tsppdl.experiment.sources.carrabs import pairing_file
+from tsppdl.experiment.sources.catalogue import STAND_INS
 
 REPOSITORY = Path(__file__).parents[2]
 EXPERIMENT_SOURCES = tuple(STAND_INS)

@@ -13,16 +13,16 @@ if TYPE_CHECKING:
     from tsppdl.base.errors import InputError, SolverError, TsppdlError
     from tsppdl.base.notices import Notice
     from tsppdl.checking.check import Check, check
-    from tsppdl.cutting_plane.bound import bound
+    from tsppdl.experiment.cutting_plane.bound import bound
+    from tsppdl.experiment.project import snakefile
+    from tsppdl.experiment.sources.generate import generate_instance
     from tsppdl.formats.from_matrix import instance_from_matrix
+    from tsppdl.formats.plots.plot_result import plot
     from tsppdl.formats.read import read_instance
     from tsppdl.formats.write import write_instance
-    from tsppdl.pipeline.project import snakefile
     from tsppdl.problem.instance import Instance
-    from tsppdl.reporting.figures.plot_result import plot
-    from tsppdl.result import Result, read_result
-    from tsppdl.solvers import solve, tour
-    from tsppdl.sources.generate import generate_instance
+    from tsppdl.problem.result import Result, read_result
+    from tsppdl.solver.dispatch import solve, tour
 
 # Imported on first use, so that a job pays only for the solver that it runs.
 _MODULE_OF = {
@@ -30,19 +30,19 @@ _MODULE_OF = {
     "InputError": "base.errors",
     "Instance": "problem.instance",
     "Notice": "base.notices",
-    "Result": "result",
+    "Result": "problem.result",
     "SolverError": "base.errors",
     "TsppdlError": "base.errors",
-    "bound": "cutting_plane.bound",
+    "bound": "experiment.cutting_plane.bound",
     "check": "checking.check",
-    "generate_instance": "sources.generate",
+    "generate_instance": "experiment.sources.generate",
     "instance_from_matrix": "formats.from_matrix",
-    "plot": "reporting.figures.plot_result",
+    "plot": "formats.plots.plot_result",
     "read_instance": "formats.read",
-    "read_result": "result",
-    "snakefile": "pipeline.project",
-    "solve": "solvers",
-    "tour": "solvers",
+    "read_result": "problem.result",
+    "snakefile": "experiment.project",
+    "solve": "solver.dispatch",
+    "tour": "solver.dispatch",
     "write_instance": "formats.write",
 }
 

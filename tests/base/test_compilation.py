@@ -9,7 +9,7 @@ RUN = "from tsppdl.outer import outer; print(outer(2), sum(outer.stats.cache_hit
 
 @pytest.fixture
 def kernels(installation):
-    head = "from tsppdl.base.compilation import compiled\n"
+    head = "from tsppdl.base.compiling.kernels import compiled\n"
     (installation.package / "inner.py").write_text(
         f"{head}FACTOR = 3\n@compiled\ndef inner(x): return FACTOR * x\n"
     )
@@ -78,8 +78,8 @@ def test_a_read_only_installation_uses_its_own_cache_with_no_home(kernels):
 
 
 SHARED = """
-from tsppdl.base import precompilation
-from tsppdl.base.precompilation import Kernels, precompile
+from tsppdl.base.compiling import precompilation
+from tsppdl.base.compiling.precompilation import Kernels, precompile
 from tsppdl.inner import inner
 from tsppdl.other import other, warm_inner, warm_other
 precompilation.usable_cores = lambda: 2
@@ -98,7 +98,7 @@ print(sum(inner.stats.cache_hits.values()), sum(other.stats.cache_hits.values())
 )
 def test_a_helper_compiles_its_share_and_is_not_needed(kernels, preamble, hits):
     (kernels.package / "other.py").write_text(
-        "from tsppdl.base.compilation import compiled\nfrom tsppdl.inner import inner\n"
+        "from tsppdl.base.compiling.kernels import compiled\nfrom tsppdl.inner import inner\n"
         "@compiled\ndef other(x): return x\n"
         "def warm_inner(): inner(1.5)\ndef warm_other(x): other(x)\n"
     )

@@ -7,7 +7,7 @@ import pytest
 
 import tsppdl
 from tsppdl.base.source_digest import imported_files, module_file
-from tsppdl.pipeline.project import workflow_home
+from tsppdl.experiment.project import workflow_home
 
 PACKAGE = Path(tsppdl.__file__).resolve().parent
 RELEASED = Path(__file__).parents[1] / "stored/v1/project/results"
@@ -43,14 +43,21 @@ def test_a_jobs_digest_covers_every_module_that_the_job_loads(tmp_path, name):
 
 
 def test_a_digest_covers_no_other_solver():
-    folders = {path.parent.name for path in imported_files(module_file("tsppdl.tours.search"))}
-    assert {"tours", "problem", "base"} <= folders and not {"cuts", "exact"} & folders
+    folders = {
+        path.parent.name
+        for path in imported_files(module_file("tsppdl.solver.heuristics.memetic.search"))
+    }
+    assert {"memetic", "problem", "base"} <= folders
+    assert not {"cuts", "annealing", "branch_and_price"} & folders
 
 
 def test_every_module_is_loaded_by_an_import_that_can_be_traced():
     dynamic = [path for path in PACKAGE.rglob("*.py") if "import_module" in path.read_text()]
     # A helper of the latter imports only what the process that started it has imported.
-    assert sorted(dynamic) == [PACKAGE / "__init__.py", PACKAGE / "base" / "precompilation.py"]
+    assert sorted(dynamic) == [
+        PACKAGE / "__init__.py",
+        PACKAGE / "base/compiling/precompilation.py",
+    ]
 
 
 @pytest.mark.parametrize("line", ["from tsppdl.moved_away import x", "import tsppdl"])
@@ -61,18 +68,23 @@ def test_an_import_that_cannot_be_traced_is_an_error(tmp_path, line):
 
 
 def test_a_logs_digest_follows_the_code_behind_it(installation):
-    code = "from tsppdl.provenance import provenance as p;"
-    code += "print(p('tsppdl.tours.search', {})['code_digest'])"
+    code = "from tsppdl.problem.provenance import provenance as p;"
+    code += "print(p('tsppdl.solver.heuristics.memetic.search', {})['code_digest'])"
     digests = [installation.python(code)]
-    for path in ("tours/moves/recreate.py", "problem/distances.py", "result.py", "cuts/sec.py"):
+    for path in (
+        "solver/heuristics/memetic/moves/recreate.py",
+        "problem/distances.py",
+        "problem/result.py",
+        "cuts/sec.py",
+    ):
         installation.edit(path, "\n\n", "\n\n\n")
         digests.append(installation.python(code))
     assert len(set(digests)) == 4 and digests[-1] == digests[-2]
 
 
 def test_a_new_version_reaches_the_log_and_leaves_its_digest_alone(installation):
-    code = "import tsppdl; from tsppdl.provenance import provenance;"
-    code += "log = provenance('tsppdl.tours.search', {});"
+    code = "import tsppdl; from tsppdl.problem.provenance import provenance;"
+    code += "log = provenance('tsppdl.solver.heuristics.memetic.search', {});"
     code += "print(tsppdl.__version__, log['tsppdl'], log['code_digest'])"
     digest = installation.python(code).split()[-1]
     installation.edit("base/__about__.py", tsppdl.__version__, "99.0")

@@ -13,8 +13,8 @@ from tsppdl import InputError, bound, check
 from tsppdl.checking.log_fields import Rejected
 from tsppdl.checking.rows import FAMILIES, paper_row
 from tsppdl.checking.safe_bound import safe_bound
+from tsppdl.problem.result import FORMAT_VERSION, read_log
 from tsppdl.problem.tour import tour_length
-from tsppdl.result import FORMAT_VERSION, read_log
 
 INSTANCE = random_instance(8, 3, "clustered")
 

@@ -9,7 +9,7 @@ from support import feasible_tours, lengths_of, random_instance
 
 from tsppdl import Check, InputError, bound, check, solve, write_instance
 from tsppdl.checking.check import OWN_FAULT
-from tsppdl.pipeline import audit
+from tsppdl.experiment.pipeline import audit
 from tsppdl.problem.instance import Instance
 
 SHORT, LONG = [1, 2, 4, 3, 5, 1], [1, 3, 5, 2, 4, 1]

@@ -9,12 +9,12 @@ EXAMPLES = Path(__file__).resolve().parents[2] / "examples"
 EVERYTHING = """
 from dataclasses import replace
 from tsppdl import check, generate_instance, solve, tour
-from tsppdl.base import compilation
+from tsppdl.base.compiling import kernels
 from tsppdl.cli.main import main
 
 assert main(["compile"]) == 0
 sought = []
-compilation._KernelCache.load_overload = lambda cache, *_: sought.append(cache._name)
+kernels._KernelCache.load_overload = lambda cache, *_: sought.append(cache._name)
 plain = generate_instance("clustered1", 11)
 loaded = replace(plain, loads=tuple(100.0 + 71 * k for k in range(11)), capacity=1500.0)
 lanes = [replace(loaded, stacks=2, stack_capacity=1000.0), replace(plain, stacks="any")]
@@ -26,7 +26,7 @@ print(sought)
 
 SMALL_JOB = f"""
 from tsppdl import read_instance, solve
-from tsppdl.tours.moves.annealing import anneal
+from tsppdl.solver.heuristics.memetic.moves.annealing import anneal
 
 matrix = {str(EXAMPLES / "minutes.csv")!r}
 job = read_instance({str(EXAMPLES / "requests.csv")!r}, matrix=matrix, depot="Yard", capacity=1000)

@@ -13,7 +13,7 @@ from support import random_instance
 import tsppdl as package
 from tsppdl import SolverError, solve, write_instance
 from tsppdl.cli.display import ProgressLine
-from tsppdl.exits import save_unless_cut_short
+from tsppdl.experiment.job_script import save_unless_cut_short
 
 BOTH_FILES = "--write-tour out.tour --write-route out.csv"
 

@@ -13,8 +13,8 @@ import pytest
 from support import random_instance
 
 from tsppdl import write_instance
+from tsppdl.formats.csv_writer import to_csv
 from tsppdl.problem.instance import Names
-from tsppdl.reporting.rendering.spreadsheet import to_csv
 
 PLACES = ("01220", "=1+1", "#N/A", " a\r\n\x07b ", "_x0041_ _x0042\x01 Склад", "01220")
 

@@ -18,7 +18,7 @@ from tsppdl import (
     read_instance,
     write_instance,
 )
-from tsppdl.sources.point_sets import POINT_SETS
+from tsppdl.experiment.sources.point_sets import POINT_SETS
 
 
 @pytest.fixture(scope="module")

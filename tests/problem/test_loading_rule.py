@@ -11,11 +11,11 @@ from stack_support import VEHICLES, all_orders, can_be_driven, has_stacks, stack
 from support import random_instance, with_shared_places
 
 from tsppdl import InputError, bound, check, solve, tour
-from tsppdl.exact.parameters import SearchParameters
-from tsppdl.exact.solve import solve_with
 from tsppdl.problem.instance import usable_arcs
 from tsppdl.problem.stack_assignment import StackFinder, Undecided
 from tsppdl.problem.tour import tour_fault
+from tsppdl.solver.branch_and_price.parameters import SearchParameters
+from tsppdl.solver.branch_and_price.solve import solve_with
 
 WITH_STACKS = [name for name, (stacks, *_) in VEHICLES.items() if stacks != "any"]
 
@@ -75,7 +75,7 @@ def test_stacks_are_found_exactly_if_there_are_any(vehicle):
     for seed in range(150):
         instance = replace(stack_instance(rng.integers(3, 7), seed, "ties", vehicle), capacity=None)
         order = random_order(rng, instance.n)
-        stacks = StackFinder(instance).stacks_of(order)
+        stacks = instance.rule.stack_finder()(order)
         assert (stacks is not None) == has_stacks(instance, order)
         assert stacks is None or can_be_driven(instance, order, stacks)
         outcomes.add(stacks is None)
@@ -98,7 +98,7 @@ def test_a_long_bare_tour_gets_its_stacks(n, costs, stacks, capacity):
 def test_the_search_for_stacks_says_when_it_cannot_tell():
     instance = stack_instance(6, 0, "symmetric", "three")
     with pytest.raises(Undecided, match="reached its limit"):
-        StackFinder(instance, max_work=100).stacks_of(range(14))
+        StackFinder(3, instance.units, max_work=100).stacks_of(range(14))
 
 
 @pytest.mark.parametrize("vehicle", VEHICLES)
@@ -126,5 +126,8 @@ tsppdl.check(instance, tsppdl.solve(instance))
 print(*sys.modules)
 """
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
-    others = ("tsppdl.stacks", "tsppdl.checking.sweeps", "tsppdl.problem.stack_assignment")
+    others = (
+        "tsppdl.solver.dynamic_programming",
+        "tsppdl.checking.sweeps",
+    )
     assert not [name for name in done.stdout.split() if name.startswith(others)]

@@ -5,7 +5,7 @@ import shutil
 from pathlib import Path
 
 import pytest
-from pipeline.project import run_forked
+from experiment.pipeline.project import run_forked
 from stored.releases import AF3950D, B60F012, V1, assert_same_rows, each_release, rows
 from support import data_folder
 

@@ -8,9 +8,9 @@ from stored.releases import AF3950D, B60F012, V1, each_release, nearly, released
 
 from tsppdl import check, generate_instance, read_instance
 from tsppdl.cli.main import main
-from tsppdl.pipeline.config import load_config
-from tsppdl.pipeline.plan import Plan
-from tsppdl.result import read_log
+from tsppdl.experiment.config.load import load_config
+from tsppdl.experiment.pipeline.plan import Plan
+from tsppdl.problem.result import read_log
 
 VERDICTS = [
     pytest.param(release, name, stored, id=f"{release.name}-{name}")

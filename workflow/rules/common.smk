@@ -1,8 +1,8 @@
 from tsppdl.base.machine import usable_cores
-from tsppdl.exits import plain_errors
-from tsppdl.pipeline import hooks as tsppdl_hooks
-from tsppdl.pipeline.benchmark_jobs import BenchmarkJobs
-from tsppdl.pipeline.jobs import Jobs
+from tsppdl.base.exits import plain_errors
+from tsppdl.experiment.pipeline import hooks as tsppdl_hooks
+from tsppdl.experiment.pipeline.benchmark_jobs import BenchmarkJobs
+from tsppdl.experiment.pipeline.jobs import Jobs
 
 with plain_errors():
     tsppdl_jobs = Jobs(workflow, config, checkpoints)

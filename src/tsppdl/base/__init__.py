@@ -1,1 +1,1 @@
-"""What every layer needs: errors, files, the clock, array types, digests and compilation."""
+"""Every package uses these errors, files, signals, clocks and digests."""

@@ -18,8 +18,8 @@ from tsppdl.checking.safe_bound import safe_bound, unproven_classes
 from tsppdl.problem.distances import vectorised_great_circle_km
 from tsppdl.problem.instance import Instance, Node, require_instance, require_one_stack
 from tsppdl.problem.loaded_tour import loaded_tour, reusable_tour
+from tsppdl.problem.result import CERTIFIED_GAP, Result, as_log
 from tsppdl.problem.tour import Tour, tour_fault, tour_length
-from tsppdl.result import CERTIFIED_GAP, Result, as_log
 
 RELATIVE_TOLERANCE = 1e-9  # a cutting plane's logged bound is a floating-point objective value
 OWN_FAULT = "this is a fault in tsppdl's checker, so please report it with the files"
@@ -174,11 +174,11 @@ def _verified(instance: Instance, log: Mapping[str, Any], trust: Collection[str]
 def _require_same_loading_rule(instance: Instance, stated: Mapping[str, Any]) -> None:
     """To say why a digest differs, if that is the reason."""
     rule = {"stacks": stated.get("stacks", 1), "stack_capacity": stated.get("stack_capacity")}
-    own_rule = replace(instance, **rule).loading_rule
-    if own_rule != instance.loading_rule:
+    own_rule = str(replace(instance, **rule).rule)
+    if own_rule != str(instance.rule):
         raise Rejected(
             f"it was made for another instance, with {own_rule}, and this one has "
-            f"{instance.loading_rule}; see --stacks and --stack-capacity"
+            f"{instance.rule}; see --stacks and --stack-capacity"
         )
 
 

@@ -22,8 +22,9 @@ from tsppdl.base.errors import InputError
 from tsppdl.checking.log_fields import Rejected, as_list, whole
 from tsppdl.checking.rows import FAMILIES, paper_row
 from tsppdl.checking.workload import MAX_CHECKED_REQUESTS
-from tsppdl.problem.instance import Instance, lifo_arcs
+from tsppdl.problem.instance import Instance
 from tsppdl.problem.left_side import LeftSide
+from tsppdl.problem.loading_rule import lifo_arcs
 
 # Every float is a whole multiple of 2**-1074, so Python's integers hold them all exactly.
 _UNIT = 2**1074

@@ -11,8 +11,11 @@ from typing import Any
 
 import tsppdl
 from tsppdl.base.errors import InputError, unknown_name
+from tsppdl.base.exits import tell
 from tsppdl.base.notices import announce
 from tsppdl.base.prose import visible
+from tsppdl.base.settings import EVALUATION_LICENCE, MAX_BOUND_REQUESTS
+from tsppdl.base.signals import signals_ignored
 from tsppdl.base.text import read_text
 from tsppdl.checking.check import usable_log
 from tsppdl.cli.display import (
@@ -23,17 +26,14 @@ from tsppdl.cli.display import (
     tell_what_was_read,
 )
 from tsppdl.cli.outputs import require_outputs, show, write_each
-from tsppdl.cli.route_file import prepare_route_file, write_route
 from tsppdl.cuts.strategies.strategy import BUILT_IN_STRATEGIES
-from tsppdl.exits import tell
+from tsppdl.experiment.project import init_project
 from tsppdl.formats.read import read_instance
+from tsppdl.formats.route_file import prepare_route_file, write_route
 from tsppdl.formats.tour_files import parse_tour_file
 from tsppdl.formats.write import write_instance, write_tour
-from tsppdl.pipeline.project import init_project
 from tsppdl.problem.instance import MAX_REQUESTS, Instance
-from tsppdl.result import Result, parse_log
-from tsppdl.settings import EVALUATION_LICENCE, MAX_BOUND_REQUESTS, MAX_SOLVE_REQUESTS
-from tsppdl.signals import signals_ignored
+from tsppdl.problem.result import Result, parse_log
 
 
 def run_bound(options: Namespace) -> int:
@@ -75,7 +75,7 @@ def run_solve(options: Namespace) -> int:
     if options.config and not options.strategy:
         raise InputError("--config only supplies a strategy, so name one with --strategy")
     strategy = _strategy(options) if options.strategy else None
-    instance = _instance(options, MAX_SOLVE_REQUESTS)
+    instance = _instance(options)  # its loading rule decides how large it may be
     start = _start(instance, options.start) if options.start else None
     if options.write_route:
         prepare_route_file(instance, options.write_route)
@@ -125,7 +125,7 @@ def run_plot(options: Namespace) -> int:
 
 
 def run_generate(options: Namespace) -> int:
-    from tsppdl.pipeline.fetch import instance_from_source
+    from tsppdl.experiment.pipeline.fetch import instance_from_source
 
     require_outputs(options)
     instance = instance_from_source(options.source, options.requests, options.seed)
@@ -216,8 +216,8 @@ def _strategy(options: Namespace) -> dict[str, Any]:
     """Return the settings that `--strategy` names, in `--config` if that is given."""
     strategies = BUILT_IN_STRATEGIES
     if options.config:
-        from tsppdl.pipeline.config import load_config
-        from tsppdl.pipeline.strategies import configured_strategies
+        from tsppdl.experiment.config.load import load_config
+        from tsppdl.experiment.pipeline.strategies import configured_strategies
 
         strategies = configured_strategies(load_config([options.config]))
     if options.strategy not in strategies:

@@ -2,12 +2,12 @@
 
 from pathlib import Path
 
-from tsppdl.base.cache_files import cache_folders, writable_cache_folder
+from tsppdl.base.compiling.cache_files import cache_folders, writable_cache_folder
+from tsppdl.base.compiling.precompilation import Kernels, on_first_compilation, precompile
 from tsppdl.base.errors import InputError
-from tsppdl.base.precompilation import Kernels, on_first_compilation, precompile
 from tsppdl.checking.tree.warm_up import warm_up as warm_up_checker
-from tsppdl.exact.warm_up import needed_kernels
-from tsppdl.stacks.warm_up import all_kernels as kernels_for_stacks
+from tsppdl.solver.branch_and_price.warm_up import needed_kernels
+from tsppdl.solver.dynamic_programming.warm_up import all_kernels as kernels_for_stacks
 
 
 def compile_all() -> Path | None:

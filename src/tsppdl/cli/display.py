@@ -9,19 +9,21 @@ from typing import Any
 
 import numpy as np
 
-from tsppdl.base.precompilation import on_first_compilation
+from tsppdl.base.compiling.precompilation import on_first_compilation
+from tsppdl.base.exits import tell
 from tsppdl.base.prose import counted, gap_text, length_text, lower_bound_text, visible
 from tsppdl.checking.check import Check
-from tsppdl.exits import tell
 from tsppdl.problem.instance import Instance
+from tsppdl.problem.result import Result
 from tsppdl.problem.route import loading_plan, places_of
-from tsppdl.result import Result
 
 _WITHIN_TOLERANCE = "within 10^-8"  # CERTIFIED_GAP, in words
 _EARLY_ENDS = {
     "interrupt": "interrupted",
     "failure": "stopped by a failure",
     "gap": "stopped at the gap",
+    "size_limit": "stopped at the size limit of its dynamic programme",
+    "precision": "stopped at the limit of its precision",
 }
 _HINT_SECONDS = 30
 _PLAN_WIDTH = 60  # in characters, for all stacks together
@@ -89,8 +91,8 @@ def _loads_read(instance: Instance) -> str:
     capacity = "no capacity"
     if instance.capacity is not None:
         capacity = f"capacity {_range_text([instance.capacity], unit)}"
-    if not instance.is_lifo:
-        capacity += f"; {instance.loading_rule}"
+    if instance.rule.stated():
+        capacity += f"; {instance.rule}"
     if instance.loads is None:
         return f"no loads; {capacity}"
     source = f" in the column {reading.load_column!r}" if reading.load_column else ""
@@ -131,8 +133,8 @@ def describe(instance: Instance, result: Result) -> str:
         "status": _status(instance, result),
         **_figures(result.lower_bound, result.upper_bound),
     }
-    if not instance.is_lifo:
-        lines["instance"] += f", with {instance.loading_rule}"
+    if instance.rule.stated():
+        lines["instance"] += f", with {instance.rule}"
     for key in ("iterations", "nodes", "states", "lp_solves", "max_flows"):
         if key in details:
             lines[key.replace("_", " ")] = str(details[key])
@@ -151,7 +153,7 @@ def describe(instance: Instance, result: Result) -> str:
         textwrap.fill(visible(text), 100, initial_indent=f"{name:13}", subsequent_indent=" " * 13)
         for name, text in lines.items()
     )
-    says_more_than_tour = instance.names or instance.loads or instance.has_several_stacks
+    says_more_than_tour = instance.names or instance.loads or instance.rule.names_stacks
     if "route" in details and says_more_than_tour:
         return f"{summary}\n\n{_route_table(details['route'])}"
     return summary

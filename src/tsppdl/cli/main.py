@@ -6,9 +6,9 @@ import sys
 from collections.abc import Sequence
 
 from tsppdl import __version__
-from tsppdl.exits import plain_errors, plain_notices
-from tsppdl.settings import METHODS, PROOF_SECONDS, SOLVERS, SWEEP_MEGABYTES
-from tsppdl.signals import signals_as_interrupts
+from tsppdl.base.exits import plain_errors, plain_notices
+from tsppdl.base.settings import METHODS, PROOF_SECONDS, SOLVERS, SWEEP_MEGABYTES
+from tsppdl.base.signals import signals_as_interrupts
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from tsppdl.base.atomic import require_writable
 from tsppdl.base.errors import InputError
-from tsppdl.exits import silence, tell_error
+from tsppdl.base.exits import silence, tell_error
 
 _INPUT_OPTIONS = ("file", "pairs", "matrix", "start", "result", "source", "config")
 _OUTPUT_OPTIONS = ("checkpoint", "write_tour", "write_route", "output")

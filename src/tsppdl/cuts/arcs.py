@@ -12,7 +12,7 @@ from tsppdl.base.arrays import Floats, Indices
 from tsppdl.base.errors import InputError
 from tsppdl.cuts.flows.compiled_flows import CompiledFlows
 from tsppdl.cuts.flows.minimum_cuts import FlowProblem, Flows, Network, flow_problems
-from tsppdl.problem.instance import lifo_arcs
+from tsppdl.problem.loading_rule import lifo_arcs
 from tsppdl.problem.tour import Tour
 
 Vertices = int | Iterable[int]

@@ -9,7 +9,8 @@ from tsppdl.base.notices import notice
 from tsppdl.base.text import FilePath
 from tsppdl.formats.fields import Line
 from tsppdl.formats.vehicle import Vehicle
-from tsppdl.problem.instance import Instance, StackCount
+from tsppdl.problem.instance import Instance
+from tsppdl.problem.loading_rule import StackCount
 
 LOADS_UNLIMITED = "it has loads but no capacity, so they limit nothing"
 

@@ -35,14 +35,14 @@ def parse_tour_file(text: str, path: FilePath, instance: Instance) -> dict[str, 
     if start == end and nodes.count(int(end)) == 1 and not instance.is_open:
         nodes.append(int(end))
     log: dict[str, Any] = {"tour": nodes}
-    if is_tsplib and instance.has_several_stacks:
+    if is_tsplib and instance.rule.names_stacks:
         log = _with_commented_stacks(instance, nodes, parse_document(text, path).comments)
     if stated is None or not set(nodes) <= set(instance.nodes):
         return log
     tour = tour_vertices(instance, nodes)
     claimed, decimals = stated.real(stated.text), len(stated.text.partition(".")[2])
     if (
-        tour_fault(instance if instance.is_lifo else instance.without_loading_rule(), tour)
+        tour_fault(instance.without_loading_rule(), tour)
         or abs(claimed - tour_length(instance, tour)) <= 0.5001 / 10**decimals
     ):
         return log

@@ -12,7 +12,8 @@ import numpy as np
 from tsppdl.base.arguments import shown
 from tsppdl.base.errors import InputError
 from tsppdl.formats.fields import MAX_MAGNITUDE
-from tsppdl.problem.instance import ANY, MAX_REQUESTS, Instance, StackCount
+from tsppdl.problem.instance import MAX_REQUESTS, Instance
+from tsppdl.problem.loading_rule import ANY, StackCount
 from tsppdl.problem.loads import load_fault
 
 

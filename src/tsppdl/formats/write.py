@@ -10,7 +10,8 @@ from tsppdl.base.notices import announce, notice
 from tsppdl.base.text import FilePath
 from tsppdl.formats.tsplib.names import name_comments
 from tsppdl.problem.distances import TSPLIB_RULES
-from tsppdl.problem.instance import ANY, Instance, Node, drivable_arcs, require_instance
+from tsppdl.problem.instance import Instance, Node, drivable_arcs, require_instance
+from tsppdl.problem.loading_rule import ANY
 
 
 def write_instance(instance: Instance, path: FilePath) -> None:
@@ -39,10 +40,9 @@ def instance_text(instance: Instance) -> str:
     lines = [f"NAME : {_one_line(instance.name)}", f"TYPE : {kind}", f"DIMENSION : {len(vertices)}"]
     if instance.capacity is not None:
         lines.append(f"CAPACITY : {_numbers([instance.capacity])}")
-    if not instance.is_lifo:
-        lines.append(f"STACKS : {str(instance.stacks).upper()}")
-    if instance.stack_capacity is not None:
-        lines.append(f"STACK_CAPACITY : {_numbers([instance.stack_capacity])}")
+    for key, value in instance.rule.stated().items():
+        if value is not None:
+            lines.append(f"{key.upper()} : {str(value).removesuffix('.0').upper()}")
     if not explicit and instance.scale != TSPLIB_RULES[instance.weight_type].default_scale:
         lines.append(f"SCALE : {instance.scale}")
     lines.append(f"EDGE_WEIGHT_TYPE : {'EXPLICIT' if explicit else instance.weight_type}")
@@ -112,7 +112,7 @@ def _losses(instance: Instance) -> Iterator[str]:
         yield "its loads or capacity have fractions, and LKH-3 reads only whole numbers"
     if instance.names and _nodes_are_places(instance):
         yield "each stop becomes a numbered node, and the names of places are kept in comments"
-    if not instance.is_lifo:
+    if instance.rule.stated():
         yield "its loading rule is in the keyword STACKS, which tsppdl reads and LKH-3 does not"
     if instance.is_open:
         yield "the format has no open routes, so it has a return that costs nothing"

@@ -1,1 +1,1 @@
-"""The problem itself: instances, tours and distances."""
+"""These modules define the problem: instances, loading rules, resources, tours and results."""

@@ -5,11 +5,9 @@ import json
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from fractions import Fraction
 from functools import cached_property
-from itertools import accumulate
 from numbers import Integral
-from typing import Final, Literal, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,12 +16,12 @@ from tsppdl.base.arrays import Floats, Mask
 from tsppdl.base.errors import InputError
 from tsppdl.base.prose import counted
 from tsppdl.base.text import FilePath
-from tsppdl.problem.loads import LoadUnits, as_written, in_units
+from tsppdl.problem.loading_rule import ANY, LoadingRule, StackCount, loading_rule
+from tsppdl.problem.loads import LoadUnits, as_written
+from tsppdl.problem.resources import Load, Resource
 
 Node = int | str
-StackCount = int | Literal["any"]
 
-ANY: Final = "any"  # as many stacks as there are loads, which is no loading rule
 
 MAX_REQUESTS = 2500  # the cost matrix then takes 200 MB
 
@@ -68,9 +66,7 @@ class OtherLimit(NamedTuple):
 
     def verdict(self, tour: Sequence[int]) -> str:
         """Whether a tour, given as vertices, keeps it."""
-        loads = list(map(as_written, self.loads))
-        changes = [Fraction(0), *loads, *(-load for load in loads), Fraction(0)]
-        most = max(accumulate(changes[vertex] for vertex in tour))
+        most = max(Load(self.loads, self.capacity).on_board(tour))
         verb = "exceeds" if most > as_written(self.capacity) else "keeps"
         return (
             f"the route {verb} the second capacity, {self.title!r}, with up to {float(most):.15g} "
@@ -140,30 +136,30 @@ class Instance:
         """The number of requests."""
         return len(self.nodes) // 2 - 1
 
+    @cached_property
+    def rule(self) -> LoadingRule:
+        """The loading rule as an object. Internal."""
+        return loading_rule(self.stacks, self._load_against(self.stack_capacity))
+
+    @cached_property
+    def resources(self) -> tuple[Resource, ...]:
+        """The quantities that change along a route, with their limits. Internal."""
+        return () if self.loads is None else (self._load_against(self.capacity),)
+
     @property
     def is_lifo(self) -> bool:
         """Whether the loading rule is the default: a single stack, limited only by `capacity`."""
-        return self.stacks == 1 and self.stack_capacity is None
+        return self.rule.nests
 
     @property
     def has_several_stacks(self) -> bool:
         """Whether a tour has to say which stack each load goes on."""
-        return not self.is_lifo and self.stacks != ANY
-
-    @property
-    def stack_count(self) -> int:
-        """The stacks that a tour can use, which are never more than the requests. Internal."""
-        return self.n if self.stacks == ANY else min(self.stacks, self.n)
+        return self.rule.names_stacks
 
     @property
     def loading_rule(self) -> str:
-        """In words, such as `3 stacks of capacity 4`."""
-        if self.stacks == ANY:
-            return "no loading rule"
-        stacks = "one stack" if self.stacks == 1 else f"{self.stacks} stacks"
-        if self.stack_capacity is None:
-            return stacks
-        return f"{stacks} of capacity {self.stack_capacity:.15g}"
+        """The loading rule in words, such as `3 stacks of capacity 4`."""
+        return str(self.rule)
 
     @cached_property
     def has_integer_costs(self) -> bool:
@@ -190,17 +186,10 @@ class Instance:
     @cached_property
     def units(self) -> LoadUnits:
         """The loads and the capacity as whole numbers; all zero if there is no capacity."""
-        return self._units_against(self.capacity)
+        return self._load_against(self.capacity).units
 
-    @cached_property
-    def stack_units(self) -> LoadUnits:
-        """The same for the capacity of a stack, which may have another unit."""
-        return self._units_against(self.stack_capacity)
-
-    def _units_against(self, capacity: float | None) -> LoadUnits:
-        if capacity is None or self.loads is None:
-            return LoadUnits((0,) * (self.n + 1), 0)
-        return in_units(self.loads, capacity)
+    def _load_against(self, capacity: float | None) -> Load:
+        return Load((0.0,) * self.n, None) if self.loads is None else Load(self.loads, capacity)
 
     @cached_property
     def digest(self) -> str:
@@ -211,13 +200,9 @@ class Instance:
             content = hashlib.sha256(json.dumps(self.nodes).encode())
         costs = self.cost[drivable_arcs(len(self.nodes))]
         content.update((costs + 0.0).astype("<f8").tobytes())  # -0.0 becomes 0.0
-        if self.capacity is not None and self.loads is not None:
-            content.update((np.array([*self.loads, self.capacity], dtype="<f8") + 0.0).tobytes())
-        if not self.is_lifo:
-            content.update(f"stacks: {self.stacks};".encode())
-        if self.stack_capacity is not None and self.loads is not None:
-            amounts = np.array([*self.loads, self.stack_capacity], dtype="<f8")
-            content.update((amounts + 0.0).tobytes())
+        for resource in self.resources:
+            content.update(resource.fingerprint())
+        content.update(self.rule.fingerprint())
         return content.hexdigest()
 
     def request_label(self, request: int) -> str:
@@ -252,19 +237,29 @@ def require_instance(value: object) -> None:
 
 
 def require_one_stack(instance: Instance, what: str) -> None:
-    """For whatever rests on the nesting of LIFO tours, and would be wrong under another rule."""
-    if not instance.is_lifo:
+    """Refuse another loading rule, for a method that relies on the nesting of LIFO tours."""
+    if not instance.rule.nests:
         raise InputError(
-            f"{what} is for one stack with LIFO loading, and {instance.name} has "
-            f"{instance.loading_rule}"
+            f"{what} is for one stack with LIFO loading, and {instance.name} has {instance.rule}"
         )
 
 
-def require_costs(instance: Instance) -> None:
+def require_solvable(instance: Instance, method: str, most_requests: int) -> None:
+    """Refuse an instance that is too large for a method, or that was altered into a wrong one."""
+    if not 1 <= instance.n <= most_requests:
+        hint = ": `tour` finds short tours at larger sizes" if most_requests < MAX_REQUESTS else ""
+        raise InputError(
+            f"with {instance.rule}, {method} takes 1 to {most_requests} requests, and "
+            f"{instance.name} has {instance.n}{hint}"
+        )
     if not (instance.cost[drivable_arcs(len(instance.cost))] > -np.inf).all():
         raise InputError(
-            f"the costs of {instance.name} must be finite numbers, or inf to bar an arc"
+            f"the costs of {instance.name} must be finite numbers, or inf to forbid an arc"
         )
+    for loads, capacity in (instance.units, instance.rule.stack_load.units):
+        if max(loads) > capacity:
+            heaviest = instance.request_label(loads.index(max(loads)))
+            raise InputError(f"{heaviest} of {instance.name} is too heavy for the vehicle")
 
 
 def drivable_arcs(size: int) -> Mask:
@@ -274,36 +269,11 @@ def drivable_arcs(size: int) -> Mask:
     return drivable
 
 
-def lifo_arcs(n: int) -> Mask:
-    """The 3n² arcs that a LIFO tour can drive."""
-    pickups, deliveries, same = slice(1, n + 1), slice(n + 1, 2 * n + 1), np.eye(n, dtype=bool)
-    arcs = np.zeros((2 * n + 2, 2 * n + 2), dtype=bool)
-    arcs[0, pickups] = arcs[deliveries, -1] = True
-    arcs[pickups, deliveries] = same
-    arcs[pickups, pickups] = arcs[deliveries, deliveries] = arcs[deliveries, pickups] = ~same
-    return arcs
-
-
-def possible_arcs(instance: Instance) -> Mask:
-    """The arcs that the loading rule allows, whatever they cost."""
-    n = instance.n
-    arcs = lifo_arcs(n)
-    if instance.stacks != 1:  # a pickup can be followed by a delivery from another stack
-        arcs[1 : n + 1, n + 1 : -1] = True
-    return arcs
-
-
 def usable_arcs(instance: Instance) -> Mask:
     """The arcs that quick tests do not rule out. No feasible tour drives any other."""
-    n = instance.n
-    arcs = possible_arcs(instance) & np.isfinite(instance.cost)
-    # On an arc between two requests, both are on board at one end, unless it goes to a pickup
-    # from a delivery.
-    loads = np.array(instance.units.loads[1:])
-    fit_together = loads[:, None] <= instance.units.capacity - loads
-    arcs[1 : n + 1, 1 : n + 1] &= fit_together
-    arcs[n + 1 : -1, n + 1 : -1] &= fit_together
-    arcs[1 : n + 1, n + 1 : -1] &= fit_together | np.eye(n, dtype=bool)
+    arcs = instance.rule.usable_arcs() & np.isfinite(instance.cost)
+    for resource in instance.resources:
+        arcs &= resource.usable_arcs()
     while True:
         count = np.count_nonzero(arcs)
         _drop_rivals_of_forced_arcs(arcs)

@@ -7,7 +7,8 @@ from tsppdl.base.arguments import shown
 from tsppdl.base.errors import InputError
 from tsppdl.problem.instance import Instance
 from tsppdl.problem.node_lists import tour_vertices
-from tsppdl.problem.tour import Stacks, Tour, tour_fault
+from tsppdl.problem.stack_assignment import Stacks
+from tsppdl.problem.tour import Tour, tour_fault
 
 
 class LoadedTour(NamedTuple):
@@ -21,25 +22,21 @@ class LoadedTour(NamedTuple):
 def loaded_tour(instance: Instance, log: Mapping[str, Any]) -> LoadedTour:
     """The stacks are those of the log's `route`. If it names none, they are searched for."""
     tour = tour_vertices(instance, log["tour"], log.get("vertices"))
-    if not instance.has_several_stacks:
+    if not instance.rule.names_stacks:
         return LoadedTour(tour, (), tour_fault(instance, tour))
     if fault := tour_fault(instance.without_loading_rule(), tour):
         return LoadedTour(tour, (), fault)
     stacks = _named_stacks(instance, tour, log.get("route"))
     if stacks is None:
-        from tsppdl.problem.stack_assignment import StackFinder
-
-        stacks = StackFinder(instance).stacks_of(tour)
+        stacks = instance.rule.stack_finder()(tour)
     if stacks is None:
-        return LoadedTour(tour, (), f"there is no way to put its loads on {instance.loading_rule}")
+        return LoadedTour(tour, (), f"there is no way to put its loads on {instance.rule}")
     return LoadedTour(tour, stacks, tour_fault(instance, tour, stacks))
 
 
 def reusable_tour(instance: Instance, log: Mapping[str, Any]) -> dict[str, Any]:
     """The tour of a log that may be another instance's, with its stacks if they serve here too."""
     bare = {"tour": log["tour"]}
-    if instance.is_lifo:
-        return bare
     whole = {key: log[key] for key in ("tour", "vertices", "route") if key in log}
     try:
         return whole if whole != bare and not loaded_tour(instance, whole).fault else bare

@@ -19,6 +19,11 @@ class LoadUnits(NamedTuple):
     def binds(self) -> bool:
         return sum(self.loads) > self.capacity
 
+    @property
+    def changes(self) -> tuple[int, ...]:
+        """What each vertex adds to the load on board."""
+        return (*self.loads, *(-load for load in self.loads[1:]), 0)
+
 
 def as_written(amount: float) -> Fraction:
     """The shortest decimal that gives this float, so 0.1 is exactly one tenth."""

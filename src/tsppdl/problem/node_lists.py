@@ -1,9 +1,11 @@
 """Between a tour's vertices and the list of nodes that users see and give."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from numbers import Integral
 from typing import Any
+
+import numpy as np
 
 from tsppdl.base.arguments import shown
 from tsppdl.base.errors import InputError
@@ -42,9 +44,7 @@ def tour_vertices(instance: Instance, listed: Any, vertices: Any = None) -> Tour
             raise InputError("its `vertices` are not those of its `tour`")
         return tuple(vertices)
     if instance.shares_nodes and _has_each_stop_once(instance, nodes):
-        search = _feasible_reading if instance.is_lifo else _reading_under_other_rule
-        if reading := search(instance, nodes):
-            return reading
+        return _best_reading(instance, nodes) or _plain_reading(instance, nodes)
     return _plain_reading(instance, nodes)
 
 
@@ -75,95 +75,74 @@ def _has_each_stop_once(instance: Instance, nodes: Sequence[Node]) -> bool:
     return has_ends and sorted(map(str, nodes)) == sorted(map(str, instance.nodes))
 
 
-# The loads on board, from the top: where each was picked up, the peak above it, and the rest.
-_Stack = tuple[int, int, "_Stack"] | None
-
-
-def _feasible_reading(instance: Instance, nodes: Sequence[Node]) -> Tour | None:
-    """Depth first. A pickup's request is chosen only when it is unloaded, and its ends known."""
-    n, (loads, capacity) = instance.n, instance.units
-    waiting: dict[tuple[Node, Node], dict[int, list[int]]] = defaultdict(lambda: defaultdict(list))
-    pickups_left: dict[Node, int] = defaultdict(int)
-    for a in sorted(range(1, n + 1), key=lambda a: (-loads[a], -a)):
-        waiting[instance.nodes[a], instance.nodes[n + a]][loads[a]].append(a)
-        pickups_left[instance.nodes[a]] += 1
-    tour = [0] * (2 * n + 1)
-
-    def moves(stop: int, stack: _Stack) -> Iterator[_Stack]:
-        if stack:
-            loaded_at, peak, rest = stack
-            for load, requests in waiting[nodes[loaded_at], nodes[stop]].items():
-                if requests and peak + load <= capacity:
-                    tour[loaded_at] = request = requests.pop()
-                    tour[stop] = n + request
-                    yield rest and (rest[0], max(rest[1], peak + load), rest[2])
-                    requests.append(request)
-        if pickups_left[nodes[stop]]:
-            pickups_left[nodes[stop]] -= 1
-            yield stop, 0, stack
-            pickups_left[nodes[stop]] += 1
-
-    path = [moves(1, None)]
-    for _ in range(_MOST_STEPS):
-        try:
-            stack = next(path[-1])
-        except StopIteration:
-            path.pop()
-            if not path:
-                return None
-            continue
-        if len(path) == 2 * n:  # no more than n were picked up, so all are delivered
-            return (*tour, 2 * n + 1)
-        path.append(moves(len(path) + 1, stack))
-    raise InputError(_AMBIGUOUS)
-
-
-def _reading_under_other_rule(instance: Instance, nodes: Sequence[Node]) -> Tour | None:
-    """One for which there are stacks. Failing that, one that is feasible in all else."""
-    from tsppdl.problem.stack_assignment import StackFinder
-
-    finder = StackFinder(instance)
-    reading = None
+def _best_reading(instance: Instance, nodes: Sequence[Node]) -> Tour | None:
+    """Return a reading that has stacks, or else one that is feasible in all else."""
+    stacks_of = instance.rule.stack_finder()
+    first = None
     for reading in _readings(instance, nodes):
-        if not instance.has_several_stacks or finder.stacks_of(reading):
-            break
-    return reading
+        if stacks_of(reading) is not None:
+            return reading
+        first = first or reading
+    return first
 
 
 def _readings(instance: Instance, nodes: Sequence[Node]) -> Iterator[Tour]:
-    """All that deliver each load after its pickup, and keep the capacity. Depth first."""
+    """Yield the readings that keep the capacity, by a depth-first search.
+
+    A pickup's request is chosen only when it is delivered, as both of its ends are known then.
+    """
     n = instance.n
     loads, capacity = instance.units
-    changes = (0, *loads[1:], *(-load for load in loads[1:]))
-    stops_at: dict[Node, list[int]] = defaultdict(list)
-    for vertex in range(2 * n, 0, -1):
-        stops_at[instance.nodes[vertex]].append(vertex)
-    tour = {0: 0}  # each vertex so far, with the load on board after it
+    stack_loads = instance.rule.stack_load.units.loads
+    # By their two nodes and then their loads, the requests that have no stops yet.
+    waiting: dict[tuple[Node, Node], dict[tuple[int, int], list[int]]] = defaultdict(dict)
+    pickups_left = Counter(instance.nodes[1 : n + 1])
+    for a in sorted(range(1, n + 1), key=lambda a: (-loads[a], -a)):
+        by_load = waiting[instance.nodes[a], instance.nodes[n + a]]
+        by_load.setdefault((loads[a], stack_loads[a]), []).append(a)
+    tour = [0] * (2 * n + 1)
+    on_board = np.zeros(2 * n + 1, np.int64)  # after each stop, of the loads delivered so far
 
-    def next_stops() -> Iterator[int]:
-        tried = set()  # of waiting requests that are alike, one will do
-        for vertex in stops_at[nodes[len(tour)]]:
-            if vertex > n and vertex - n in tour and vertex not in tour:
-                yield vertex
-            elif vertex <= n and vertex not in tour:
-                kind = instance.nodes[n + vertex], instance.loads and instance.loads[vertex - 1]
-                if kind not in tried:
-                    tried.add(kind)
-                    yield vertex
+    def moves(stop: int, open_pickups: tuple[int, ...]) -> Iterator[tuple[int, ...]]:
+        for place in _deliverable(open_pickups, nodes, instance.rule.nests):
+            pickup = open_pickups[place]
+            for (load, _), requests in waiting[nodes[pickup], nodes[stop]].items():
+                if requests and on_board[pickup:stop].max() + load <= capacity:
+                    tour[pickup] = requests.pop()
+                    tour[stop] = n + tour[pickup]
+                    on_board[pickup:stop] += load
+                    yield open_pickups[:place] + open_pickups[place + 1 :]
+                    on_board[pickup:stop] -= load
+                    requests.append(tour[pickup])
+        if pickups_left[nodes[stop]]:
+            pickups_left[nodes[stop]] -= 1
+            yield (*open_pickups, stop)
+            pickups_left[nodes[stop]] += 1
 
-    path = [next_stops()]
+    path = [moves(1, ())]
     for _ in range(_MOST_STEPS):
-        stop = next(path[-1], None)
-        if stop is None:
+        open_pickups = next(path[-1], None)
+        if open_pickups is None:
             path.pop()
-            tour.popitem()
             if not path:
                 return
-            continue
-        on_board = next(reversed(tour.values())) + changes[stop]
-        if len(tour) == 2 * n:
-            yield (*tour, stop, 2 * n + 1)
-        elif on_board <= capacity:
-            tour[stop] = on_board
-            path.append(next_stops())
+        elif len(path) == 2 * n:  # no more than n were picked up, so all are delivered
+            yield (*tour, 2 * n + 1)
+        else:
+            path.append(moves(len(path) + 1, open_pickups))
     raise InputError(_AMBIGUOUS)
+
+
+def _deliverable(open_pickups: Sequence[int], nodes: Sequence[Node], nests: bool) -> Iterator[int]:
+    """Yield the places among the open pickups that are worth trying for a delivery, latest first.
+
+    Of pickups that follow each other at one node, it is never worse to deliver the latest first.
+    """
+    later = None
+    for place in reversed(range(len(open_pickups))):
+        pickup = open_pickups[place]
+        if later != pickup + 1 or nodes[pickup + 1] != nodes[pickup]:
+            yield place
+        if nests:
+            return
+        later = pickup

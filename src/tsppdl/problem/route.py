@@ -6,8 +6,7 @@ from fractions import Fraction
 from typing import Any
 
 from tsppdl.problem.instance import Instance
-from tsppdl.problem.loads import as_written
-from tsppdl.problem.tour import Stacks
+from tsppdl.problem.stack_assignment import Stacks
 
 
 def request_name(instance: Instance, request: int) -> str:
@@ -38,17 +37,14 @@ def route_stops(
     names = instance.names
     stops: list[dict[str, Any]] = []
     depths: Counter[int | None] = Counter()
-    on_board = cost = Fraction(0)
+    cost = Fraction(0)
     for number, vertex in enumerate(tour[:-1] if instance.is_open else tour):
         action, request = _action_at(vertex, instance.n)
-        load = as_written(instance.loads[request - 1]) if instance.loads and request else 0
         stack = stacks[request - 1] if stacks and request else None
         if action == "load":
             depths[stack] += 1
-            on_board += load
         elif action == "unload":
             depths[stack] -= 1
-            on_board -= load
         if number > 0:
             cost += Fraction(instance.cost.item(tour[number - 1], vertex))
         stop = {
@@ -61,9 +57,10 @@ def route_stops(
             "depth": depths[stack],
             "cost": float(cost),
         }
-        if instance.loads is not None:
-            stop["on_board"] = float(on_board)
         stops.append(stop)
+    for resource in instance.resources:
+        for stop, fields in zip(stops, resource.route_fields(tour), strict=False):
+            stop |= fields
     return stops
 
 

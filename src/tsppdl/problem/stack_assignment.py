@@ -8,8 +8,10 @@ import math
 from collections.abc import Iterator, Sequence
 
 from tsppdl.base.errors import InputError
-from tsppdl.problem.instance import Instance
-from tsppdl.problem.tour import Stacks
+from tsppdl.problem.loads import LoadUnits
+
+Stacks = tuple[int, ...]
+"""The stack of each request, from 1, in the order of the pickups. Empty if there is no choice."""
 
 MAX_WORK = 100_000_000  # in heights that the search looks at
 
@@ -28,11 +30,11 @@ class Undecided(InputError):
 class StackFinder:
     """All tours that one finder is asked about share one limit on its work."""
 
-    def __init__(self, instance: Instance, max_work: float = MAX_WORK) -> None:
-        self._n = instance.n
-        self._stack_count = instance.stack_count
-        self._loads, self._capacity = instance.stack_units
-        self._has_capacity = instance.stack_units.binds
+    def __init__(self, stack_count: int, units: LoadUnits, max_work: float = MAX_WORK) -> None:
+        self._n = len(units.loads) - 1
+        self._stack_count = stack_count
+        self._loads, self._capacity = units
+        self._has_capacity = units.binds
         self._work_left = max_work
 
     def stacks_of(self, tour: Sequence[int]) -> Stacks | None:
@@ -43,7 +45,7 @@ class StackFinder:
                 return colours
         return self._search(tour)
 
-    def spend(self, work: int) -> None:
+    def _spend(self, work: int) -> None:
         self._work_left -= _WORK_OF_A_STEP + work
         if self._work_left < 0:
             raise Undecided(
@@ -65,7 +67,7 @@ class StackFinder:
     def _two_colours(self, tour: Sequence[int]) -> Stacks | None:
         crossing: list[list[int]] = [[] for _ in range(self._n + 1)]
         for on_board, place in self._deliveries(tour):
-            self.spend(len(on_board))
+            self._spend(len(on_board))
             for later in on_board[place + 1 :]:
                 crossing[on_board[place]].append(later)
                 crossing[later].append(on_board[place])
@@ -118,7 +120,7 @@ class StackFinder:
         untouched = [(*old[:place], *old[place + 1 :]) for old in heights]
         choices = []
         for stack, old in enumerate(heights):
-            self.spend(len(old))
+            self._spend(len(old))
             if old[place] != _CLOSED and heights.index(old) == stack:
                 new = self._after_delivery(old, on_board, place)
                 closed = new.count(_CLOSED) - old.count(_CLOSED)

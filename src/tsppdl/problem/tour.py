@@ -1,18 +1,16 @@
-"""Tours: their feasibility and length. No solver shares this code, so it can judge them all."""
+"""These functions measure a tour and test whether it is feasible."""
 
 import math
-from collections import defaultdict
 from collections.abc import Sequence
+from functools import partial
 from itertools import pairwise
 
 from tsppdl.problem.instance import Instance
-from tsppdl.problem.loads import total_load
+from tsppdl.problem.resources import Fault
+from tsppdl.problem.stack_assignment import Stacks
 
 Tour = tuple[int, ...]
 """Vertices in driving order, from 0 to 2n+1."""
-
-Stacks = tuple[int, ...]
-"""The stack of each request, from 1, in the order of the pickups. Empty if there is no choice."""
 
 
 def tour_length(instance: Instance, tour: Sequence[int]) -> float:
@@ -26,7 +24,7 @@ def one_by_one(n: int) -> Tour:
 
 def on_one_stack(instance: Instance) -> Stacks:
     """The stacks of a tour that obeys LIFO."""
-    return (1,) * instance.n if instance.has_several_stacks else ()
+    return (1,) * instance.n if instance.rule.names_stacks else ()
 
 
 def separate_stacks(tour: Sequence[int]) -> Stacks:
@@ -51,74 +49,45 @@ def renumbered(tour: Sequence[int], stacks: Sequence[int]) -> Stacks:
 
 
 def tour_fault(instance: Instance, tour: Sequence[int], stacks: Stacks = ()) -> str | None:
-    """What is wrong at the first stop at fault, in the user's words; None for a feasible tour.
-
-    If there are several stacks, and `stacks` is empty, every load goes on the first.
-    """
-    n, end = instance.n, 2 * instance.n + 1
-    loads, capacity = instance.units
-    is_lifo = instance.is_lifo
+    """Return what is wrong at the first stop at fault, or None for a feasible tour."""
+    end = 2 * instance.n + 1
     wrong_ends = f"it does not run from {_place(instance, 0)} to {_place(instance, end)}"
     if len(tour) == 0 or tour[0] != 0:
         return wrong_ends
-    stack: list[int] = []  # all that is on board, in loading order
-    visited, on_board = {0}, 0
-    for stop, (tail, vertex) in enumerate(pairwise(tour), start=1):
+    out_of_order = _first_stop_out_of_order(instance, tour)
+    in_order = tour[: out_of_order.stop] if out_of_order else tour
+    faults = [
+        instance.rule.first_fault(in_order, stacks, partial(_load, instance)),
+        _first_forbidden_arc(instance, in_order),
+        *(resource.first_fault(in_order) for resource in instance.resources),
+        out_of_order,
+    ]
+    if first := min(filter(None, faults), key=lambda fault: fault.stop, default=None):
+        return f"at stop {first.stop} ({_stop(instance, tour[first.stop])}), {first.cause}"
+    return None if tour[-1] == end else wrong_ends
+
+
+def _first_stop_out_of_order(instance: Instance, tour: Sequence[int]) -> Fault | None:
+    """Return the first stop that repeats a vertex, or comes before one that must precede it."""
+    n = instance.n
+    end = 2 * n + 1
+    visited = {0}
+    for stop, vertex in enumerate(tour[1:], start=1):
         if vertex == end and len(visited) < end:
             missed = _stop(instance, min(set(range(end)) - visited))
-            fault = f"it ends without {missed}, but must visit every node exactly once"
-        elif vertex in visited or not 0 <= vertex <= end:
-            fault = "it has been there, but must visit every node exactly once"
-        elif n < vertex < end and vertex - n not in visited:
-            fault = f"it comes before its pickup, {_stop(instance, vertex - n)}"
-        elif n < vertex < end and is_lifo and stack[-1] != vertex - n:
-            fault = f"the load {_load(instance, stack[-1])} is on top"
-        elif instance.cost[tail, vertex] == math.inf:
-            fault = f"the way from {_place(instance, tail)} cannot be driven"
-        elif vertex <= n and on_board + loads[vertex] > capacity:
-            carried = total_load([(instance.loads or ())[a - 1] for a in (*stack, vertex)])
-            fault = f"it is overloaded, with {carried:.15g} on board of {instance.capacity:.15g}"
-        else:
-            visited.add(vertex)
-            if vertex <= n:
-                stack.append(vertex)
-                on_board += loads[vertex]
-            elif vertex < end:
-                stack.remove(vertex - n)
-                on_board -= loads[vertex - n]
-            continue
-        return f"at stop {stop} ({_stop(instance, vertex)}), {fault}"
-    if tour[-1] != end:
-        return wrong_ends
-    if instance.has_several_stacks:
-        return _stack_fault(instance, tour, stacks or (1,) * n)
+            return Fault(stop, f"it ends without {missed}, but must visit every node exactly once")
+        if vertex in visited or not 0 <= vertex <= end:
+            return Fault(stop, "it has been there, but must visit every node exactly once")
+        if n < vertex < end and vertex - n not in visited:
+            return Fault(stop, f"it comes before its pickup, {_stop(instance, vertex - n)}")
+        visited.add(vertex)
     return None
 
 
-def _stack_fault(instance: Instance, tour: Sequence[int], stacks: Stacks) -> str | None:
-    """For a tour that is feasible in all else."""
-    n = instance.n
-    loads, capacity = instance.stack_units
-    contents: dict[int, list[int]] = defaultdict(list)
-    for stop, vertex in enumerate(tour[1:-1], start=1):
-        request = vertex if vertex <= n else vertex - n
-        number = stacks[request - 1]
-        stack = contents[number]
-        if number not in range(1, int(instance.stacks) + 1):
-            fault = f"it uses stack {number}, but there are {instance.loading_rule}"
-        elif vertex > n and stack[-1] != request:
-            fault = f"the load {_load(instance, stack[-1])} is on top of stack {number}"
-        elif vertex > n:
-            stack.pop()
-            continue
-        elif sum(loads[a] for a in stack) + loads[request] > capacity:
-            carried = total_load([(instance.loads or ())[a - 1] for a in (*stack, request)])
-            limit = instance.stack_capacity
-            fault = f"stack {number} is overloaded, with {carried:.15g} on it of {limit:.15g}"
-        else:
-            stack.append(request)
-            continue
-        return f"at stop {stop} ({_stop(instance, vertex)}), {fault}"
+def _first_forbidden_arc(instance: Instance, tour: Sequence[int]) -> Fault | None:
+    for stop, (tail, head) in enumerate(pairwise(tour), start=1):
+        if instance.cost[tail, head] == math.inf:
+            return Fault(stop, f"the way from {_place(instance, tail)} cannot be driven")
     return None
 
 

@@ -17,8 +17,8 @@ from tsppdl import bound, check, solve
 from tsppdl.checking.log_fields import Rejected
 from tsppdl.checking.sweeps import relaxed, stacked
 from tsppdl.checking.sweeps.proof import swept_bound
-from tsppdl.stacks.lp.duals import Duals
-from tsppdl.stacks.search import Search
+from tsppdl.solver.dynamic_programming.lp.duals import Duals
+from tsppdl.solver.dynamic_programming.solve import _Sweeps
 
 FINDS_A_TOUR = "find a tour below its target"
 
@@ -65,8 +65,8 @@ def test_any_duals_prove_the_optimum_and_no_more(costs, vehicle, monkeypatch):
 def test_the_duals_of_the_search_prove_no_more_than_the_optimum(costs, vehicle, monkeypatch):
     """They prune hard, so a state that is wrongly dropped would show."""
     used: list[Duals] = []
-    best_duals = Search._best_duals
-    monkeypatch.setattr(Search, "_best_duals", lambda *a: used.append(best_duals(*a)) or used[-1])
+    best_duals = _Sweeps._solve_lp
+    monkeypatch.setattr(_Sweeps, "_solve_lp", lambda *a: used.append(best_duals(*a)) or used[-1])
     instance = stack_instance(9, 1, costs, vehicle)
     result = solve(instance)
     certificate = {
@@ -110,7 +110,7 @@ CUTS = ("certificate", "backward", "cuts")
         (("certificate", "target"), 5, "proves only the lower bound"),
         (("certificate", "target"), 2**63, "its target must be"),
         (("certificate", "target"), 1.5, "its target must be"),
-        (("certificate", "scale"), 17, "proves only the lower bound"),
+        (("certificate", "scale"), 21, "proves only the lower bound"),
         (("certificate", "scale"), 15, "far more states"),
         (("certificate", "scale"), 10**9, "its scale must be"),
         (("certificate", "states"), 10**12, "number of states"),
@@ -198,4 +198,8 @@ def test_the_checker_loads_no_solver_and_no_compiler():
     code = "import sys, tsppdl.checking.sweeps.proof, tsppdl.checking.check; print(*sys.modules)"
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
     loaded = done.stdout.split()
-    assert not [name for name in loaded if name.startswith(("tsppdl.stacks", "numba", "highspy"))]
+    assert not [
+        name
+        for name in loaded
+        if name.startswith(("tsppdl.solver.dynamic_programming", "numba", "highspy"))
+    ]

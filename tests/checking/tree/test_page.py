@@ -25,11 +25,11 @@ from tsppdl.checking.log_fields import Rejected
 from tsppdl.checking.tree.contexts import Contexts
 from tsppdl.checking.tree.proof_tree import tree_bound
 from tsppdl.checking.tree.tree_rows import read_cut
-from tsppdl.exact.formulation.levels import load_levels
-from tsppdl.exact.parameters import CutParameters, SearchParameters
-from tsppdl.exact.separation.families import FAMILIES
-from tsppdl.exact.separation.separator import Separator
-from tsppdl.exact.solve import solve_with
+from tsppdl.solver.branch_and_price.formulation.levels import load_levels
+from tsppdl.solver.branch_and_price.parameters import CutParameters, SearchParameters
+from tsppdl.solver.branch_and_price.separation.families import FAMILIES
+from tsppdl.solver.branch_and_price.separation.separator import FamilySeparator
+from tsppdl.solver.branch_and_price.solve import solve_with
 
 
 class SecondChecker:
@@ -218,7 +218,7 @@ def test_both_checkers_agree_on_real_certificates(monkeypatch, families, expecte
     others = tuple(family.name for family in FAMILIES if family.name not in families)
     parameters = SearchParameters(cuts=CutParameters(switched_off=others))
     # The second checker does not know the paper's cuts, so branching has to do their work.
-    monkeypatch.setattr(Separator, "enforce_feasibility", lambda *_: [])
+    monkeypatch.setattr(FamilySeparator, "enforce_feasibility", lambda *_: [])
     seen = set()
     for seed, cargo in product(range(6), ["never binds", "unit", "kilograms"]):
         instance = loaded(

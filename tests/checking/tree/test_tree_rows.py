@@ -9,7 +9,7 @@ from tsppdl.checking.tree.branches import Subproblem, read_branch
 from tsppdl.checking.tree.contexts import Contexts
 from tsppdl.checking.tree.kernels import EVERY_CONTEXT
 from tsppdl.checking.tree.tree_rows import ArcCut, read_cut
-from tsppdl.problem.instance import lifo_arcs
+from tsppdl.problem.loading_rule import lifo_arcs
 
 N = 4
 

@@ -10,7 +10,7 @@ from tsppdl import check
 from tsppdl.checking import workload
 from tsppdl.checking.tree import leaf as leaf_module
 from tsppdl.checking.tree import tree_rows
-from tsppdl.exact.parameters import LevelParameters
+from tsppdl.solver.branch_and_price.parameters import LevelParameters
 
 ONE_STEP_IN = {"class": "descent", "requests": [1], "contexts": [], "more": []}
 

@@ -10,9 +10,9 @@ from fractions import Fraction
 import numpy as np
 
 from tsppdl.base.arrays import Indices, Mask
+from tsppdl.base.settings import MAX_SWEEP_VALUE
 from tsppdl.checking.log_fields import Rejected
 from tsppdl.problem.instance import Instance, usable_arcs
-from tsppdl.result import MAX_SWEEP_VALUE
 
 
 class Weigher:
@@ -58,9 +58,9 @@ class Direction:
         self.pickups_before = ~reached @ self.pickup_bit
         self.deliveries_before = ~reached @ self.delivery_bit
 
-        loads, capacity = instance.stack_units
+        loads, capacity = instance.rule.stack_load.units
         over_half = [1 if 2 * load > capacity else 0 for load in loads]
-        stacks = instance.stack_count
+        stacks = instance.rule.stack_count
         measures = [instance.units, (loads, stacks * capacity), (over_half, stacks)]
         self._measures = [(Weigher(w[1:]), limit) for w, limit in measures if sum(w) > limit]
 

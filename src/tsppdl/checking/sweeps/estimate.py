@@ -7,6 +7,7 @@ import numpy as np
 
 from tsppdl.base.arguments import shown
 from tsppdl.base.arrays import Indices, Mask
+from tsppdl.base.settings import MAX_SWEEP_VALUE
 from tsppdl.checking.log_fields import (
     Rejected,
     as_list,
@@ -16,7 +17,6 @@ from tsppdl.checking.log_fields import (
     whole_numbers,
 )
 from tsppdl.checking.sweeps.direction import Direction, Weigher
-from tsppdl.result import MAX_SWEEP_VALUE
 
 MAX_CUTS = 5000
 
@@ -34,7 +34,7 @@ class Words(NamedTuple):
         return meets
 
 
-class Cut:
+class CountingCut:
     def __init__(self, listed: Mapping[str, Any], direction: Direction) -> None:
         self._direction = direction
         self._family = listed["class"]
@@ -102,7 +102,7 @@ class Estimate:
             raise Rejected(f"`enter` must have {2 * n + 1} duals, and has {len(listed)}")
         if len(as_list(duals["cuts"])) > MAX_CUTS:
             raise Rejected(f"it has more than {MAX_CUTS} cuts")
-        self._cuts = [Cut(cut, direction) for cut in duals["cuts"]]
+        self._cuts = [CountingCut(cut, direction) for cut in duals["cuts"]]
         if sum(cut.multiplier for cut in self._cuts) > MAX_SWEEP_VALUE:
             raise Rejected(f"its multipliers add up to more than {MAX_SWEEP_VALUE}")
 

@@ -7,14 +7,13 @@ from typing import Any
 
 import numpy as np
 
+from tsppdl.base.settings import MAX_STACKS_REQUESTS, MAX_SWEEP_REQUESTS, MAX_SWEEP_STATES
 from tsppdl.checking.log_fields import Rejected, whole
 from tsppdl.checking.sweeps.direction import Direction
 from tsppdl.checking.sweeps.estimate import Estimate
 from tsppdl.checking.sweeps.relaxed import Allowance, RelaxedSweep
 from tsppdl.checking.sweeps.stacked import StackedSweep
-from tsppdl.problem.instance import ANY, Instance, require_costs, require_size, usable_arcs
-from tsppdl.result import MAX_SWEEP_REQUESTS, MAX_SWEEP_STATES
-from tsppdl.settings import MAX_STACKS_REQUESTS
+from tsppdl.problem.instance import Instance, require_size, require_solvable, usable_arcs
 
 _MAX_SCALE = 1100  # beyond the exponent of any float
 _MAX_TARGET = 2**60
@@ -22,8 +21,7 @@ _MAX_TARGET = 2**60
 
 def swept_bound(instance: Instance, certificate: Mapping[str, Any]) -> Fraction | None:
     """No tour is shorter than this. None proves that there is no tour at all."""
-    require_size(instance.n, MAX_STACKS_REQUESTS)
-    require_costs(instance)
+    require_solvable(instance, "this kind of certificate", MAX_STACKS_REQUESTS)
     scale = whole(certificate["scale"], -_MAX_SCALE, _MAX_SCALE, "its scale")
     forward = Estimate(certificate["forward"], Direction(instance, scale, is_backward=False))
     value = forward.at_depot()
@@ -51,6 +49,6 @@ def _has_tour_below(
     layers = RelaxedSweep(forward, backward, target).layers(layers, allowance)
     if not (layers[-1].costs + forward.direction.cost[layers[-1].lasts, -1] < target).any():
         return False
-    if instance.stacks == ANY:
+    if instance.rule.stack_count == instance.n:
         return True
     return StackedSweep(instance, backward.direction, target).reaches_the_end(layers, allowance)

@@ -32,9 +32,9 @@ class StackedSweep:
     def __init__(self, instance: Instance, direction: Direction, target: int) -> None:
         self._direction = direction
         self._target = target
-        self._stack_count = instance.stack_count
-        loads, capacity = instance.stack_units
-        if not instance.stack_units.binds:
+        self._stack_count = instance.rule.stack_count
+        loads, capacity = instance.rule.stack_load.units
+        if not instance.rule.stack_load.units.binds:
             loads, capacity = (0,) * len(loads), 0
         self._capacity = capacity
         self._loads = np.array(loads, np.min_scalar_type(-2 * capacity - 2))

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tsppdl.base.arrays import Mask
-from tsppdl.base.compilation import compiled
+from tsppdl.base.compiling.kernels import compiled
 
 LIMIT = 2**51
 FORBIDDEN = 2**55  # marks a step that is left out; no duals can bring it down to _DEAREST_STEP

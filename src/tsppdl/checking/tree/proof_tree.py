@@ -13,14 +13,15 @@ from typing import Any
 import numpy as np
 
 from tsppdl.base.arrays import Floats, Mask
+from tsppdl.base.settings import MAX_TREE_DEPTH
 from tsppdl.checking.log_fields import Rejected, as_list
 from tsppdl.checking.tree.branches import Subproblem, read_branch
 from tsppdl.checking.tree.contexts import Contexts
 from tsppdl.checking.tree.leaf import DualSolution, LeafBounds, read_leaf
 from tsppdl.checking.tree.tree_rows import Definition, MetricCut, read_cut
 from tsppdl.checking.workload import Allowance
-from tsppdl.problem.instance import Instance, lifo_arcs
-from tsppdl.result import MAX_TREE_DEPTH
+from tsppdl.problem.instance import Instance
+from tsppdl.problem.loading_rule import lifo_arcs
 
 
 def tree_bound(

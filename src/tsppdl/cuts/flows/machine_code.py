@@ -13,7 +13,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from tsppdl.base.cache_files import cache_name, load_cached, store_cached
+from tsppdl.base.compiling.cache_files import cache_name, load_cached, store_cached
 from tsppdl.base.source_digest import source_digest
 
 _SYMBOL = "tsppdl_minimum_cuts"

@@ -15,7 +15,7 @@ from tsppdl.base.clock import TimeLimitReached
 from tsppdl.base.errors import InputError, SolverError, unknown_name
 from tsppdl.base.text import read_text
 
-Function = Callable[..., Any]
+OwnFunction = Callable[..., Any]
 
 _GIVEN_ARGUMENTS = 2  # the point and the instance, or the cuts and the point
 
@@ -31,7 +31,7 @@ class OwnCode:
     def __init__(self, path: str | None = None) -> None:
         self.path = path
         self.digest: str | None = None
-        self.functions: dict[str, Function] = {}
+        self.functions: dict[str, OwnFunction] = {}
         self._files = {path}
         if path is not None:
             source = read_text(path)
@@ -43,7 +43,7 @@ class OwnCode:
                 exec(compile(source, path, "exec"), vars(module))
             self.functions = {name: each for name, each in vars(module).items() if callable(each)}
 
-    def name_for(self, function: Function, reserved: Collection[str]) -> str:
+    def name_for(self, function: OwnFunction, reserved: Collection[str]) -> str:
         """Take in a function, and return its own name, with a number if that is taken."""
         inner = function.func if isinstance(function, partial) else function
         stem = getattr(inner, "__name__", type(inner).__name__).strip("<>")
@@ -55,7 +55,7 @@ class OwnCode:
             name = f"{stem}_{number}"
         return name
 
-    def with_options(self, name: str, options: Mapping[str, Any]) -> Function:
+    def with_options(self, name: str, options: Mapping[str, Any]) -> OwnFunction:
         """Return the function, with those of the options that it takes."""
         taken = {key: value for key, value in options.items() if self._takes(name, key)}
         return partial(self.functions[name], **taken)

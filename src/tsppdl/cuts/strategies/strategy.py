@@ -8,8 +8,9 @@ from typing import Any
 
 from tsppdl.base.arguments import whole_number
 from tsppdl.base.errors import InputError, unknown_name
+from tsppdl.base.settings import SOLVERS
 from tsppdl.cuts.strategies.own_code import OwnCode
-from tsppdl.settings import SOLVERS
+from tsppdl.cuts.tailing_off import has_tailed_off
 
 PAPER_CLASSES = ("sec", "prec", "lifo")
 CLASSES = (*PAPER_CLASSES, "pi", "sigma", "order")
@@ -69,9 +70,7 @@ class TailingOff:
         raise InputError(f"tailing_off must be false, or window and min_gain, not {setting!r}")
 
     def has_set_in(self, bounds: Sequence[float]) -> bool:
-        if len(bounds) <= self.window:
-            return False
-        return bounds[-1] - bounds[-1 - self.window] < self.min_gain * abs(bounds[-1])
+        return has_tailed_off(bounds, self.window, self.min_gain * abs(bounds[-1]))
 
 
 @dataclass(frozen=True, kw_only=True)

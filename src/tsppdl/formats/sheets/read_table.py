@@ -23,11 +23,11 @@ from tsppdl.formats.tsplib.neighbours import refuse_neighbour_layout
 from tsppdl.formats.tsplib.sites import name_from_path
 from tsppdl.problem.instance import Instance
 
-Source = TextFile | Workbook
+TableSource = TextFile | Workbook
 
 
 def read_table(
-    source: Source, matrix_path: FilePath | None, options: TableOptions
+    source: TableSource, matrix_path: FilePath | None, options: TableOptions
 ) -> tuple[Instance, Cargo]:
     matrix_source = None
     if matrix_path is not None:
@@ -46,7 +46,7 @@ def read_table(
 
 
 def _read(
-    source: Source, matrix_source: Source | None, options: TableOptions
+    source: TableSource, matrix_source: TableSource | None, options: TableOptions
 ) -> tuple[Instance, Cargo]:
     files = dict.fromkeys([source, matrix_source])
     sheets = SheetChoice(options.sheets, [file for file in files if isinstance(file, Workbook)])
@@ -70,7 +70,10 @@ def _read(
 
 
 def _request_header(
-    source: Source, sheets: SheetChoice, matrix_source: Source | None, options: TableOptions
+    source: TableSource,
+    sheets: SheetChoice,
+    matrix_source: TableSource | None,
+    options: TableOptions,
 ) -> Header:
     by_place = matrix_source is not None
     # A workbook with several sheets may hold its own matrix.
@@ -112,7 +115,9 @@ def _request_header(
     raise why_no_header(grids, options, by_place=by_place)
 
 
-def _matrix(source: Source, sheets: SheetChoice, wanted: set[str], options: TableOptions) -> Matrix:
+def _matrix(
+    source: TableSource, sheets: SheetChoice, wanted: set[str], options: TableOptions
+) -> Matrix:
     if isinstance(source, Workbook):
         grids = [sheets.choose(source, "matrix", lambda g: could_be_matrix(g, wanted, options))]
     elif is_json(source):

@@ -22,7 +22,8 @@ from tsppdl.formats.tsplib.pairings import (
 from tsppdl.formats.tsplib.sites import parse_sites
 from tsppdl.formats.tsplib.syntax import Document, parse_document
 from tsppdl.formats.vehicle import given_stacks
-from tsppdl.problem.instance import Instance, StackCount, require_size
+from tsppdl.problem.instance import Instance, require_size
+from tsppdl.problem.loading_rule import StackCount
 
 _SMALL_FILE_CHARACTERS = 1_000_000
 _REQUESTS = "PICKUP_AND_DELIVERY_SECTION"

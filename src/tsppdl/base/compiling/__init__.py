@@ -1,0 +1,1 @@
+"""These modules compile kernels with Numba, and keep the machine code on disk."""

@@ -1,1 +1,0 @@
-"""What the threads of one search share: the incumbent and the global bound."""

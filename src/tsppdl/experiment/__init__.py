@@ -1,0 +1,1 @@
+"""This package reproduces the paper's experiment, and compares users' strategies."""

@@ -1,0 +1,1 @@
+"""These modules read and validate config.yaml."""

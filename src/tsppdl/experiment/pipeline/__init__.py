@@ -1,0 +1,1 @@
+"""These modules plan the jobs that Snakemake runs, and support those jobs."""

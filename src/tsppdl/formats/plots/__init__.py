@@ -1,0 +1,1 @@
+"""These modules draw a tour or an LP solution."""

@@ -1,0 +1,114 @@
+"""A tour's loading plan: the stacks side by side, with a bar for each load while it is on board."""
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+
+from tsppdl.problem.instance import Instance
+from tsppdl.problem.stack_assignment import Stacks
+from tsppdl.problem.tour import separate_stacks
+
+_COLOURS = ("#CFE2F3", "#F6E3B4", "#BFE3CF", "#F2CFE0", "#E0E0E0", "#F5C9AE")
+_GAP = 0.12  # between two stacks, as a share of one's height
+_THINNEST = 0.04  # the share of its stack that a load needs, to be drawn to scale
+_MOST_NAMED_STACKS = 24
+_PAGE_POINTS = 420  # the width of the plan at a zoom of 1
+
+
+class Bar(NamedTuple):
+    """One load. It is on board from one stop to another, at a height in its stack."""
+
+    request: int
+    stack: int
+    loaded: int
+    unloaded: int
+    bottom: float
+    thickness: float
+
+
+class LoadingPlan:
+    """With no loading rule, each load gets a row that is free, and the rows mean nothing."""
+
+    def __init__(self, instance: Instance, tour: Sequence[int], stacks: Stacks) -> None:
+        self._instance = instance
+        self._stop_count = len(tour)
+        loads = instance.loads or ()
+        capacity = instance.stack_capacity
+        self._is_to_scale = bool(capacity and loads and min(loads) >= _THINNEST * capacity)
+        thicknesses = loads if self._is_to_scale else (1.0,) * instance.n
+        if instance.rule.nests:
+            stacks = (1,) * instance.n
+        self.bars = _bars(tour, stacks or separate_stacks(tour), thicknesses)
+        self._stack_count = max(bar.stack for bar in self.bars)
+        self._stack_height = max(bar.bottom + bar.thickness for bar in self.bars)
+        if capacity and self._is_to_scale:
+            self._stack_height = capacity
+
+    @property
+    def inches(self) -> float:
+        """A height in which the thinnest bar has room for its name, within reason."""
+        rows = self._stack_count * self._stack_height / min(bar.thickness for bar in self.bars)
+        return min(5.0, max(1.8, 0.5 + 0.11 * rows))
+
+    def draw(self, axes: Axes, name_of: Callable[[int], str], zoom: float) -> None:
+        has_stacks = self._instance.rule.names_stacks
+        pitch = self._stack_height * (1 + _GAP)
+        floors = [pitch * stack for stack in range(self._stack_count)]
+        unit_points = 72 * (self.inches - 0.5) / (pitch * self._stack_count)
+        stop_points = _PAGE_POINTS * zoom / self._stop_count
+        if has_stacks:
+            axes.barh(floors, self._stop_count - 1, self._stack_height, align="edge", color="0.96")
+        axes.barh(
+            [floors[bar.stack - 1] + bar.bottom for bar in self.bars],
+            [bar.unloaded - bar.loaded for bar in self.bars],
+            [bar.thickness for bar in self.bars],
+            [bar.loaded for bar in self.bars],
+            align="edge",
+            color=[
+                _COLOURS[(bar.stack - 1) % len(_COLOURS) if has_stacks else 0] for bar in self.bars
+            ],
+            edgecolor="black",
+            linewidth=0.4,
+        )
+        for bar in self.bars:
+            name = name_of(bar.request)
+            size = min(6.0, bar.thickness * unit_points)
+            room = (bar.unloaded - bar.loaded + 0.5) * stop_points
+            if size >= 3.5 and 0.62 * size * len(name) < room:
+                middle = floors[bar.stack - 1] + bar.bottom + bar.thickness / 2
+                stop = (bar.loaded + bar.unloaded) / 2
+                axes.text(stop, middle, name, ha="center", va="center_baseline", fontsize=size)
+
+        named = range(0, self._stack_count, -(-self._stack_count // _MOST_NAMED_STACKS))
+        ticks = {floors[k] + self._stack_height / 2: f"stack {k + 1}" for k in named if has_stacks}
+        if self._instance.rule.nests:
+            depths = range(1, int(self._stack_height) + 1, 1 + int(self._stack_height) // 8)
+            ticks = {depth - 0.5: str(depth) for depth in depths}
+            axes.set_ylabel("stack depth")
+        axes.set_yticks(list(ticks), list(ticks.values()))
+        axes.tick_params(axis="y", length=0)
+        meaning = ", as thick as its load" if self._is_to_scale else ""
+        axes.set_xlabel(f"stop (a bar is one request on board{meaning})")
+        axes.set_title(str(self._instance.rule))
+        axes.set(xlim=(0, self._stop_count - 1), ylim=(0, pitch * self._stack_count))
+        axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True, min_n_ticks=1))
+
+
+def _bars(tour: Sequence[int], stacks: Stacks, thicknesses: Sequence[float]) -> list[Bar]:
+    n = len(stacks)
+    stop_of = {vertex: stop for stop, vertex in enumerate(tour)}
+    tops: dict[int, list[float]] = defaultdict(lambda: [0.0])
+    bars = []
+    for vertex in tour[1:-1]:
+        if vertex > n:
+            tops[stacks[vertex - n - 1]].pop()
+            continue
+        stack = stacks[vertex - 1]
+        bottom = tops[stack][-1]
+        thickness = thicknesses[vertex - 1]
+        bars.append(Bar(vertex, stack, stop_of[vertex], stop_of[n + vertex], bottom, thickness))
+        tops[stack].append(bottom + thickness)
+    return bars

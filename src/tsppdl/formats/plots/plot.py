@@ -1,0 +1,173 @@
+"""Pictures of one instance: a tour with its stack, or a fractional LP solution."""
+
+import math
+import textwrap
+from collections import defaultdict
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import FancyArrowPatch
+from matplotlib.ticker import MaxNLocator
+
+from tsppdl.base.arrays import Floats
+from tsppdl.base.errors import InputError
+from tsppdl.base.text import FilePath
+from tsppdl.formats.plots.canvas import PAGE_WIDTH, canvas, printable
+from tsppdl.formats.plots.labels import draw_labels
+from tsppdl.formats.plots.loading_plan import LoadingPlan
+from tsppdl.formats.plots.positions import positions
+from tsppdl.problem.instance import Instance
+from tsppdl.problem.route import request_name, route_stops
+from tsppdl.problem.stack_assignment import Stacks
+from tsppdl.problem.tour import tour_fault, tour_length
+
+_MAX_LABELLED_REQUESTS, _LONGEST_NAME = 125, 24
+_ZERO = 1e-6
+_WHOLE: dict[str, Any] = {"color": "0.45", "linewidth": 0.8}
+_PARTIAL: dict[str, Any] = {"color": "#D55E00", "linestyle": (0, (3, 1.5))}
+
+
+def plot_tour(
+    instance: Instance, tour: Sequence[int], path: FilePath | None, stacks: Stacks = ()
+) -> Figure:
+    """The route, given as vertices, above the stacks of loads at each stop."""
+    if fault := tour_fault(instance, tour, stacks):
+        raise InputError(f"cannot draw the tour: {fault}")
+    zoom = _zoom(instance)
+    plan = LoadingPlan(instance, tour, stacks)
+    heights = [5.2 * zoom, plan.inches, *([1.3] if instance.loads else [])]
+    with canvas(path, width=PAGE_WIDTH * zoom, height=sum(heights)) as figure:
+        route, stack, *load = figure.subplots(len(heights), height_ratios=heights)
+        points = _draw_vertices(
+            route, instance, f"tour of length {tour_length(instance, tour):.10g}"
+        )
+        for tail, head in pairwise(tour[:-1] if instance.is_open else tour):
+            _draw_arc(route, points[tail], points[head], **_WHOLE)
+        plan.draw(stack, lambda request: _short(request_name(instance, request)), zoom)
+        for axes in load:
+            _draw_load(axes, instance, tour)
+        figure.legend(*route.get_legend_handles_labels(), loc="outside upper center", ncols=4)
+        _label_stops(route, instance, points)
+    return figure
+
+
+def plot_fractional(instance: Instance, x: Floats, path: FilePath | None) -> Figure:
+    """The arcs that `x`, a matrix over the vertices, uses: the fractional ones dashed."""
+    if x.shape != instance.cost.shape or not np.isfinite(x).all():
+        raise InputError(f"x must be a matrix of finite numbers with shape {instance.cost.shape}")
+    arcs = np.argwhere(x > _ZERO)
+    with canvas(path, width=PAGE_WIDTH * _zoom(instance), height=6 * _zoom(instance)) as figure:
+        axes = figure.subplots()
+        cost = sum(x[tail, head] * instance.cost[tail, head] for tail, head in arcs)
+        points = _draw_vertices(axes, instance, f"LP solution of cost {cost:.7g}")
+        for tail, head in arcs:
+            value = x[tail, head]
+            style = _WHOLE if value > 1 - _ZERO else _PARTIAL | {"linewidth": _width(value)}
+            # Bent, so that an arc and its reverse both show.
+            _draw_arc(axes, points[tail], points[head], connectionstyle="arc3,rad=0.1", **style)
+        keys = [Line2D([], [], label="x = 1", **_WHOLE)] + [
+            Line2D([], [], label=f"x = {value}", linewidth=_width(value), **_PARTIAL)
+            for value in (0.75, 0.25)
+        ]
+        handles = [*axes.get_legend_handles_labels()[0], *keys]
+        figure.legend(handles=handles, loc="outside upper center", ncols=len(handles))
+        _label_stops(axes, instance, points)
+    return figure
+
+
+def _zoom(instance: Instance) -> float:
+    """A labelled picture grows with its requests, so that its labels keep their size."""
+    return max(1.0, math.sqrt(instance.n / 25)) if instance.n <= _MAX_LABELLED_REQUESTS else 1.0
+
+
+def _short(name: str) -> str:
+    name = " ".join(name.split())
+    return printable(
+        name
+        if len(name) <= _LONGEST_NAME
+        else name[: _LONGEST_NAME - 1] + "\N{HORIZONTAL ELLIPSIS}"
+    )
+
+
+def _label_stops(axes: Axes, instance: Instance, points: Floats) -> None:
+    """The stops at one point share a label, under the name of their place."""
+    if (n := instance.n) > _MAX_LABELLED_REQUESTS:
+        return
+    places: dict[tuple[float, ...], dict[str, None]] = defaultdict(dict)
+    stops: dict[tuple[float, ...], list[str]] = defaultdict(list)
+    size = np.ptp(points) or 1.0
+    for vertex, point in enumerate(map(tuple, (points / size).round(6) * size)):
+        if (
+            instance.names
+            and instance.names.places[vertex]
+            and not (vertex > 2 * n and instance.is_open)
+        ):
+            places[point][_short(instance.names.places[vertex])] = None
+        if 0 < vertex <= 2 * n:
+            sign, request = ("+", vertex) if vertex <= n else ("\N{MINUS SIGN}", vertex - n)
+            stops[point].append(sign + _short(request_name(instance, request)))
+    labelled = list({**places, **stops})
+    texts = [
+        "\n".join(
+            [*places[point], *textwrap.wrap(", ".join(stops[point]), 32, break_on_hyphens=False)]
+        )
+        for point in labelled
+    ]
+    draw_labels(axes, np.array(labelled), texts, points)
+
+
+def _width(value: float) -> float:
+    return 0.3 + 1.7 * value
+
+
+def _draw_vertices(axes: Axes, instance: Instance, subject: str) -> Floats:
+    points, n = positions(instance), instance.n
+    labelled = n <= _MAX_LABELLED_REQUESTS
+    roles = [
+        ("depot", [0], "s", "black"),
+        ("pickup", list(range(1, n + 1)), "^", "#0072B2"),
+        ("delivery", list(range(n + 1, 2 * n + 1)), "v", "white"),
+    ]
+    if instance.nodes[0] != instance.nodes[-1] and not instance.is_open:
+        roles.append(("end depot", [2 * n + 1], "s", "white"))
+    for role, vertices, marker, colour in roles:
+        style: dict[str, Any] = {"markerfacecolor": colour, "markersize": 5 if labelled else 3}
+        axes.plot(
+            *points[vertices].T, marker, color="black", markeredgewidth=0.5, label=role, **style
+        )
+    notes = [f"{printable(instance.name)}: {subject}"]
+    if labelled and instance.names:
+        notes.append("+ loads a request, and \N{MINUS SIGN} unloads it")
+    elif labelled:
+        notes.append("+k loads at node k, and \N{MINUS SIGN}k delivers that load")
+    if instance.coordinates is None:
+        notes.append("positions estimated from the costs")
+    axes.set_title("\n".join(notes))
+    axes.set_aspect("equal", adjustable="datalim")
+    axes.margins(0.12)  # room for the labels
+    axes.set_axis_off()
+    return points
+
+
+def _draw_arc(axes: Axes, tail: Floats, head: Floats, **style: Any) -> None:
+    if np.allclose(tail, head, rtol=0, atol=1e-6 * axes.dataLim.width):
+        return
+    ends = (tail[0], tail[1]), (head[0], head[1])
+    axes.add_artist(FancyArrowPatch(*ends, arrowstyle="-|>", mutation_scale=7, shrinkB=3, **style))
+
+
+def _draw_load(axes: Axes, instance: Instance, tour: Sequence[int]) -> None:
+    on_board = [stop["on_board"] for stop in route_stops(instance, tour)]
+    axes.stairs(on_board, range(len(on_board) + 1), fill=True, color="#6F9CC4")
+    label = "on board"
+    if instance.capacity is not None:
+        axes.axhline(instance.capacity, color="#D55E00", linestyle="--")
+        label += f"\n(capacity {instance.capacity:.10g})"
+    top = 1.1 * max(*on_board, instance.capacity or 0) or 1.0
+    axes.set(xlabel="stop", ylabel=label, xlim=(0, len(tour) - 1), ylim=(0, top))
+    axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True, min_n_ticks=1))

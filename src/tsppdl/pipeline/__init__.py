@@ -1,1 +1,0 @@
-"""What the Snakemake workflow needs to know: its configuration and its plan."""

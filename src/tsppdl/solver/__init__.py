@@ -1,0 +1,1 @@
+"""This package has `solve` and `tour`, with a folder for each method and a shared core."""

@@ -1,0 +1,1 @@
+"""Branch-cut-and-price proves optima for one stack. See docs/exact.md."""

@@ -1,0 +1,62 @@
+"""The open nodes, from which the threads take the one with the best bound first."""
+
+import heapq
+import math
+import threading
+from itertools import count
+from typing import NamedTuple
+
+from tsppdl.solver.branch_and_price.tree.tree_node import TreeNode
+from tsppdl.solver.core.search_state import SearchState
+
+_POLL_SECONDS = 0.05
+
+
+class _Entry(NamedTuple):
+    """Of two nodes with the same bound, the newer has the lower `rank`."""
+
+    bound: float
+    rank: int
+    node: TreeNode
+
+
+class NodeQueue:
+    """The lowest bound of a node that is waiting, or being processed, holds for every tour."""
+
+    def __init__(self, state: SearchState, root: TreeNode) -> None:
+        self._state = state
+        self._changed = threading.Condition()
+        self._ranks = count(0, -1)
+        self._heap = sorted(_Entry(leaf.bound, next(self._ranks), leaf) for leaf in root.leaves())
+        self._active: set[TreeNode] = set()
+
+    def take(self) -> TreeNode | None:
+        """The best node, once there is one; None when all are pruned."""
+        with self._changed:
+            while not self._heap or self._heap[0].bound >= self._state.incumbent.cutoff:
+                if not self._active:
+                    return None
+                self._changed.wait(_POLL_SECONDS)
+                self._state.stop.check()
+            node = heapq.heappop(self._heap).node
+            self._active.add(node)
+            return node
+
+    def finish(self, node: TreeNode) -> None:
+        """Its children wait in its place."""
+        with self._changed:
+            for child in node.children:
+                heapq.heappush(self._heap, _Entry(child.bound, next(self._ranks), child))
+            self._active.remove(node)
+            self._changed.notify_all()
+
+    @property
+    def least_bound(self) -> float:
+        with self._changed:
+            bounds = [node.bound for node in self._active]
+            if self._heap:
+                bounds.append(self._heap[0].bound)
+            return min(bounds, default=math.inf)
+
+    def update_global_bound(self) -> None:
+        self._state.global_bound.raise_to(self.least_bound)

@@ -1,0 +1,67 @@
+"""Pseudocosts: how much each branch has raised the LP's value, per change of the solution."""
+
+import math
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+from tsppdl.checking.log_fields import amount
+from tsppdl.solver.branch_and_price.formulation.decisions import Decision, decision_of
+
+_MOST_LOGGED = 20_000
+
+
+class _Mean(NamedTuple):
+    observations: int = 0
+    value: float = 0.0
+
+    def including(self, observed: float, least_weight: float) -> "_Mean":
+        weight = max(1 / (self.observations + 1), least_weight)
+        return _Mean(self.observations + 1, self.value + weight * (observed - self.value))
+
+
+_UNTRIED = _Mean(value=1e30)  # so that each kind of decision is tried soon
+
+
+class Pseudocosts:
+    """All threads share them. A decision that has none gets the mean of its kind.
+
+    A gain is taken to grow with the square root of the change, which fits these LPs better than
+    the usual proportion. Later observations count for more.
+    """
+
+    def __init__(self, latest_weight: float) -> None:
+        self._latest_weight = latest_weight
+        self._means: dict[tuple[Decision | type[Decision], bool], _Mean] = {}
+
+    def record(self, decision: Decision, yes: bool, fraction: float, gain: float) -> None:
+        self._observe(decision, yes, gain / _root_of_change(yes, fraction))
+
+    def _observe(self, decision: Decision, yes: bool, observed: float) -> None:
+        for subject, least_weight in ((decision, self._latest_weight), (type(decision), 0.0)):
+            mean = self._means.get((subject, yes), _Mean())
+            self._means[subject, yes] = mean.including(observed, least_weight)
+
+    def to_log(self) -> list[dict[str, Any]]:
+        """Those of the latest decisions."""
+        return [
+            {"decision": subject.definition(), "yes": yes, "mean": mean.value}
+            for (subject, yes), mean in self._means.copy().items()
+            if not isinstance(subject, type)
+        ][-_MOST_LOGGED:]
+
+    def resume(self, logged: Iterable[dict[str, Any]]) -> None:
+        """Each mean counts as one observation."""
+        for entry in logged:
+            self._observe(decision_of(entry["decision"]), bool(entry["yes"]), amount(entry["mean"]))
+
+    def is_reliable(self, decision: Decision) -> bool:
+        """One observation is enough."""
+        return (decision, True) in self._means
+
+    def expected_gain(self, decision: Decision, yes: bool, fraction: float) -> float:
+        mean = self._means.get((decision, yes)) or self._means.get((type(decision), yes), _UNTRIED)
+        return mean.value * _root_of_change(yes, fraction)
+
+
+def _root_of_change(yes: bool, fraction: float) -> float:
+    return math.sqrt(1 - fraction if yes else fraction)

@@ -1,0 +1,1 @@
+"""Both exact methods use this state, these scaled costs, checkpoints and HiGHS."""

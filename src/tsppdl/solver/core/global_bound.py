@@ -1,0 +1,43 @@
+"""The global lower bound, which holds for every tour."""
+
+import math
+import threading
+from collections.abc import Callable
+
+from tsppdl.solver.core.incumbent import Incumbent
+
+
+class GlobalBound:
+    """It only rises, and never above the incumbent.
+
+    Attributes:
+        value: No tour is shorter.
+        at_root: The bound before any branching; None until the root is done.
+        is_closed: Whether no tour is better than the incumbent.
+    """
+
+    def __init__(self, incumbent: Incumbent, on_rise: Callable[[], None]) -> None:
+        self._incumbent = incumbent
+        self._on_rise = on_rise
+        self._lock = threading.Lock()
+        self.value = -math.inf
+        self.at_root: float | None = None
+        self.is_closed = False
+
+    def raise_to(self, bound: float) -> None:
+        with self._lock:
+            bound = min(bound, self._incumbent.length)
+            if bound > self.value:
+                self.value = bound
+                self._on_rise()
+
+    def record_root(self, bound: float) -> None:
+        """Of several roots, the best counts."""
+        bound = min(bound, self._incumbent.length)
+        self.at_root = bound if self.at_root is None else max(self.at_root, bound)
+
+    def close(self) -> None:
+        self.value = self._incumbent.length
+        self.is_closed = True
+        if self.at_root is None and self._incumbent.tour is not None:
+            self.at_root = self._incumbent.length

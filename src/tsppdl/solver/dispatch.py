@@ -1,0 +1,173 @@
+"""The public `solve` and `tour`, which pick a solver by the instance's loading rule.
+
+Each solver is imported only when it is called, so one rule never pays for another's.
+"""
+
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, NamedTuple
+
+from tsppdl.base.errors import InputError
+from tsppdl.base.notices import announce
+from tsppdl.base.text import FilePath
+from tsppdl.problem.instance import Instance, Node, require_instance, require_one_stack
+from tsppdl.problem.loading_rule import LoadingRule, NoRule, OneStack, SeveralStacks
+from tsppdl.problem.result import Progress, Result
+
+
+def solve(
+    instance: Instance,
+    *,
+    method: str = "nesting",
+    time_limit: float | None = None,
+    start: Result | Iterable[Node] | None = None,
+    progress: Progress | None = None,
+    certificate: bool = True,
+    threads: int = 1,
+    gap: float | None = None,
+    checkpoint: FilePath | None = None,
+    memory_limit: int | None = None,
+    strategy: str | Mapping[str, Any] | None = None,
+) -> Result:
+    """An optimal tour, with a proof that `check` verifies.
+
+    One stack is solved by branch-cut-and-price, and other loading rules by a dynamic programme.
+
+    Args:
+        instance: The problem.
+        method: For one stack: `"nesting"`, or `"arc"` or `"lazy-lifo"` on the paper's weaker model.
+        time_limit: Wall-clock seconds, after which the best tour and bound are returned. Ctrl-C
+            does the same, and so does a failure of HiGHS or a lack of memory, with a notice.
+        start: A `Result` or a list of nodes, to start from in place of the heuristic's tour.
+        progress: Called from the caller's thread with the seconds and the two bounds: when one has
+            moved, at most twenty times a second, and otherwise once a second.
+        certificate: Whether the result carries the proof of its bound.
+        threads: How many to search with. A search with one thread and no time limit repeats
+            exactly.
+        gap: Stop once the certified bound is within this many percent of the tour's length.
+        checkpoint: A file in which to keep the latest result. If it exists, it is verified, and
+            the search goes on from it. The result's times then include the earlier parts, and
+            `time_limit` is for this part alone.
+        memory_limit: For other rules than one stack: the megabytes that the dynamic programme's
+            states may take. The default is 6000.
+        strategy: For the method `"arc"`: a strategy as `bound` takes it, which then finds and
+            chooses the cuts at every node of the tree.
+
+    Returns:
+        A result that is `optimal`; `infeasible` if there is no tour; or `time_limit` if the search
+        ended early, with a tour if one was found. `details["certified"]` says whether its
+        certificate proves the first two. `details["stopped_by"]` says why it ended early:
+        `"time_limit"`, `"gap"`, `"interrupt"` or `"failure"`. It is None if it did not.
+
+    Raises:
+        InputError: An argument is wrong, the start is infeasible, the instance is too large, or
+            the checkpoint is damaged, in use or of another search.
+    """
+    require_instance(instance)
+    arguments: dict[str, Any] = {
+        "time_limit": time_limit,
+        "start": start,
+        "progress": progress,
+        "certificate": certificate,
+        "threads": threads,
+        "gap": gap,
+        "checkpoint": checkpoint,
+    }
+    search = _METHODS[type(instance.rule)].exact
+    result = search(instance, method, strategy, memory_limit, **arguments)
+    announce(result.notices[len(instance.notices) :])
+    return result
+
+
+def tour(
+    instance: Instance,
+    *,
+    seed: int = 0,
+    iterations: int | None = None,
+    time_limit: float | None = None,
+    progress: Progress | None = None,
+    threads: int = 1,
+) -> Result:
+    """A short tour, by the heuristic. Ctrl-C or a lack of memory returns the best one so far.
+
+    The search ends at the first of its two budgets, and after a number of iterations that suits
+    the size if it has neither. With no time limit it repeats exactly.
+
+    Args:
+        instance: The problem.
+        seed: Of the search's random numbers.
+        iterations: How many steps to take.
+        time_limit: Wall-clock seconds to search for.
+        progress: Called a few times a second with the seconds, None and the best length.
+        threads: How many to search with. They change the time that iterations take, not the tour.
+
+    Returns:
+        A result that is `feasible`, or `not_found` if each tour that the search saw has an arc
+        that cannot be driven. That does not prove that there is none. Its `details["stopped_by"]`
+        is `time_limit`, `interrupt` or `failure`, or None if the search did all its iterations.
+        With several stacks, each stop of `details["route"]` has its `stack`.
+
+    Raises:
+        InputError: An argument is wrong, or the instance is too large.
+    """
+    require_instance(instance)
+    arguments: dict[str, Any] = {
+        "seed": seed,
+        "iterations": iterations,
+        "time_limit": time_limit,
+        "progress": progress,
+        "threads": threads,
+    }
+    result = _METHODS[type(instance.rule)].heuristic(instance, **arguments)
+    announce(result.notices[len(instance.notices) :])
+    return result
+
+
+def _branch_and_price(
+    instance: Instance, method: str, strategy: Any, memory_limit: int | None, **arguments: Any
+) -> Result:
+    if memory_limit is not None:
+        raise InputError("a memory limit is for several stacks, or for no loading rule")
+    from tsppdl.cuts.strategies.strategy import resolve_strategy
+    from tsppdl.solver.branch_and_price.parameters import parameters_for
+    from tsppdl.solver.branch_and_price.solve import solve_with
+
+    settings = None if strategy is None else resolve_strategy(strategy)
+    parameters = parameters_for(instance)
+    return solve_with(instance, parameters, method=method, strategy=settings, **arguments)
+
+
+def _dynamic_programme(
+    instance: Instance, method: str, strategy: Any, memory_limit: int | None, **arguments: Any
+) -> Result:
+    if method != "nesting":
+        require_one_stack(instance, "the choice of a method")
+    if strategy is not None:
+        require_one_stack(instance, "a strategy")
+    from tsppdl.solver.dynamic_programming.solve import solve_by_sweeps
+
+    return solve_by_sweeps(instance, memory_limit, **arguments)
+
+
+def _memetic_algorithm(instance: Instance, **arguments: Any) -> Result:
+    from tsppdl.solver.heuristics.memetic.parameters import parameters_for
+    from tsppdl.solver.heuristics.memetic.search import search_with
+
+    return search_with(instance, parameters_for(instance), **arguments)
+
+
+def _annealing(instance: Instance, **arguments: Any) -> Result:
+    from tsppdl.solver.heuristics.annealing.search import anneal_with
+
+    return anneal_with(instance, **arguments)
+
+
+class _Methods(NamedTuple):
+    exact: Callable[..., Result]
+    heuristic: Callable[..., Result]
+
+
+_METHODS: dict[type[LoadingRule], _Methods] = {
+    OneStack: _Methods(_branch_and_price, _memetic_algorithm),
+    SeveralStacks: _Methods(_dynamic_programme, _annealing),
+    NoRule: _Methods(_dynamic_programme, _annealing),
+}

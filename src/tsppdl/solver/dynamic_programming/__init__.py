@@ -1,0 +1,1 @@
+"""A dynamic programme proves optima under any loading rule. See docs/stacks.md."""

@@ -1,0 +1,77 @@
+"""How states are stored, and the limit on the memory that they take.
+
+The *code* of a set of visited stops has a digit in base 3 for each request: 0 if it waits, 1 if it
+is on board, and 2 if it is delivered. So a visit adds a power of 3, and the code of the unvisited
+stops, as a tour driven backwards sees them, is 3^n - 1 less that of the visited ones.
+"""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tsppdl.base.arrays import Indices
+from tsppdl.base.compiling.kernels import kernel
+from tsppdl.base.settings import MAX_SWEEP_STATES
+
+Stops = NDArray[np.uint8]
+
+
+class Layer(NamedTuple):
+    """The states with one number of visited stops, in the order of their codes."""
+
+    codes: Indices
+    lasts: Stops
+    costs: Indices
+
+    @classmethod
+    def of_zeros(cls, count: int) -> "Layer":
+        """With one state, it is the vehicle at its depot."""
+        return cls(np.zeros(count, np.intp), np.zeros(count, np.uint8), np.zeros(count, np.intp))
+
+
+def bytes_of(arrays: Iterable[np.ndarray]) -> int:
+    return sum(array.nbytes for array in arrays)
+
+
+class OverBudget(Exception):
+    """The states would take more memory than they may."""
+
+
+class StateBudget:
+    """What one run of the sweeps holds and has kept.
+
+    Attributes:
+        held_bytes: Of the layers that are finished and still needed.
+        relaxed_states: How many the sweeps without stacks have kept.
+        stacked_states: How many the sweep with stacks has kept.
+    """
+
+    def __init__(self, megabytes: float) -> None:
+        self._bytes = megabytes * 2**20
+        self.held_bytes = 0
+        self.relaxed_states = 0
+        self.stacked_states = 0
+
+    @property
+    def states(self) -> int:
+        return self.relaxed_states + self.stacked_states
+
+    def require(self, further_bytes: int) -> None:
+        if self.held_bytes + further_bytes > self._bytes or self.states > MAX_SWEEP_STATES:
+            raise OverBudget
+
+
+@kernel
+def first_at_least(codes: Indices, code: int) -> int:
+    """Binary search. NumPy's own takes seconds to compile."""
+    low = 0
+    high = len(codes)
+    while low < high:
+        middle = (low + high) // 2
+        if codes[middle] < code:
+            low = middle + 1
+        else:
+            high = middle
+    return low

@@ -1,0 +1,94 @@
+"""The three sweeps together, which find the best tour below a target or show that there is none."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+
+import numpy as np
+
+from tsppdl.base.arrays import Mask
+from tsppdl.base.thread_pool import ThreadPool
+from tsppdl.cuts.arcs import mirror_vertices, mirrored
+from tsppdl.problem.instance import Instance
+from tsppdl.problem.stack_assignment import StackFinder, Stacks, Undecided
+from tsppdl.problem.tour import Tour
+from tsppdl.solver.core.stop_signal import StopSignal
+from tsppdl.solver.dynamic_programming.lp.duals import Duals
+from tsppdl.solver.dynamic_programming.sweeps.layers import Layer, StateBudget
+from tsppdl.solver.dynamic_programming.sweeps.relaxed import Direction, relaxed_sweep
+from tsppdl.solver.dynamic_programming.sweeps.stacked import Hold, stacked_sweep
+
+_WORK_TO_FIND_STACKS = 200_000
+
+
+class Programme:
+    def __init__(
+        self, instance: Instance, arcs: Mask, duals: Duals, pool: ThreadPool, stop: StopSignal
+    ) -> None:
+        self._instance = instance
+        self._measures = duals.measures
+        self._pool = pool
+        self._stop = stop
+        backward_duals = duals.mirrored()
+        self._forward_bound = duals.bound
+        self._backward_bound = backward_duals.bound
+        must_precede = _must_precede(arcs)
+        self._forward = Direction.of(duals, backward_duals, must_precede)
+        self._backward = Direction.of(backward_duals, duals, mirrored(must_precede))
+
+    def best_tour_below(self, target: int, budget: StateBudget) -> tuple[Tour, Stacks] | None:
+        """The tour of least value, with its stacks, if that value is below the target."""
+        rule = self._instance.rule
+        layers = self.relaxed_layers(target, budget)
+        tour = self._best_relaxed_tour(layers, target)
+        if tour is None:
+            return None
+        if not rule.names_stacks:
+            return tour, ()
+        finder = StackFinder(rule.stack_count, rule.stack_load.units, _WORK_TO_FIND_STACKS)
+        with suppress(Undecided):
+            if stacks := finder.stacks_of(tour):
+                return tour, stacks
+        hold = Hold.of(self._instance, self._measures.most_on_board())
+        return self.best_stacked_tour(hold, layers, target, budget)
+
+    def relaxed_layers(self, target: int, budget: StateBudget) -> list[Layer]:
+        """They hold each state of each tour below the target, at no more than its cost there."""
+        means = budget, self._pool, self._stop
+        backward = relaxed_sweep(self._backward, self._backward_bound, target, [], *means)
+        return relaxed_sweep(self._forward, self._forward_bound, target, backward, *means)
+
+    def best_stacked_tour(
+        self, hold: Hold, layers: Sequence[Layer], target: int, budget: StateBudget
+    ) -> tuple[Tour, Stacks] | None:
+        found = stacked_sweep(self._backward, hold, target, layers, budget, self._stop)
+        if found is None:
+            return None
+        backwards, stacks = found
+        return tuple(mirror_vertices(self._instance.n)[list(backwards[::-1])].tolist()), stacks
+
+    def _best_relaxed_tour(self, layers: Sequence[Layer], target: int) -> Tour | None:
+        """Traced back from the end depot."""
+        direction = self._forward
+        code = 3**self._instance.n - 1
+        tour = [2 * self._instance.n + 1]
+        for layer in reversed(layers):
+            first, end = np.searchsorted(layer.codes, [code, code + 1])
+            lasts = layer.lasts[first:end]
+            costs = layer.costs[first:end] + direction.cost[lasts, tour[-1]]
+            if len(tour) == 1 and not (costs < target).any():
+                return None
+            tour.append(int(lasts[costs == costs.min()].min()))
+            code -= direction.digit[tour[-1]]
+        return (0, *reversed(tour))
+
+
+def _must_precede(arcs: Mask) -> Mask:
+    """Return, by j and i, whether every tour visits i before j."""
+    n = len(arcs) // 2 - 1
+    reaches = arcs | np.eye(len(arcs), dtype=bool)
+    for via in range(len(reaches)):
+        reaches |= reaches[:, via, None] & reaches[via]
+    precedes = ~reaches
+    pickups = np.arange(1, n + 1)
+    precedes[n + pickups, pickups] = True
+    return precedes

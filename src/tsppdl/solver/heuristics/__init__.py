@@ -1,0 +1,1 @@
+"""Two heuristics find short tours, and share their budget, costs and random numbers."""

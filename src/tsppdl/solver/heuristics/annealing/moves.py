@@ -1,0 +1,144 @@
+"""Simulated annealing, whose moves remove strings of stops and insert their requests again."""
+
+from tsppdl.base.compiling.kernels import kernel
+from tsppdl.solver.heuristics.annealing.arrays import Problem, Scratch, StackedTour
+from tsppdl.solver.heuristics.annealing.insertion import insert
+from tsppdl.solver.heuristics.annealing.parameters import MoveParameters
+from tsppdl.solver.heuristics.random_numbers import Rng, exponential, integer_below, uniform
+
+
+@kernel
+def anneal(
+    problem: Problem,
+    work: Scratch,
+    moves: MoveParameters,
+    current: StackedTour,
+    best: StackedTour,
+    iterations: int,
+    temperature: float,
+    is_new: bool,
+    rng: Rng,
+) -> tuple[float, float]:
+    """Returns the lengths of `current` and `best`. If it `is_new`, the first move rebuilds all."""
+    n = len(problem.cost) // 2 - 1
+    length = _length(problem, current)
+    best_length = _length(problem, best)
+    _note_places(work, current)
+    for iteration in range(iterations):
+        is_rebuilt = is_new and iteration == 0
+        wanted = n if is_rebuilt else 1 + integer_below(rng, min(n, moves.most_removed))
+        if is_rebuilt or uniform(rng) < moves.scattered_share:
+            count = _remove_at_random(work, n, wanted, rng)
+        else:
+            count = _remove_strings(problem, work, moves, current, wanted, rng)
+        _recreate(problem, work, moves, current, count, rng)
+        trial_length = _length(problem, work.trial)
+        if trial_length <= length + temperature * exponential(rng):  # the Metropolis rule
+            length = trial_length
+            _copy(work.trial, current)
+            _note_places(work, current)
+            if length < best_length:
+                best_length = length
+                _copy(current, best)
+    return length, best_length
+
+
+@kernel
+def _remove_at_random(work: Scratch, n: int, wanted: int, rng: Rng) -> int:
+    count = 0
+    while count < wanted:
+        count = _remove(work, n, 1 + integer_below(rng, n), count)
+    return count
+
+
+@kernel
+def _remove_strings(
+    problem: Problem,
+    work: Scratch,
+    moves: MoveParameters,
+    current: StackedTour,
+    wanted: int,
+    rng: Rng,
+) -> int:
+    """Strings through the stops nearest to a centre, which may hop to the other end of a load."""
+    n = len(problem.cost) // 2 - 1
+    centre = 1 + integer_below(rng, 2 * n)
+    stop = centre
+    rank = 0
+    count = 0
+    while count < wanted:
+        if not work.is_removed[stop]:
+            length = 1 + integer_below(rng, min(moves.longest_string, wanted - count))
+            first = work.place_of[stop] - integer_below(rng, length)
+            for place in range(max(1, first), min(first + length, 2 * n + 1)):
+                count = _remove(work, n, current.order[place], count)
+            if uniform(rng) < moves.hop_share:
+                centre = stop + n if stop <= n else stop - n
+                rank = 0
+        if rank == problem.neighbours.shape[1]:
+            break
+        stop = problem.neighbours[centre, rank]
+        rank += 1
+    return count
+
+
+@kernel
+def _remove(work: Scratch, n: int, stop: int, count: int) -> int:
+    """Mark the stop's request, and return how many are marked."""
+    if work.is_removed[stop]:
+        return count
+    request = stop if stop <= n else stop - n
+    work.is_removed[request] = True
+    work.is_removed[n + request] = True
+    work.removed[count] = request
+    return count + 1
+
+
+@kernel
+def _recreate(
+    problem: Problem,
+    work: Scratch,
+    moves: MoveParameters,
+    current: StackedTour,
+    count: int,
+    rng: Rng,
+) -> None:
+    """The trial plan is the current one, with the marked requests put back in a random order."""
+    n = len(problem.cost) // 2 - 1
+    trial = work.trial
+    size = 0
+    for vertex in current.order:
+        trial.order[size] = vertex
+        size += 0 if work.is_removed[vertex] else 1
+        trial.stack_of[vertex] = current.stack_of[vertex]
+    for leg in range(size - 1):
+        work.legs[leg] = problem.cost[trial.order[leg], trial.order[leg + 1]]
+    for left in range(count, 0, -1):
+        drawn = integer_below(rng, left)
+        request = work.removed[drawn]
+        work.removed[drawn] = work.removed[left - 1]
+        work.is_removed[request] = False
+        work.is_removed[n + request] = False
+        insert(problem, work, size, request, moves.blink_share, rng)
+        size += 2
+
+
+@kernel
+def _length(problem: Problem, plan: StackedTour) -> float:
+    length = 0.0
+    for leg in range(len(plan.order) - 1):
+        length += problem.cost[plan.order[leg], plan.order[leg + 1]]
+    return length
+
+
+@kernel
+def _note_places(work: Scratch, plan: StackedTour) -> None:
+    for place in range(len(plan.order)):
+        work.place_of[plan.order[place]] = place
+
+
+@kernel
+def _copy(source: StackedTour, target: StackedTour) -> None:
+    for place in range(len(source.order)):
+        target.order[place] = source.order[place]
+        target.stack_of[place] = source.stack_of[place]

@@ -1,0 +1,37 @@
+"""The heuristic's entry point, for several stacks or no loading rule."""
+
+from functools import cache, partial
+from typing import Any
+
+import numpy as np
+
+from tsppdl.base.clock import Clock
+from tsppdl.base.thread_pool import ThreadPool
+from tsppdl.problem.instance import MAX_REQUESTS, Instance, require_solvable
+from tsppdl.problem.result import Result
+from tsppdl.solver.heuristics.annealing.algorithm import PopulationAnnealing
+from tsppdl.solver.heuristics.annealing.parameters import DEFAULT, AnnealingParameters
+from tsppdl.solver.heuristics.run import TourOptions, run_heuristic
+
+
+def default_iterations(n: int) -> int:
+    """The effort for n requests when the caller sets no budget."""
+    return min(200 * n * n, 500_000, 100_000_000 // n)
+
+
+def anneal_with(
+    instance: Instance, parameters: AnnealingParameters = DEFAULT, **arguments: Any
+) -> Result:
+    """Takes the arguments of `tsppdl.tour`, and other parameters for an ablation."""
+    require_solvable(instance, "`tour`", MAX_REQUESTS)
+    options = TourOptions(**arguments)
+    warm_up()
+    new = partial(PopulationAnnealing, instance, parameters)
+    return run_heuristic(instance, new, options, default_iterations(instance.n), __name__)
+
+
+@cache
+def warm_up() -> None:
+    """Compile the kernels, or load them from the disk cache."""
+    instance = Instance("warm-up", np.ones((6, 6)), (1, 2, 3, 4, 5, 1), stacks=2)
+    list(PopulationAnnealing(instance, DEFAULT, 0, ThreadPool(1)).search(1, Clock()))

@@ -1,0 +1,1 @@
+"""A memetic algorithm over ruin and recreate finds tours for one stack. See docs/tours.md."""

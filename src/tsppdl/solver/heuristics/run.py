@@ -1,0 +1,135 @@
+"""One run of a heuristic, from its arguments to its result. Every loading rule's goes this way."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import NamedTuple, Protocol
+
+import numba
+import numpy as np
+
+from tsppdl.base.arguments import require_progress, thread_count, whole_number
+from tsppdl.base.clock import Clock, finite_seconds
+from tsppdl.base.thread_pool import ThreadPool
+from tsppdl.problem.instance import Instance
+from tsppdl.problem.provenance import provenance
+from tsppdl.problem.result import Progress, Result, make_result
+from tsppdl.problem.stack_assignment import Stacks
+from tsppdl.problem.tour import Tour, on_one_stack, one_by_one, tour_length
+from tsppdl.solver.heuristics.fewer_stops import with_fewer_stops
+
+_PROGRESS_SECONDS = 0.25
+
+
+@dataclass(kw_only=True)
+class TourOptions:
+    """`tsppdl.tour` documents them. A wrong one is refused here."""
+
+    seed: int = 0
+    iterations: int | None = None
+    time_limit: float | None = None
+    progress: Progress | None = None
+    threads: int = 1
+
+    def __post_init__(self) -> None:
+        self.time_limit = finite_seconds(self.time_limit)
+        self.seed = whole_number("the seed", self.seed, 0)
+        if self.iterations is not None:
+            self.iterations = whole_number("the number of iterations", self.iterations, 1)
+        require_progress(self.progress)
+        self.threads = thread_count(self.threads)
+
+
+class Heuristic(Protocol):
+    """`best_stacks` go with `best_tour`."""
+
+    @property
+    def best_tour(self) -> Tour: ...
+
+    @property
+    def best_stacks(self) -> Stacks: ...
+
+    def search(self, iterations: int | None, clock: Clock) -> Iterator[int]:
+        """Until either budget ends, yielding the iterations done many times a second."""
+
+
+NewHeuristic = Callable[[int, ThreadPool], Heuristic]
+"""Gets the seed."""
+
+
+class _Outcome(NamedTuple):
+    tour: Tour
+    stacks: Stacks
+    iterations: int
+    stopped_by: str | None
+
+
+def run_heuristic(
+    instance: Instance, new: NewHeuristic, options: TourOptions, default: int, module: str
+) -> Result:
+    """With no budget it does the `default` iterations. The result names `module` as its code."""
+    if options.iterations is None and options.time_limit is None:
+        options.iterations = default
+    _ = instance.digest  # it is cached, and takes memory that may be gone after the search
+    clock = Clock(options.time_limit)
+    outcome = _search(instance, new, options, clock)
+    while True:
+        try:
+            return _result(instance, outcome, options, clock, module)
+        except KeyboardInterrupt:  # the search is over, and its tour must not be lost
+            continue
+
+
+def _search(instance: Instance, new: NewHeuristic, options: TourOptions, clock: Clock) -> _Outcome:
+    """However it ends, there is a best tour, and the search's memory is free on return."""
+    heuristic = None
+    done = 0
+    report_at = 0.0
+    try:
+        with ThreadPool(options.threads) as pool:
+            heuristic = new(options.seed, pool)
+            for done in heuristic.search(options.iterations, clock):  # noqa: B007
+                seconds = clock.wall_seconds
+                if options.progress is not None and seconds >= report_at:
+                    length = tour_length(instance, heuristic.best_tour)
+                    options.progress(seconds, None, length if length < math.inf else None)
+                    report_at = seconds + _PROGRESS_SECONDS
+        stopped_by = None if done == options.iterations else "time_limit"
+    except KeyboardInterrupt:
+        stopped_by = "interrupt"
+    except MemoryError:
+        stopped_by = "failure"
+    if heuristic is None:
+        return _Outcome(one_by_one(instance.n), on_one_stack(instance), done, stopped_by)
+    return _Outcome(heuristic.best_tour, heuristic.best_stacks, done, stopped_by)
+
+
+def _result(
+    instance: Instance, outcome: _Outcome, options: TourOptions, clock: Clock, module: str
+) -> Result:
+    tour = outcome.tour if tour_length(instance, outcome.tour) < math.inf else None
+    if tour and instance.rule.nests:
+        tour = with_fewer_stops(instance, tour)
+    out_of_memory = f"{instance.name}: the search ended early, as memory ran out"
+    return make_result(
+        "tour",
+        instance,
+        status="feasible" if tour else "not_found",
+        cpu_seconds=clock.cpu_seconds,
+        wall_seconds=clock.wall_seconds,
+        tour=tour,
+        stacks=outcome.stacks,
+        details={
+            "iterations": outcome.iterations,
+            "interrupted": outcome.stopped_by == "interrupt",
+            "stopped_by": outcome.stopped_by,
+        },
+        parameters={
+            "seed": options.seed,
+            "iterations": options.iterations,
+            "time_limit": options.time_limit,
+            "threads": options.threads,
+        },
+        provenance=provenance(module, {"numba": numba.__version__, "numpy": np.__version__}),
+        notices=[out_of_memory] if outcome.stopped_by == "failure" else [],
+    )

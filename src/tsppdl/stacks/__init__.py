@@ -1,1 +1,0 @@
-"""`tour` and `solve` for several stacks, and for no loading rule."""
