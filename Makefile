@@ -1,15 +1,20 @@
 PYTHON ?= python3
 CORES ?= 8
 BIN := .venv/bin
+PIP_INSTALL := $(BIN)/python -m pip install --quiet --constraint envs/requirements.txt
 PYTEST := pytest --numprocesses auto --dist worksteal
 
-.PHONY: run install data check-records test test-all test-lowest lint docs-results
+.PHONY: run install install-benchmarks data check-records test test-all test-lowest lint docs-results
 
 run: install
 	$(BIN)/snakemake --cores $(CORES)
 
-install: .venv/installed
+# What running needs. The other targets add their own tools.
+install: .venv/has-slurm
 	$(BIN)/tsppdl compile
+
+# The other solvers that some benchmarks compare with. Their tests are skipped without them.
+install-benchmarks: install .venv/has-benchmarks
 
 # The public files of the tests and benchmarks, into data/public/ or TSPPDL_TEST_DATA.
 data: install
@@ -19,14 +24,15 @@ data: install
 check-records: install
 	$(BIN)/python benchmarks/records.py
 
-test: install
+test: install .venv/has-test
 	$(BIN)/$(PYTEST) -m 'not slow'
 
-test-all: install
+test-all: install .venv/has-test
 	$(BIN)/$(PYTEST)
 
 # The oldest version of each direct dependency that pyproject.toml allows.
-test-lowest: install
+test-lowest: .venv/has-slurm
+	$(PIP_INSTALL) uv
 	$(BIN)/uv venv --quiet --clear --python $(BIN)/python .venv-lowest
 	$(BIN)/uv pip install --quiet --python .venv-lowest --resolution lowest-direct --editable '.[test]'
 	.venv-lowest/bin/$(PYTEST)
@@ -39,15 +45,18 @@ docs-results:
 	[ ! -f results/study/verdicts.md ] || cp results/study/verdicts.md docs/results/study_verdicts.md
 	[ ! -f results/tables/benchmark.md ] || $(BIN)/python benchmarks/records.py --publish results/benchmark/solves
 
-lint: install
+lint: .venv/has-slurm .venv/has-lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache --no-logo
 	$(BIN)/snakefmt --check Snakefile workflow
 
-.venv/installed: envs/requirements.txt pyproject.toml
+$(BIN)/python:
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --requirement envs/requirements.txt --editable .
+
+# The package with one of the extras in pyproject.toml.
+.venv/has-%: envs/requirements.txt pyproject.toml | $(BIN)/python
+	$(PIP_INSTALL) --editable '.[$*]'
 	$(BIN)/python -m compileall -q src
 	touch $@

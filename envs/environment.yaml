@@ -5,5 +5,5 @@ dependencies:
   - python=3.11
   - pip
   - pip:
-      - --requirement requirements.txt
-      - --editable ..
+      - --constraint requirements.txt
+      - --editable ..[slurm]

@@ -13,13 +13,15 @@ MADE_UP = (
 
 
 @contextmanager
-def mirror(content=MADE_UP):
+def mirror(content=MADE_UP, logins=None):
     """Yields the base URL and the paths asked for. A path's first part picks the behaviour."""
     asked, closing = [], threading.Event()
 
     class Handler(BaseHTTPRequestHandler):
         def do_GET(self):
             asked.append(self.path)
+            if logins is not None:
+                logins.append(self.headers["Authorization"])
             manner = urlsplit(self.path).path.split("/")[1]  # a proxy is asked for a whole URL
             if manner == "stalls":
                 closing.wait(30)

@@ -12,6 +12,7 @@ from support import random_instance
 
 import tsppdl as package
 from tsppdl import SolverError, solve, write_instance
+from tsppdl.base.atomic import is_same_file
 from tsppdl.cli.display import ProgressLine
 from tsppdl.experiment.job_script import save_unless_cut_short
 
@@ -131,3 +132,32 @@ def test_progress_rounds_no_bound_up_and_shows_no_open_gap_as_closed(capsys):
     ProgressLine()(0.0, 12345678996.0, 12345678997.25)
     figures = "lower bound 12345678996  tour length 12345678997.25  gap <0.01%\n"
     assert capsys.readouterr().err.endswith(figures)
+
+
+@pytest.mark.parametrize("output", ["/dev/stdout >>log.txt", "/dev/fd/3 3>>log.txt >/dev/null"])
+def test_a_route_sent_to_a_descriptor_is_appended_to_its_file(tsppdl, output):
+    Path("log.txt").write_text("earlier\n")
+    run = in_a_shell(f"solve a.pdtspl --write-route {output}", stderr=subprocess.PIPE)
+    lines = Path("log.txt").read_text().splitlines()
+    assert (run.returncode, lines[0]) == (0, "earlier")
+    assert any(line.startswith("stop,node") for line in lines)
+
+
+def test_a_replaced_file_keeps_its_permissions(tmp_path):
+    path = tmp_path / "private.pdtspl"
+    path.touch(mode=0o600)
+    write_instance(random_instance(3, 0), path)
+    assert (path.stat().st_mode & 0o777, path.stat().st_size > 0) == (0o600, True)
+
+
+def test_an_input_under_another_name_is_not_overwritten(tsppdl):
+    """A second link is what another letter case is on a file system that ignores case."""
+    os.link("a.pdtspl", "other.pdtspl")
+    run = in_a_shell("solve a.pdtspl --write-tour other.pdtspl", stderr=subprocess.PIPE)
+    assert run.returncode == 2 and "is also an input" in run.stderr
+
+
+def test_two_new_files_in_other_letter_cases_are_one_if_the_file_system_says_so(tmp_path):
+    (tmp_path / "b").touch()
+    assert is_same_file(tmp_path / "a.csv", tmp_path / "A.csv") == (tmp_path / "B").exists()
+    assert [path.name for path in tmp_path.iterdir()] == ["b"]

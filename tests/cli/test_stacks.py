@@ -8,7 +8,9 @@ from pathlib import Path
 
 import pytest
 from common.public_files import REPOSITORY
+from support import random_instance
 
+from tsppdl import write_instance
 from tsppdl.problem import stack_assignment
 
 TWO = "a.pdtspl --stacks 2 --stack-capacity 2"
@@ -84,3 +86,10 @@ def test_the_manuals_loading_plan_is_what_the_command_prints(tsppdl):
     command, plan = re.search(r"```sh\ntsppdl (.*?)\n```.*?```text\n(.*?)```", page, re.S).groups()
     Path("examples").symlink_to(REPOSITORY / "examples")
     assert plan in tsppdl(" ".join(shlex.split(command)))
+
+
+@pytest.mark.parametrize("n", [101, 501])
+def test_too_many_requests_are_refused_with_the_limit_of_this_loading_rule(tsppdl, n):
+    write_instance(random_instance(n, 0), "large.pdtspl")
+    error = tsppdl("solve large.pdtspl --stacks 2", exits=2)
+    assert "with 2 stacks, `solve` takes 1 to 100 requests" in error

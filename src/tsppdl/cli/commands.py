@@ -15,7 +15,7 @@ from tsppdl.base.exits import tell
 from tsppdl.base.notices import announce
 from tsppdl.base.prose import visible
 from tsppdl.base.settings import EVALUATION_LICENCE, MAX_BOUND_REQUESTS
-from tsppdl.base.signals import signals_ignored
+from tsppdl.base.signals import exiting_on_signal, signals_ignored
 from tsppdl.base.text import read_text
 from tsppdl.checking.check import usable_log
 from tsppdl.cli.display import (
@@ -43,14 +43,15 @@ def run_bound(options: Namespace) -> int:
     if options.no_pool:
         settings["pool"] = False
     instance = _instance(options, MAX_BOUND_REQUESTS)
-    result = tsppdl.bound(
-        instance,
-        settings,
-        solver=options.solver,
-        time_limit=options.time_limit,
-        progress=ProgressLine(),
-        proof_time_limit=options.proof_time_limit,
-    )
+    with exiting_on_signal():
+        result = tsppdl.bound(
+            instance,
+            settings,
+            solver=options.solver,
+            time_limit=options.time_limit,
+            progress=ProgressLine(),
+            proof_time_limit=options.proof_time_limit,
+        )
     if result.details["provenance"]["licence"] == "evaluation":
         tell(f"tsppdl: licence: {EVALUATION_LICENCE}")
     _show_result(instance, result, options)

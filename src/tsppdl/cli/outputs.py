@@ -1,12 +1,10 @@
 """Where a command's results go: standard output and files, each on its own."""
 
-import os
 import sys
 from argparse import Namespace
 from collections.abc import Callable, Iterable
-from pathlib import Path
 
-from tsppdl.base.atomic import require_writable
+from tsppdl.base.atomic import is_same_file, is_stream, require_writable
 from tsppdl.base.errors import InputError
 from tsppdl.base.exits import silence, tell_error
 
@@ -16,8 +14,7 @@ _OUTPUT_OPTIONS = ("checkpoint", "write_tour", "write_route", "output")
 
 def require_outputs(options: Namespace) -> None:
     """Before any work is done, refuse a path that cannot be written or must not be."""
-    inputs = (vars(options).get(key) for key in _INPUT_OPTIONS)
-    taken = {os.path.realpath(path) for path in inputs if path}
+    taken = [path for key in _INPUT_OPTIONS if (path := vars(options).get(key))]
     for key in _OUTPUT_OPTIONS:
         output = vars(options).get(key)
         if output is None:
@@ -25,9 +22,11 @@ def require_outputs(options: Namespace) -> None:
         if not output:
             raise InputError(f"--{key.replace('_', '-')} needs a path, and has an empty one")
         require_writable(output)
-        if os.path.realpath(output) in taken and not Path(output).is_char_device():
+        if is_stream(output):
+            continue
+        if any(is_same_file(output, other) for other in taken):
             raise InputError("is also an input or another output, and would be overwritten", output)
-        taken.add(os.path.realpath(output))
+        taken.append(output)
 
 
 def show(text: str) -> None:

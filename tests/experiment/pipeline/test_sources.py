@@ -6,6 +6,7 @@ from pathlib import Path
 import openpyxl
 import pytest
 from experiment.pipeline.project import Project
+from mirror import mirror
 
 from tsppdl import InputError, read_instance
 from tsppdl.experiment.config.load import load_config
@@ -142,3 +143,15 @@ instances:
     log = json.loads(project.text("tours/orders.json"))
     assert [stop["place"] for stop in log["route"]] == ["0", "1", "2", "1", "2", "3"]
     assert log["upper_bound"] == 1 + 2 + 4 + 2 + 8
+
+
+def test_a_login_in_the_config_reaches_its_mirror_and_no_output(tmp_path):
+    project = Project(tmp_path, instances={"sources": ["made13"], "requests": [3]})
+    project.environment = {"TSPPDL_MIRROR": ""}
+    with mirror(logins=(logins := [])) as (url, _):
+        project.settings["download"] = {"mirrors": [url.replace("://", "://me:secret@") + "/html"]}
+        output = project.run("tables", fails=True)
+    assert set(logins) == {"Basic bWU6c2VjcmV0"}
+    logs = [*tmp_path.glob("results/**/*.*"), *tmp_path.glob(".snakemake/log/*")]
+    assert "***@" in output
+    assert "secret" not in output + "".join(path.read_text() for path in logs)

@@ -1,4 +1,6 @@
 import gc
+import importlib.util
+import os
 import socket
 import time
 from email.utils import formatdate
@@ -179,3 +181,41 @@ def test_a_refusal_leaves_no_connection_open(tmp_path):
         assert not Downloader([f"{url}/missing"], AMPLE, 1).fetch("made13", tmp_path / "a.tsp")
     gc.collect()
     assert asked
+
+
+@pytest.mark.parametrize(
+    ("entry", "login", "sent"),
+    [
+        ("default login me password secret", "", None),
+        ("machine 127.0.0.1 login me password secret", "", "Basic bWU6c2VjcmV0"),
+        ("default login you password other", "me:secret@", "Basic bWU6c2VjcmV0"),
+    ],
+)
+def test_only_a_login_for_this_mirror_is_sent(tmp_path, monkeypatch, entry, login, sent):
+    (tmp_path / "netrc").write_text(entry)
+    monkeypatch.setenv("NETRC", str(tmp_path / "netrc"))
+    with mirror(logins=(logins := [])) as (url, _):
+        address = url.replace("://", f"://{login}")
+        assert Downloader([f"{address}/moved"], AMPLE, 1).fetch("made13", tmp_path / "a.tsp")
+    assert logins == [sent, sent]
+
+
+@pytest.mark.parametrize("login", ["me:secret", "secret", "me:secret%2F1", "me:1@secret"])
+def test_an_error_hides_the_password_of_a_mirror(tmp_path, login):
+    with mirror() as (url, _):
+        downloader = Downloader([url.replace("://", f"://{login}@") + "/missing"], AMPLE, 1)
+        assert not downloader.fetch("made13", tmp_path / "a.tsp")
+    assert downloader.failures[0].startswith("http://***@127.0.0.1")
+    assert "secret" not in str(downloader.failures)
+
+
+def test_a_socks_proxy_that_cannot_be_used_gets_advice(tmp_path, monkeypatch):
+    if importlib.util.find_spec("socks"):
+        pytest.skip("PySocks is installed")
+    for name in list(os.environ):
+        if name.lower().endswith("_proxy"):
+            monkeypatch.delenv(name)
+    monkeypatch.setenv("ALL_PROXY", closed_port_url().replace("http", "socks5"))
+    downloader = Downloader([closed_port_url()], AMPLE, 1)
+    assert not downloader.fetch("made13", tmp_path / "a.tsp")
+    assert "pip install pysocks" in downloader.failures[0]

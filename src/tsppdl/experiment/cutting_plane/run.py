@@ -10,6 +10,7 @@ from tsppdl.base.clock import Clock, TimeLimitReached
 from tsppdl.base.errors import InputError
 from tsppdl.base.notices import notice
 from tsppdl.base.settings import CAPACITY_IGNORED, MAX_BOUND_REQUESTS
+from tsppdl.base.signals import exiting_on_signal
 from tsppdl.cuts.arcs import Arcs, Point, heaviest_walk
 from tsppdl.cuts.flows.machine_code import flow_kernel
 from tsppdl.cuts.strategies.own_cuts import OwnCut, StatedCut
@@ -50,7 +51,8 @@ def run_job(instance: Instance, request: dict[str, Any]) -> Result:
     require_boundable(instance)
     strategy = Strategy.from_dict(request["strategy"])
     # Every job must time the same reference run, even if its strategy has a solver of its own.
-    with reference_runs(instance, request.get("reference_solver", request["solver"])) as reference:
+    reference_solver = request.get("reference_solver", request["solver"])
+    with exiting_on_signal(), reference_runs(instance, reference_solver) as reference:
         return run_strategy(
             instance, strategy, request["solver"], request["time_limit"], reference=reference
         )

@@ -31,6 +31,7 @@ from tsppdl.experiment.pipeline.plan import (
 from tsppdl.experiment.pipeline.planned_instances import PlannedInstance
 from tsppdl.experiment.pipeline.resources import megabytes
 from tsppdl.experiment.project import CONDA_SCRIPTS, workflow_home
+from tsppdl.experiment.sources.logins import hide_logins
 
 DOWNLOAD_OUTCOME = "results/download.json"
 _TEMPLATES = Path(__file__).resolve().parents[1] / "report" / "templates"
@@ -51,6 +52,8 @@ class Jobs:
         """Takes Snakemake's globals of those names, and writes no file."""
         self._workflow, self._checkpoints = workflow, checkpoints
         found = find_config(workflow, config)
+        for section in (found.config.values["download"], found.config.values["benchmark"]):
+            section["mirrors"] = hide_logins(section["mirrors"])  # Snakemake prints a job's params
         self.plan = Plan(found.config)
         self.notices = [*found.notices, *self.plan.config_notices]
         self.prefix = _module_prefix(workflow)

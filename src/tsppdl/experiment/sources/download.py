@@ -8,7 +8,7 @@ import urllib.request
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import requests
 from requests.adapters import HTTPAdapter
@@ -19,6 +19,7 @@ from tsppdl.base.errors import InputError
 from tsppdl.base.text import decode, join_up_to_limit, read_text, read_up_to_limit
 from tsppdl.experiment.sources.carrabs import pairing_file, verify_pairing
 from tsppdl.experiment.sources.catalogue import verify_tsplib
+from tsppdl.experiment.sources.logins import log_in, restore_logins, without_logins
 from tsppdl.formats.tsplib.sites import parse_sites
 from tsppdl.formats.tsplib.syntax import parse_document
 
@@ -55,8 +56,10 @@ class Downloader:
     """A mirror is a folder, a base URL, or a whole address with {name}, and {vertices}, in it."""
 
     def __init__(self, mirrors: Sequence[str], timeout: float, attempts: int) -> None:
-        self._mirrors, self._timeout, self._attempts = list(mirrors), timeout, attempts
-        self._silent_files = dict.fromkeys(mirrors, 0)
+        self._mirrors = restore_logins(mirrors)
+        self._timeout = timeout
+        self._attempts = attempts
+        self._silent_files = dict.fromkeys(self._mirrors, 0)
         self.failures: list[str] = []
 
     def fetch(self, name: str, target: Path) -> bool:
@@ -99,7 +102,7 @@ class Downloader:
                 text = self._read(address, self._retry(was_silent=silent_files > 0))
                 wanted.verify(text, address)
             except _FAULTS as fault:
-                self.failures.append(f"{address}: {_cause(fault)}")
+                self.failures.append(without_logins(f"{address}: {_cause(fault)}"))
                 if _is_silence(fault, address):
                     self._silent_files[mirror] = silent_files + 1
                     return None
@@ -145,8 +148,16 @@ class Downloader:
             retry.sleep()
 
 
+class _MirrorSession(requests.Session):
+    def rebuild_auth(self, prepared_request: Any, response: Any) -> None:
+        if self.should_strip_auth(response.request.url, prepared_request.url):
+            prepared_request.headers.pop("Authorization", None)
+        log_in(prepared_request)
+
+
 def _session(retry: Retry) -> requests.Session:
-    session = requests.Session()
+    session = _MirrorSession()
+    session.auth = log_in
     session.headers["Accept-Encoding"] = "identity"
     # The system's certificates, which may include those of an institution's proxy.
     session.verify = ssl.get_default_verify_paths().cafile or True
@@ -174,6 +185,8 @@ def _chain(fault: BaseException | None) -> Iterator[BaseException]:
 def _cause(fault: Exception) -> str:
     if isinstance(fault, InputError):
         return fault.cause
+    if "SOCKS" in str(fault):
+        return "a SOCKS proxy needs `pip install pysocks`; or unset ALL_PROXY, or set https_proxy"
     *_, root = _chain(fault)
     if isinstance(root, exceptions.IncompleteRead):
         return "the transfer broke off"

@@ -11,7 +11,7 @@ from threading import Lock
 from typing import Any, NamedTuple
 
 from tsppdl.base.arguments import shown
-from tsppdl.base.atomic import drafts_of, require_writable, write_atomically
+from tsppdl.base.atomic import drafts_of, is_stream, require_writable, write_atomically
 from tsppdl.base.clock import Clock, Elapsed
 from tsppdl.base.errors import InputError
 from tsppdl.base.locks import take_lock
@@ -115,7 +115,7 @@ def opened(path: FilePath | None, instance: Instance, method: str) -> Iterator[C
         return
     require_writable(path)
     file = Path(os.path.realpath(path))
-    if file.exists() and not file.is_file():
+    if is_stream(path):
         raise InputError("a checkpoint must be an ordinary file", path)
     file.parent.mkdir(parents=True, exist_ok=True)
     lock = take_lock(file.with_name(f".{file.name}.lock"), "checkpoint", path)
