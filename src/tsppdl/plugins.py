@@ -1,4 +1,4 @@
-"""The types that a user's own selection rules and cut classes are written against."""
+"""A user's own selection rules and cut classes are written against these types."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from types import MappingProxyType
@@ -33,7 +33,7 @@ class SelectionRule(Protocol):
 
 
 CLASSES: Mapping[str, CutClass] = MappingProxyType(SEPARATORS)
-"""The built-in classes by name, which a class of your own may call."""
+"""This maps names to the built-in cut classes, which a class of your own may call."""
 
 RULES: Mapping[str, SelectionRule] = MappingProxyType(SELECTION_RULES)
-"""The built-in selection rules by name."""
+"""This maps names to the built-in selection rules."""

@@ -1,1 +1,1 @@
-"""Checks of results. docs/checking.md names the little code that they share with the solvers."""
+"""These modules check results. docs/checking.md names the code that they share with solvers."""

@@ -1,4 +1,4 @@
-"""Whether a result, or a bare tour, holds for an instance."""
+"""This module checks whether a result, or a bare tour, holds for an instance."""
 
 import math
 from collections.abc import Callable, Collection, Iterable, Mapping
@@ -28,20 +28,19 @@ _MAY_BE_EMPTY = ("time_limit", "not_found", "infeasible")
 
 @dataclass(frozen=True)
 class Check:
-    """What `check` found. Every figure is the checker's own.
+    """A check holds the verdict of `check`. The checker computes every figure in it itself.
 
     Attributes:
         fault: Why the result does not hold; None if it does.
         tour_length: The length of its tour, which is feasible; None if it has none.
-        certified_bound: What its certificate proves of every tour; None if it has none.
+        certified_bound: The lower bound that its certificate proves; None if it has none.
         trusted_classes: The user's own cut classes whose rows this bound rests on with no proof.
         optimal: Whether the certificate proves the tour optimal, with nothing taken on trust.
             With fractional costs, that means optimal within 10^-8: see `tolerance`.
         infeasible: Whether the certificate proves that there is no tour.
-        notices: What else the reader of the result should know.
+        notices: Further messages for the reader of the result.
         tolerance: The share of its length by which a tour that is `optimal` may be longer than the
-            shortest. It is 1e-8 if costs are fractional. It is 0 if they are whole, or if the tour
-            is not `optimal`.
+            shortest: 1e-8 if costs are fractional, and 0 if they are whole or it is not `optimal`.
     """
 
     fault: str | None = None
@@ -91,7 +90,7 @@ def check(
 def usable_log(instance: Instance, log: Mapping[str, Any], verb: str) -> Mapping[str, Any]:
     """Return the part of a log that holds for this instance, or else raise an error.
 
-    A tour serves wherever it is feasible. An LP solution must be this instance's own.
+    A tour may be another instance's if it is feasible here. An LP solution must be this one's own.
     """
     if log.get("tour"):
         log = reusable_tour(instance, log)
@@ -101,7 +100,7 @@ def usable_log(instance: Instance, log: Mapping[str, Any], verb: str) -> Mapping
 
 
 def check_with_leaves(instance: Instance, log: Mapping[str, Any]) -> tuple[Check, list[Fraction]]:
-    """For a log of this very instance. It adds each leaf's bound, if the certificate is a tree."""
+    """Check a log of exactly this instance. Also return the leaves' bounds, if it has a tree."""
     bounds: list[Fraction] = []
     verdict = _verdict_of(instance, lambda: _verified_claims(instance, log, (), bounds.append))
     return verdict, bounds
@@ -125,7 +124,7 @@ def _verdict_of(instance: Instance, verify: Callable[[], Check]) -> Check:
 
 
 def exceeds(lower: float | Fraction, upper: float | Fraction, instance: Instance) -> bool:
-    """Whether `lower` lies above `upper` by more than rounding explains."""
+    """Return whether `lower` lies above `upper` by more than rounding explains."""
     first_leg = np.abs(instance.cost[0, 1 : instance.n + 1]).min()  # a scale for a bound of zero
     scale = max(abs(float(upper)), first_leg if first_leg < math.inf else 0, 1e-3)
     return not lower - upper <= RELATIVE_TOLERANCE * scale
@@ -137,7 +136,7 @@ def is_refuted(
     trusted_classes: Collection[str],
     instance: Instance,
 ) -> bool:
-    """Whether a feasible tour of this length shows a certified bound to be wrong.
+    """Return whether a feasible tour of this length shows a certified bound to be wrong.
 
     The checker's arithmetic is exact. Only a user's own rows can be off by rounding.
     """
@@ -147,7 +146,7 @@ def is_refuted(
 
 
 class _FeasibleTour(NamedTuple):
-    length: float  # as a log states it: the float nearest to the next
+    length: float  # as a log states it: the float nearest to `exact_length`
     exact_length: Fraction
     has_whole_costs: bool  # on every arc that it drives
 
@@ -172,7 +171,6 @@ def _verified(instance: Instance, log: Mapping[str, Any], trust: Collection[str]
 
 
 def _require_same_loading_rule(instance: Instance, stated: Mapping[str, Any]) -> None:
-    """To say why a digest differs, if that is the reason."""
     rule = {"stacks": stated.get("stacks", 1), "stack_capacity": stated.get("stack_capacity")}
     own_rule = str(replace(instance, **rule).rule)
     if own_rule != str(instance.rule):
@@ -185,7 +183,7 @@ def _require_same_loading_rule(instance: Instance, stated: Mapping[str, Any]) ->
 def _verified_with_older_distances(
     instance: Instance, log: Mapping[str, Any], trust: Collection[str]
 ) -> Check:
-    """For a log whose great-circle distances have the last digits of this kind of processor."""
+    """Verify a log against `vectorised_great_circle_km` if it was made with that, or reject it."""
     if instance.reading.is_on_globe and instance.coordinates is not None:
         older = replace(instance, cost=vectorised_great_circle_km(instance.coordinates))
         older = older.opened() if instance.is_open else older
@@ -231,7 +229,7 @@ def _verified_claims(
 def _require_consistency(
     instance: Instance, log: Mapping[str, Any], tour: _FeasibleTour | None
 ) -> None:
-    """The status, the bound and the tour must agree, whatever the certificate proves."""
+    """Reject a log whose status, bound and tour disagree, whatever its certificate proves."""
     lower = _stated_number(log, "lower_bound")
     status = log.get("status")
     if lower is None and tour is None and status not in _MAY_BE_EMPTY:
@@ -264,7 +262,7 @@ def _verified_cutting_plane(
 def _verified_search(
     instance: Instance, log: Mapping[str, Any], tour: _FeasibleTour | None, proven: Fraction | None
 ) -> Check:
-    """For a log of `solve`. `proven` is None if its certificate proves that there is no tour."""
+    """Verify a log of `solve`. `proven` is None if its certificate proves that no tour exists."""
     if proven is None:
         if tour:
             raise Rejected(
@@ -307,7 +305,7 @@ def _verdict(
     tour: _FeasibleTour | None,
     trusted_classes: tuple[str, ...] = (),
 ) -> Check:
-    """What follows from a certified bound, whatever the log claims."""
+    """Return the verdict that follows from a certified bound, whatever the log claims."""
     if tour and is_refuted(proven, tour.exact_length, trusted_classes, instance):
         cause = "a row that was taken on trust is not valid" if trusted_classes else OWN_FAULT
         raise Rejected(
@@ -364,7 +362,7 @@ def _verified_tour(instance: Instance, log: Mapping[str, Any]) -> _FeasibleTour 
 
 
 def proves_optimal(instance: Instance, bound: Fraction, tour: Tour) -> bool:
-    """Whether `check` takes this certified bound to prove this feasible tour optimal."""
+    """Return whether `check` takes this certified bound to prove this feasible tour optimal."""
     return _is_optimal(instance, bound, _measured(instance, tour))
 
 

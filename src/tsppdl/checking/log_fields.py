@@ -1,4 +1,4 @@
-"""Reading the fields of a log, none of which is trusted."""
+"""These functions read and validate the fields of a log, none of which is trusted."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -20,21 +20,21 @@ def whole(value: Any, lowest: int, highest: int, what: str) -> int:
 
 
 def amount(value: Any) -> float:
-    """Such as a time or a count."""
+    """Return a finite number of zero or more, such as a time or a count, or reject the value."""
     if type(value) not in (int, float) or not 0 <= value < math.inf:
         raise Rejected(f"a number of zero or more was expected in place of {shown(value)}")
     return float(value)
 
 
 def whole_numbers(values: Any, lowest: int, highest: int, what: str) -> Sequence[int]:
-    """A list of whole numbers, each of which is `what`."""
+    """Return a list of whole numbers within the limits, or reject it. `what` names one of them."""
     for value in as_list(values):
         whole(value, lowest, highest, what)
     return as_list(values)
 
 
 def whole_set(values: Any, lowest: int, highest: int, what: str) -> list[int]:
-    """The same, where a repeat means nothing, and so must cost nothing later."""
+    """Return `whole_numbers` sorted and without repeats, so that a repeat causes no work later."""
     return sorted(set(whole_numbers(values, lowest, highest, what)))
 
 
@@ -45,7 +45,7 @@ def as_list(values: Any) -> Sequence[Any]:
 
 
 def unzipped(flat: Any, key: str) -> tuple[Sequence[Any], Sequence[Any]]:
-    """The first and the second members of the pairs in a flat list."""
+    """Return the first members and the second members of the pairs in a flat list."""
     if len(as_list(flat)) % 2:
         raise Rejected(f"`{key}` must be a list of pairs, but its length is odd")
     return flat[::2], flat[1::2]

@@ -1,4 +1,4 @@
-"""Rebuilds an arc model's inequality from its class and vertices, or refuses what is not one."""
+"""This module rebuilds an arc inequality from its class and vertices, or rejects an invalid one."""
 
 from collections.abc import Callable, Collection, Iterator, Mapping
 from typing import Any, NamedTuple
@@ -10,7 +10,7 @@ Vertices = Collection[int]
 
 
 class ArcSet:
-    """All arcs from some tails to some heads, for a few such parts that share no arc."""
+    """An arc set is a disjoint union of parts, each with all arcs from some tails to some heads."""
 
     def __init__(self, *parts: tuple[Vertices, Vertices]) -> None:
         self.parts = parts
@@ -21,14 +21,14 @@ class ArcSet:
 
 
 class PaperRow(NamedTuple):
-    """No tour drives more than `rhs`, the right-hand side, of these arcs."""
+    """A row says that no tour drives more than `rhs`, the right-hand side, of these arcs."""
 
     arcs: ArcSet
     rhs: int
 
 
 def paper_row(row: Mapping[str, Any], n: int) -> PaperRow:
-    """The inequality that a row of one of `FAMILIES` defines."""
+    """Return the inequality that a row of one of `FAMILIES` defines."""
     return FAMILIES[row["class"]](row, n)
 
 
@@ -111,7 +111,7 @@ def _predecessor_arcs(members: set[int], n: int) -> tuple[set[int], set[int]]:
 
 
 def _at_least(count: int, parts: list[tuple[set[int], set[int]]], n: int) -> PaperRow:
-    """Return that `count` arcs go from tails to their heads, as a limit on their other arcs."""
+    """Return "at least `count` arcs go from tails to heads" as a limit on the tails' other arcs."""
     vertices = set(range(2 * n + 2))
     others = ArcSet(*((tails, vertices - heads) for tails, heads in parts))
     return PaperRow(others, sum(len(tails) for tails, _ in parts) - count)

@@ -1,4 +1,4 @@
-"""The bound that a cutting plane's certificate proves, in exact arithmetic.
+"""This module computes the bound that a cutting plane's certificate proves, in exact arithmetic.
 
 For any duals u (leave), w (enter) and m >= 0 (of the rows a x <= b), every tour x satisfies
 
@@ -73,7 +73,7 @@ def unproven_classes(certificate: Mapping[str, Any]) -> tuple[str, ...]:
 
 
 def _is_built_in(row: Mapping[str, Any]) -> bool:
-    """A row that lists its terms is a user's, whose class may have the name of one of ours."""
+    """Return whether a row is built in. One that lists terms is a user's, whatever its class."""
     return row["class"] in FAMILIES and "terms" not in row
 
 
@@ -98,7 +98,7 @@ def _blaming_row(number: int) -> Iterator[None]:
 
 
 def _require_shape(n: int, certificate: Mapping[str, Any], trust: Collection[str]) -> None:
-    """All that can be wrong with a certificate, found before any sum over arcs."""
+    """Reject a malformed certificate before any sum over arcs is computed."""
     if n > MAX_CHECKED_REQUESTS:
         raise Rejected(f"a certificate is checked for at most {MAX_CHECKED_REQUESTS} requests")
     for key in ("leave", "enter"):
@@ -137,7 +137,7 @@ def _units(value: Any) -> int:
 
 
 def _ratio(value: Any) -> tuple[int, int]:
-    """Only what a float can hold: text such as "1e999999999" would take all memory."""
+    """Return a number in a float's range as a ratio. Text like "1e999999999" would fill memory."""
     if not isinstance(value, int | float) or not abs(value) <= sys.float_info.max:
         raise Rejected(f"{shown(value)} is malformed, as a finite number belongs there")
     return value.as_integer_ratio()

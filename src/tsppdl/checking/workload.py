@@ -1,4 +1,4 @@
-"""The limits on the work that a certificate may ask for. docs/certificate.md gives the reasons.
+"""This module limits the work that a certificate may ask for. docs/certificate.md says why.
 
 Most work is paid for by the length of the log: each leaf, and each use of a cut, takes room in it.
 Three things are not. A few numbers can ask for very many levels, define a metric cut with a huge
@@ -18,13 +18,13 @@ ALLOWANCE = 2**31  # operations
 
 
 class Allowance:
-    """What is left for work that no certificate of the search asks for."""
+    """An allowance counts the operations left for work that no certificate of `solve` needs."""
 
     def __init__(self) -> None:
         self._operations = ALLOWANCE
 
     def spend_on_levels(self, n: int, levels: int, passes: int) -> None:
-        """Each leaf passes over the steps of all contexts, and so does each use of a block cut."""
+        """Charge for passes over all contexts' steps: one per leaf and per use of a block cut."""
         excess = (levels - 1) * n**3 - FREE_STEPS
         self._spend(passes * max(0, excess), "its many levels")
 
@@ -35,7 +35,7 @@ class Allowance:
         return self._operations // (n + 1) ** 3
 
     def spend_on_cycles(self, n: int, contexts: int) -> None:
-        """In a context with a negative cycle, Bellman-Ford runs all of its n rounds."""
+        """Charge for the contexts with a negative cycle, where Bellman-Ford runs all n rounds."""
         self._spend(contexts * (n + 1) ** 3, "its negative cycles")
 
     def _spend(self, operations: int, purpose: str) -> None:

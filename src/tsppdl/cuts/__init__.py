@@ -1,1 +1,1 @@
-"""Valid inequalities and their exact separation. Arrays in, arrays out; no solver."""
+"""These modules define valid inequalities and separate them. They call no LP solver."""

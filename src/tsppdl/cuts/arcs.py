@@ -1,4 +1,4 @@
-"""The arcs that are columns of the relaxation, and points over them."""
+"""This module defines the arcs that are columns of the relaxation, and points over them."""
 
 import math
 import operator
@@ -21,8 +21,9 @@ _DELETED = -1
 
 
 class Arcs:
-    """The 3n² arcs that a LIFO tour can use, and 0→D and P→e too if `free_depot_arcs`.
+    """This numbers the 3n² arcs that a LIFO tour can use, as the columns of an LP.
 
+    `free_depot_arcs` adds those from the depot to a delivery, and from a pickup to the end depot.
     `column[tail, head]` is an arc's place in `tails` and `heads`, or -1 where there is no arc.
     """
 
@@ -50,14 +51,14 @@ def all_arcs(n: int) -> Arcs:
 
 
 class MinCut(NamedTuple):
-    """A minimum cut: its capacity, and the smallest set of vertices on the side of its sources."""
+    """This holds a minimum cut's capacity, and the smallest vertex set on the sources' side."""
 
     value: float
     source_side: frozenset[int]
 
 
 class Point:
-    """A solution of the degree equations, at which cuts are looked for.
+    """A point is a solution of the degree equations, at which violated cuts are looked for.
 
     Attributes:
         x: The value of each arc as `x[tail, head]`, over the vertices 0 to 2n+1.
@@ -78,7 +79,7 @@ class Point:
 
     @cached_property
     def flows(self) -> Flows:
-        """What solves and counts the maximum flows. A run puts its own here."""
+        """The object that solves and counts the maximum flows. A run replaces it with its own."""
         return CompiledFlows()
 
     def min_cut(self, sources: Vertices, sinks: Vertices, without: Vertices = ()) -> MinCut:
@@ -117,7 +118,7 @@ class Point:
 
 
 def heaviest_walk(x: Floats) -> Tour:
-    """From the depot, always along the arc with the greatest value. It need not be a tour."""
+    """Return the walk from the depot along the arcs of greatest value. It need not be a tour."""
     successor, walk = x.argmax(axis=1).tolist(), [0]
     while len(walk) < len(x):
         walk.append(successor[walk[-1]])
@@ -125,7 +126,7 @@ def heaviest_walk(x: Floats) -> Tour:
 
 
 def mirror_vertices(n: int) -> Indices:
-    """A tour driven backwards is a tour too, if pickups and deliveries change places."""
+    """Return each vertex's number in the reversed tours, where pickups and deliveries swap."""
     return np.array([2 * n + 1, *range(n + 1, 2 * n + 1), *range(1, n + 1), 0])
 
 

@@ -1,4 +1,4 @@
-"""The built-in classes of cuts by name, and the interface that they share with a user's."""
+"""This module names the built-in cut classes, and defines the interface that all classes share."""
 
 from collections.abc import Callable, Iterable
 
@@ -11,7 +11,7 @@ from tsppdl.cuts.sec import separate_sec
 from tsppdl.problem.instance import Instance
 
 Separator = Callable[[Point, Instance], Iterable[Cut]]
-"""Yields a point's violated cuts of one class. It may stop once it has `point.limit` of them."""
+"""A separator yields a point's violated cuts of one class. It may stop at `point.limit` cuts."""
 
 SEPARATORS: dict[str, Separator] = {
     "sec": separate_sec,

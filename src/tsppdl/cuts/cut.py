@@ -1,4 +1,4 @@
-"""Inequalities over the arcs, as classes of cuts yield them and as LP rows."""
+"""This module defines inequalities over the arcs, as cut classes yield them and as LP rows."""
 
 import math
 from abc import ABC, abstractmethod
@@ -30,7 +30,7 @@ class Inequality:
 
 
 class ArcRow(NamedTuple):
-    """sum(coefficients * x[columns]) <= rhs, where no coefficients means all ones.
+    """A row states sum(coefficients * x[columns]) <= rhs. With no coefficients, all are 1.
 
     A row may be its cut less the out-degree equations of `tails` plus the in-degree equations of
     `heads`; `rewritten_by` then holds those two sets.
@@ -53,30 +53,30 @@ class ArcRow(NamedTuple):
 
 
 class Addable(Protocol):
-    """What can be added to the LP: a cut, or a row of the starting pool."""
+    """An addable is a cut or a row of the starting pool, which can be added to the LP."""
 
     @property
     def family(self) -> str: ...
 
     @property
     def key(self) -> Hashable:
-        """Equal for equal inequalities."""
+        """A value that is equal for equal inequalities."""
 
     def row(self, arcs: Arcs) -> ArcRow: ...
 
     def describe(self) -> dict[str, Any]:
-        """The cut as a certificate lists it."""
+        """Return the cut as a certificate lists it."""
 
 
 class Cut(ABC):
-    """A violated inequality: the sum of coefficient * x[tail, head] should be at most `rhs`.
+    """A cut is a violated inequality. The sum of coefficient * x[tail, head] should be <= `rhs`.
 
     The coefficients are those of its row in the LP. A cut with many arcs may have been rewritten
     with the degree equations, so as to have fewer.
 
     Attributes:
         family: The name of its class.
-        ratio: It is below 1, and the lower, the more the cut is violated.
+        ratio: A measure of violation, which is below 1 and lower for a more violated cut.
     """
 
     family: str
@@ -90,12 +90,12 @@ class Cut(ABC):
     @property
     @abstractmethod
     def violation(self) -> float:
-        """By how much its left side exceeds `rhs` at the point where it was found."""
+        """The amount by which its left side exceeds `rhs` at the point where it was found."""
 
     @property
     @abstractmethod
     def key(self) -> Hashable:
-        """Equal for equal inequalities."""
+        """A value that is equal for equal inequalities."""
 
     @abstractmethod
     def row(self, arcs: Arcs) -> ArcRow:
@@ -140,7 +140,7 @@ class Cut(ABC):
 
 @dataclass(eq=False, repr=False)
 class SetCut(Cut):
-    """x(S) <= rhs for the set `members`; with a `request` i, x(i,S) + x(S) + x(S,n+i) <= rhs."""
+    """A set cut is x(S) <= rhs for S = `members`. A `request` i adds x(i,S) + x(S,n+i) to x(S)."""
 
     family: str
     ratio: float

@@ -1,4 +1,4 @@
-"""LIFO constraints."""
+"""This module separates the LIFO constraints exactly."""
 
 from functools import lru_cache
 
@@ -10,10 +10,10 @@ _PROBLEMS_A_BATCH = 2000  # the clock is read between batches
 
 
 def separate_lifo(point: Point, instance: object = None) -> list[SetCut]:
-    """x(i,S) + x(S) + x(S,n+i) <= |S|, where S holds one end of a request j, and not i or n+i.
+    """Return violated cuts x(i,S) + x(S) + x(S,n+i) <= |S|.
 
-    By the degree equations this is out(S) - x(S,n+i) + x(i, outside S) >= 1, which is the
-    capacity of the cut S + {i} in `network.around(i)`.
+    S holds exactly one end of a request j, and neither i nor n+i. By the degree equations the cut
+    is out(S) - x(S,n+i) + x(i, outside S) >= 1: the capacity of S + {i} in `network.around(i)`.
     """
     cuts: list[SetCut] = []
     limit = point.limit

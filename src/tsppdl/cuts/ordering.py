@@ -1,7 +1,4 @@
-"""The predecessor, successor and generalised order inequalities, each strengthened for LIFO.
-
-docs/method.md states and proves them. They are separated by heuristics.
-"""
+"""These heuristics separate `pi`, `sigma` and `order`, strengthened for LIFO in docs/method.md."""
 
 from collections.abc import Hashable, Iterator
 from typing import Any

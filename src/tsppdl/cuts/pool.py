@@ -1,4 +1,4 @@
-"""The starting pool: 3n(n-1) rows, made only when a point violates them.
+"""The starting pool has 3n(n-1) rows, each of which is made only when a point violates it.
 
 For requests i != j, with k any other request, the arcs of each family sum to at most 1.
 successor:    (i,j), (n+j,i), (n+j,e), every (n+j,n+k)
@@ -45,7 +45,7 @@ class PoolCut(NamedTuple):
 
 
 def separate_pool(point: Point) -> list[PoolCut]:
-    """Every violated row of the pool."""
+    """Return every row of the pool that the point violates."""
     n, x = point.n, point.x
     pickups, deliveries = slice(1, n + 1), slice(n + 1, 2 * n + 1)
     # Each of these is indexed [i, j].

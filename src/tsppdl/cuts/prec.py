@@ -1,4 +1,4 @@
-"""Precedence constraints."""
+"""This module separates the precedence constraints exactly."""
 
 from functools import cache
 
@@ -8,7 +8,7 @@ from tsppdl.cuts.flows.minimum_cuts import FlowProblem, Integers, flow_problems
 
 
 def separate_prec(point: Point, instance: object = None) -> list[SetCut]:
-    """x(S) <= |S| - 2, or out(S) >= 2, where S holds 0 and n+i but neither i nor the end."""
+    """Return violated cuts x(S) <= |S| - 2, or out(S) >= 2. S has 0 and n+i, but not i or 2n+1."""
     found = point.flows.small_cuts(
         point.network, _problems(point.n), 2 - MIN_VIOLATION, point.limit
     )

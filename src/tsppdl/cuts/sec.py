@@ -1,4 +1,4 @@
-"""Subtour elimination constraints."""
+"""This module separates the subtour elimination constraints exactly."""
 
 from functools import cache
 
@@ -8,7 +8,7 @@ from tsppdl.cuts.flows.minimum_cuts import FlowProblem, Integers, flow_problems
 
 
 def separate_sec(point: Point, instance: object = None) -> list[SetCut]:
-    """x(S) <= |S| - 1 for every S of pickups and deliveries; equivalently, out(S) >= 1.
+    """Return violated cuts x(S) <= |S| - 1, or out(S) >= 1, for sets of pickups and deliveries.
 
     As much enters such a set as leaves it, so the flow from the depot to a pickup falls short
     exactly when the flow from that pickup to the end does. The latter gives the smaller set.

@@ -1,4 +1,4 @@
-"""Heuristic searches for sets of vertices that an LP solution leaves too seldom.
+"""These heuristics search for sets of vertices that too little of an LP solution's flow leaves.
 
 They serve the classes `pi`, `sigma` and `order`, and the solver for several stacks. With `lifo`,
 they count only the arcs of the stronger inequalities that hold for one stack.
@@ -18,7 +18,7 @@ _STEPS_OF_A_SEARCH = 15_000_000
 _NOISE = 0.05  # in a greedy choice, so that each round tries other sets
 
 ViolatedSets = Iterator[tuple[float, Mask]]
-"""Yields a violation, and a cut's set, or a row for each of its sets."""
+"""Each item is a cut's violation, with its set or with a row for each of its sets."""
 
 
 def predecessor_arcs(inside: Mask, *, lifo: bool = False) -> tuple[Mask, Mask]:
@@ -94,7 +94,7 @@ class SetSearch:
         return best.violated()
 
     def cycles(self, point: Point) -> ViolatedSets:
-        """Yield two or three sets that are seldom left, with a request from each to the next."""
+        """Yield violated cycles of two or three sets, with a request from each set to the next."""
         n = self._n
         sets, exits = self._seldom_left_sets(point)
         if self._lifo:
@@ -117,7 +117,7 @@ class SetSearch:
                 yield triples.max(), sets[[first, seconds[second], thirds[third]]]
 
     def _seldom_left_sets(self, point: Point) -> tuple[Mask, Floats]:
-        """For each two requests, find a minimum cut round one's pickup and the other's delivery."""
+        """Return the smallest cuts below 2 around one request's pickup and another's delivery."""
         n = self._n
         end = 2 * n + 1
         support = point.network
@@ -141,14 +141,14 @@ class SetSearch:
         return seeds if len(seeds) <= count else self._rng.permutation(seeds)[:count]
 
     def grow(self, inside: Mask, change: Floats, is_free: Mask) -> None:
-        """Add to each set the free stop that changes its cut's slack the least, if it has any."""
+        """Add to each set the free stop of least `change` plus noise, or stop 1 if none is free."""
         noisy = change + _NOISE * self._rng.random(change.shape)
         chosen = 1 + np.where(is_free, noisy, np.inf)[:, 1:-1].argmin(axis=1)
         inside[np.arange(len(inside)), chosen] = True
 
 
 class BestSets:
-    """For each of some growing sets, the stage at which its cut was most violated."""
+    """This keeps each of several growing sets as it was when its cut was most violated."""
 
     def __init__(self, inside: Mask) -> None:
         self._sets = inside.copy()

@@ -1,4 +1,4 @@
-"""Every loop that adds cuts ends by this test."""
+"""This test ends a loop that adds cuts, once its bound has almost stopped rising."""
 
 from collections.abc import Sequence
 

@@ -1,4 +1,4 @@
-"""Distances from coordinates: TSPLIB's rules, and unrounded ones for tables of requests."""
+"""These functions turn coordinates into distances, by TSPLIB's rules or with no rounding."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -18,14 +18,14 @@ def euclidean(points: Floats) -> Floats:
 
 
 def great_circle_km(points: Floats) -> Floats:
-    """Between rows of (longitude, latitude) in decimal degrees."""
+    """Return the distances between rows of (longitude, latitude) in decimal degrees."""
     distances = _of_each_pair(math.asin, _half_chords(points))
     distances *= 2 * _MEAN_EARTH_RADIUS_KM
     return distances
 
 
 def vectorised_great_circle_km(points: Floats) -> Floats:
-    """The distances that older logs were made for. Their last digits depend on the processor."""
+    """Return the distances of older logs, whose last digits depend on the processor."""
     return np.asarray(2 * _MEAN_EARTH_RADIUS_KM * np.arcsin(_half_chords(points)))
 
 
@@ -37,7 +37,7 @@ def _half_chords(points: Floats) -> Floats:
 
 
 def _of_each_pair(function: Callable[[float], float], symmetric: Floats) -> Floats:
-    """In place. NumPy's own arcsin and arccos give other last digits with AVX-512."""
+    """Apply `function` in place. NumPy's arcsin and arccos give other last digits with AVX-512."""
     for k, row in enumerate(symmetric):
         row[k:] = np.fromiter(map(function, row[k:].tolist()), float, len(row) - k)
         symmetric[k:, k] = row[k:]
@@ -75,7 +75,7 @@ def _geographical(points: Floats) -> Floats:
 
 
 class WeightRule(NamedTuple):
-    """LKH-3 multiplies a distance by the file's SCALE, or by `default_scale`, and then rounds."""
+    """As in LKH-3, a rule scales a distance by the file's SCALE or `default_scale`, then rounds."""
 
     axes: int
     distance: Callable[[Floats], Floats]

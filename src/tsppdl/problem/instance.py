@@ -1,4 +1,4 @@
-"""The instance type, and the pairing that makes one out of plain nodes."""
+"""This module defines an instance, and the pairing that makes one out of plain nodes."""
 
 import hashlib
 import json
@@ -35,14 +35,14 @@ def require_size(requests: int, limit: int, path: FilePath | None = None) -> Non
 
 @dataclass(frozen=True)
 class Pairing:
-    """The depots and each (pickup, delivery), as positions in a list of nodes."""
+    """A pairing gives the depots and each (pickup, delivery) as positions in a list of nodes."""
 
     start: int
     end: int
     requests: Sequence[tuple[int, int]]
 
     def request_order(self) -> list[int]:
-        """Sorted by pickup, so that the order of a file's rows does not matter."""
+        """Return the requests' indices sorted by pickup, so a file's row order does not matter."""
         return sorted(range(len(self.requests)), key=self.requests.__getitem__)
 
     def vertex_order(self) -> list[int]:
@@ -51,21 +51,21 @@ class Pairing:
 
 
 class Names(NamedTuple):
-    """The user's words for each vertex's place, empty if it has none, and for each request."""
+    """This holds the user's names for each vertex's place (empty if none) and for each request."""
 
     places: tuple[str, ...]
     requests: tuple[str, ...]
 
 
 class OtherLimit(NamedTuple):
-    """A second capacity in a file, which the route need not keep, with each request's load."""
+    """This holds a file's second capacity, which the route may exceed, and each request's load."""
 
     title: str
     capacity: float
     loads: tuple[float, ...]
 
     def verdict(self, tour: Sequence[int]) -> str:
-        """Whether a tour, given as vertices, keeps it."""
+        """Return a notice that says whether a tour, given as vertices, stays within this limit."""
         most = max(Load(self.loads, self.capacity).on_board(tour))
         verb = "exceeds" if most > as_written(self.capacity) else "keeps"
         return (
@@ -75,7 +75,7 @@ class OtherLimit(NamedTuple):
 
 
 class Reading(NamedTuple):
-    """How a table was understood, for showing to its user. It is no part of the problem."""
+    """A reading tells the user how a table was interpreted. It is not part of the problem."""
 
     cost_source: str = ""
     unit_of_costs: str = ""
@@ -90,24 +90,25 @@ _NOT_FROM_A_TABLE = Reading()
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Instance:
-    """One problem. Make it with `read_instance`, `instance_from_matrix` or `generate_instance`.
+    """An instance is one problem to solve: its requests, costs, loads and loading rule.
 
+    Make one with `read_instance`, `instance_from_matrix` or `generate_instance`.
     Vertex 0 is the depot, 1..n the pickups, n+1..2n their deliveries, and 2n+1 the end depot.
 
     Attributes:
-        name: What tables and plots call it.
+        name: The instance's name in tables and plots.
         cost: The (2n+2) x (2n+2) matrix over the vertices; infinite where an arc cannot be driven.
         nodes: What the input calls each vertex: a node number, or a row or label of a matrix.
-        coordinates: A row for each vertex, if they are known.
+        coordinates: The position of each vertex, one to a row, or None if unknown.
         weight_type: The TSPLIB rule that turns `coordinates` into `cost`, at this `scale`.
         names: The places and requests in the user's words, if the input has any.
         loads: The load of each request, in the order of the pickups, if the input has any.
-        capacity: The most that may be on board, or None for no limit.
+        capacity: The largest load that may be on board, or None for no limit.
         is_open: Whether the route ends at its last delivery. The end depot then costs nothing.
-        notices: What was left out of the input, or assumed for it.
+        notices: Messages about what was left out of the input, or assumed for it.
         reading: Where in a table the costs and loads were found, and their units. Internal.
         stacks: The loading rule: the number of stacks, or `"any"` if there is no rule.
-        stack_capacity: The most that may be on one of several stacks, or None for no limit.
+        stack_capacity: The largest load on any one of several stacks, or None for no limit.
     """
 
     name: str
@@ -193,7 +194,7 @@ class Instance:
 
     @cached_property
     def digest(self) -> str:
-        """Identifies the problem and its nodes, whatever file or name it came under."""
+        """A hash that identifies the problem and its nodes, whatever its file or name."""
         if all(isinstance(node, Integral) for node in self.nodes):
             content = hashlib.sha256(np.array(self.nodes, dtype="<i8").tobytes())
         else:
@@ -217,7 +218,7 @@ class Instance:
         return replace(self, stacks=ANY, stack_capacity=None)
 
     def opened(self) -> "Instance":
-        """The same, but ending at the last delivery."""
+        """Return a copy of the instance whose route ends at the last delivery."""
         cost = self.cost.copy()
         cost[:, -1] = 0.0
         notices = self.notices
@@ -245,7 +246,7 @@ def require_one_stack(instance: Instance, what: str) -> None:
 
 
 def require_solvable(instance: Instance, method: str, most_requests: int) -> None:
-    """Refuse an instance that is too large for a method, or that was altered into a wrong one."""
+    """Refuse an instance of the wrong size for a method, or with an invalid cost or load."""
     if not 1 <= instance.n <= most_requests:
         hint = ": `tour` finds short tours at larger sizes" if most_requests < MAX_REQUESTS else ""
         raise InputError(
@@ -263,14 +264,14 @@ def require_solvable(instance: Instance, method: str, most_requests: int) -> Non
 
 
 def drivable_arcs(size: int) -> Mask:
-    """All arcs but loops, those into the start or out of the end, and start to end."""
+    """Return all arcs except loops, those into the start or out of the end, and start to end."""
     drivable = ~np.eye(size, dtype=bool)
     drivable[:, 0] = drivable[-1, :] = drivable[0, -1] = False
     return drivable
 
 
 def usable_arcs(instance: Instance) -> Mask:
-    """The arcs that quick tests do not rule out. No feasible tour drives any other."""
+    """Return the arcs that quick tests do not rule out. No feasible tour drives any other."""
     arcs = instance.rule.usable_arcs() & np.isfinite(instance.cost)
     for resource in instance.resources:
         arcs &= resource.usable_arcs()
@@ -283,7 +284,7 @@ def usable_arcs(instance: Instance) -> Mask:
 
 
 def _drop_rivals_of_forced_arcs(arcs: Mask) -> None:
-    """Every tour drives the only arc out of a vertex, and so no other arc into that arc's head."""
+    """Drop the other arcs into the head of a vertex's only way out, which every tour drives."""
     has_one_way_out = np.count_nonzero(arcs, axis=1) == 1
     is_taken = arcs[has_one_way_out].any(axis=0)
     arcs[np.ix_(~has_one_way_out, is_taken)] = False

@@ -1,4 +1,4 @@
-"""The left side of an inequality as the costs of an instance, so that `solve` can maximise it."""
+"""This module turns an inequality's left side into costs, so that `solve` can maximise it."""
 
 from collections import defaultdict
 from collections.abc import Iterable
@@ -13,7 +13,7 @@ _LARGEST_COST = 2**53  # up to which a float holds every whole number
 
 
 class LeftSide:
-    """A sum over arcs, with each coefficient multiplied by `scale` and rounded to a whole number.
+    """A left side is a sum over arcs, with each coefficient multiplied by `scale` and rounded.
 
     Whole costs let a search prove a tight inequality exactly. What the rounding leaves out is
     added back by `upper_limit`.
@@ -41,7 +41,7 @@ class LeftSide:
         )
 
     def upper_limit(self, lower_bound: Fraction) -> Fraction:
-        """Return what no tour's sum exceeds, given a lower bound for `as_instance`."""
+        """Return an upper bound on every tour's sum, given a lower bound for `as_instance`."""
         # A tour drives one arc out of each vertex, so it gains at most one remainder from each.
         remainders: dict[int, Fraction] = defaultdict(Fraction)
         for (tail, _), value in self._scaled.items():

@@ -1,4 +1,4 @@
-"""The tour in a log, with the stack that each load goes on."""
+"""These functions read the tour in a log, with the stack that each load goes on."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
@@ -12,7 +12,7 @@ from tsppdl.problem.tour import Tour, tour_fault
 
 
 class LoadedTour(NamedTuple):
-    """`fault` is None if the tour is feasible with these stacks."""
+    """This holds a tour, its stacks, and its `fault`, which is None if it is feasible with them."""
 
     vertices: Tour
     stacks: Stacks
@@ -20,7 +20,7 @@ class LoadedTour(NamedTuple):
 
 
 def loaded_tour(instance: Instance, log: Mapping[str, Any]) -> LoadedTour:
-    """The stacks are those of the log's `route`. If it names none, they are searched for."""
+    """Return a log's tour with the stacks of its `route`, or search for stacks if it names none."""
     tour = tour_vertices(instance, log["tour"], log.get("vertices"))
     if not instance.rule.names_stacks:
         return LoadedTour(tour, (), tour_fault(instance, tour))
@@ -35,7 +35,7 @@ def loaded_tour(instance: Instance, log: Mapping[str, Any]) -> LoadedTour:
 
 
 def reusable_tour(instance: Instance, log: Mapping[str, Any]) -> dict[str, Any]:
-    """The tour of a log that may be another instance's, with its stacks if they serve here too."""
+    """Return the tour fields of any instance's log, with its stacks only if feasible here too."""
     bare = {"tour": log["tour"]}
     whole = {key: log[key] for key in ("tour", "vertices", "route") if key in log}
     try:

@@ -17,16 +17,16 @@ StackCount = int | Literal["any"]
 ANY: Final = "any"  # as many stacks as there are loads, which is no loading rule
 
 NameOfLoad = Callable[[int], str]
-"""Gives the user's words for the load of a request."""
+"""Such a function returns the user's name for the load of a request."""
 
 
 @dataclass(frozen=True)
 class LoadingRule(ABC):
-    """Other code asks the rule what it needs to know. The defaults restrict nothing.
+    """A loading rule tests tours and arcs for other code. Its default methods restrict nothing.
 
     Attributes:
         stacks: The number of stacks as the user states it.
-        stack_load: The loads, against the capacity of one stack.
+        stack_load: The loads, with the capacity of one stack as their limit.
         nests: Whether each load leaves before all that were loaded earlier. The cutting plane,
             branch-cut-and-price and the memetic algorithm rely on that.
         names_stacks: Whether a tour has to say which stack each load goes on.
@@ -70,7 +70,7 @@ class LoadingRule(ABC):
         return None
 
     def stack_finder(self) -> Callable[[Sequence[int]], Stacks | None]:
-        """Return a function that gives the stacks for a tour to name, or None if there are none."""
+        """Return a function that finds feasible stacks for a tour, or None if there are none."""
         return lambda tour: ()
 
 

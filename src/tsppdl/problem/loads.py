@@ -1,4 +1,4 @@
-"""Loads and capacities, compared exactly and as the decimals that the user wrote."""
+"""These functions compare loads and capacities exactly, as the decimals that the user wrote."""
 
 import math
 from collections.abc import Sequence
@@ -10,7 +10,7 @@ _DIGITS = 15  # as many as a float keeps; the loads of the largest instance stil
 
 
 class LoadUnits(NamedTuple):
-    """`loads[a]` is that of request a, with 0 for the empty stack in the first place."""
+    """This holds loads and a capacity as whole numbers. Request a has `loads[a]`; index 0 has 0."""
 
     loads: tuple[int, ...]
     capacity: int
@@ -21,17 +21,17 @@ class LoadUnits(NamedTuple):
 
     @property
     def changes(self) -> tuple[int, ...]:
-        """What each vertex adds to the load on board."""
+        """The amount that each vertex adds to the load on board."""
         return (*self.loads, *(-load for load in self.loads[1:]), 0)
 
 
 def as_written(amount: float) -> Fraction:
-    """The shortest decimal that gives this float, so 0.1 is exactly one tenth."""
+    """Return the shortest decimal that gives this float, so that 0.1 is exactly one tenth."""
     return Fraction(repr(float(amount)))
 
 
 def in_units(loads: Sequence[float], capacity: float) -> LoadUnits:
-    """Three loads of 0.1 fit a capacity of 0.3, though their floats do not.
+    """Return the loads and capacity as whole numbers, so that three loads of 0.1 fit into 0.3.
 
     Digits beyond the capacity's fifteenth are noise, and are rounded in favour of fitting.
     """
@@ -45,7 +45,7 @@ def in_units(loads: Sequence[float], capacity: float) -> LoadUnits:
 
 
 def load_fault(load: float, capacity: float, limit_name: str = "capacity") -> str | None:
-    """Why no tour can carry this load; None if one can."""
+    """Return why no tour can carry this load, or None if one can."""
     if not 0 <= load < math.inf:
         return f"has the load {load:.15g}, but a load must be a number of zero or more"
     if load > capacity and (capacity == 0 or in_units([load], capacity).binds):

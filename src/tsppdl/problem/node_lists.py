@@ -1,4 +1,4 @@
-"""Between a tour's vertices and the list of nodes that users see and give."""
+"""These functions convert between a tour's vertices and the list of nodes that users see."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
@@ -24,7 +24,7 @@ def tour_nodes(instance: Instance, tour: Sequence[int]) -> tuple[Node, ...]:
 
 
 def tour_vertices(instance: Instance, listed: Any, vertices: Any = None) -> Tour:
-    """The vertices that a list of nodes stands for, which need not be a feasible tour.
+    """Return the vertices that a list of nodes stands for, which need not be a feasible tour.
 
     Where requests share nodes, `vertices` from a result settles which stop is which. Without it,
     a feasible reading is searched for.
@@ -49,7 +49,7 @@ def tour_vertices(instance: Instance, listed: Any, vertices: Any = None) -> Tour
 
 
 def _plain_reading(instance: Instance, nodes: Sequence[Node]) -> Tour:
-    """Unload the top if it goes here, and else take the first stop of this node not yet made."""
+    """Read each node as the top load's delivery if it can be, or else as its first unused stop."""
     n, end = instance.n, len(instance.nodes) - 1
     stops: dict[Node, list[int]] = defaultdict(list)
     for vertex, node in enumerate(instance.nodes):
@@ -76,7 +76,7 @@ def _has_each_stop_once(instance: Instance, nodes: Sequence[Node]) -> bool:
 
 
 def _best_reading(instance: Instance, nodes: Sequence[Node]) -> Tour | None:
-    """Return a reading that has stacks, or else one that is feasible in all else."""
+    """Return a reading with feasible stacks, or else one that is feasible apart from its stacks."""
     stacks_of = instance.rule.stack_finder()
     first = None
     for reading in _readings(instance, nodes):
@@ -87,7 +87,7 @@ def _best_reading(instance: Instance, nodes: Sequence[Node]) -> Tour | None:
 
 
 def _readings(instance: Instance, nodes: Sequence[Node]) -> Iterator[Tour]:
-    """Yield the readings that keep the capacity, by a depth-first search.
+    """Yield the readings that stay within the capacity, by a depth-first search.
 
     A pickup's request is chosen only when it is delivered, as both of its ends are known then.
     """

@@ -1,4 +1,4 @@
-"""What made a result: the code, the libraries and the machine."""
+"""This module records the code, the libraries and the machine that made a result."""
 
 import platform
 from typing import Any
@@ -9,7 +9,7 @@ from tsppdl.base.source_digest import module_file, source_digest
 
 
 def provenance(solver_module: str, libraries: dict[str, str]) -> dict[str, Any]:
-    """The code behind a result is its solver and the reader, with all that those import."""
+    """Describe a run. The code digest covers the solver, the reader and all that they import."""
     roots = map(module_file, (solver_module, "tsppdl.formats.read"))
     return {
         "tsppdl": __version__,

@@ -26,7 +26,7 @@ class Fault(NamedTuple):
 
 
 class Resource(ABC):
-    """The tours that these methods take start at the depot, and may be unfinished."""
+    """A resource tests tours against its limit. They start at the depot, and may be unfinished."""
 
     @abstractmethod
     def fingerprint(self) -> bytes:
@@ -71,7 +71,7 @@ class Load(Resource):
         return (np.array([*self.amounts, self.capacity], "<f8") + 0.0).tobytes()  # with no -0.0
 
     def usable_arcs(self) -> Mask:
-        """Rule out each arc that has two loads on board at one end which do not fit together."""
+        """Return all arcs except those that force two loads on board which do not fit together."""
         n = len(self.amounts)
         loads = np.array(self.units.loads[1:])
         fit_together = loads[:, None] <= self.units.capacity - loads

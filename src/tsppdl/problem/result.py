@@ -1,4 +1,4 @@
-"""The result of `bound`, `tour` or `solve`, and its JSON form."""
+"""This module defines the result of `bound`, `tour` or `solve`, and its JSON form."""
 
 import json
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -32,21 +32,21 @@ _FIELD_TYPES: dict[str, Any] = {
 }
 
 Progress = Callable[[float, float | None, float | None], None]
-"""Gets the seconds so far, the lower bound and the upper bound, None where there is none."""
+"""A progress callback gets the seconds so far, and the lower and upper bounds (None if absent)."""
 
 
 @dataclass(frozen=True, repr=False)
 class Result:
-    """What `bound`, `tour` or `solve` found.
+    """A result holds what `bound`, `tour` or `solve` found.
 
     Attributes:
         kind: The name of the function that made it.
         status: How the run ended; docs/logs.md lists the values.
-        lower_bound: No tour is shorter than this; None if the run has no bound.
+        lower_bound: A lower bound on the length of every tour; None if the run has no bound.
         upper_bound: The length of `tour`; None if there is none.
         tour: The input's nodes in driving order, the depot first, or None.
-        cpu_seconds: Of building and solving, without start-up or compilation.
-        wall_seconds: The same by the clock on the wall.
+        cpu_seconds: The CPU time of building and solving, without start-up or compilation.
+        wall_seconds: The wall-clock time of building and solving.
         details: The log's other fields, by their names in its JSON.
     """
 
@@ -61,12 +61,12 @@ class Result:
 
     @property
     def notices(self) -> list[str]:
-        """What was left out of the input, or assumed for it."""
+        """The messages about what was left out of the input, or assumed for it."""
         return list(self.details.get("notices", ()))
 
     @property
     def gap(self) -> float | None:
-        """100 (UB - LB) / UB, in percent. It is None if the result lacks either bound."""
+        """The gap 100 (UB - LB) / UB, in percent. None if a bound is missing, or LB < UB = 0."""
         return percent_gap(self.upper_bound, self.lower_bound)
 
     @property
@@ -87,7 +87,7 @@ class Result:
         return f"<Result of {', '.join(facts)}, {self.cpu_seconds:.2f} s>"
 
     def to_dict(self) -> dict[str, Any]:
-        """The log: every field by its name in the JSON."""
+        """Return the log, with every field under its name in the JSON."""
         return {
             "format_version": FORMAT_VERSION,
             "kind": self.kind,
@@ -101,7 +101,7 @@ class Result:
         }
 
     def to_json(self) -> str:
-        """One top-level field a line: readable, yet compact where the trace is long."""
+        """Return the log as JSON with one top-level field per line, to be readable yet short."""
         fields = (
             f" {json.dumps(key)}: {_json(value, tight=key in ('certificate', 'learnt'))}"
             for key, value in self.to_dict().items()
@@ -207,7 +207,7 @@ def read_result(path: str | PathLike[str]) -> Result:
 
 
 def read_log(path: str | PathLike[str]) -> dict[str, Any]:
-    """A stored result, refused if a later release wrote it."""
+    """Return a stored result as a dictionary. Refuse it if its format is of a later release."""
     return parse_log(read_text(path), path)
 
 

@@ -1,4 +1,4 @@
-"""A tour as a driver reads it: stop by stop."""
+"""These functions describe a tour stop by stop, as a driver reads it."""
 
 from collections import Counter
 from collections.abc import Hashable, Mapping, Sequence
@@ -10,15 +10,12 @@ from tsppdl.problem.stack_assignment import Stacks
 
 
 def request_name(instance: Instance, request: int) -> str:
-    """The user's own, or else the node of its pickup."""
+    """Return the user's name for a request, or else the node of its pickup."""
     return instance.names.requests[request - 1] if instance.names else str(instance.nodes[request])
 
 
 def places_of(instance: Instance) -> list[Hashable]:
-    """Where each vertex is: its point, or else its place's name, or else its node.
-
-    The end of an open route is nowhere, so it is left out.
-    """
+    """Return each vertex's point, else place name, else node. Leave out an open route's end."""
     places: list[Hashable] = list(instance.nodes)
     if instance.coordinates is not None:
         places = list(map(tuple, instance.coordinates.tolist()))
@@ -30,7 +27,7 @@ def places_of(instance: Instance) -> list[Hashable]:
 def route_stops(
     instance: Instance, tour: Sequence[int], stacks: Stacks = ()
 ) -> list[dict[str, Any]]:
-    """`depth` and `on_board` are as the vehicle leaves the stop, and `cost` as it arrives.
+    """Return the stops. `depth` and `on_board` are those on leaving, and `cost` that on arriving.
 
     With `stacks`, each stop has its `stack`, which is None at a depot, and `depth` is that stack's.
     """
@@ -65,7 +62,7 @@ def route_stops(
 
 
 def loading_plan(stops: Sequence[Mapping[str, Any]]) -> list[dict[int, tuple[str, ...]]]:
-    """For each stop of a route: the requests on each stack as it is left, from the bottom up."""
+    """Return the requests on each stack, from the bottom up, as the vehicle leaves each stop."""
     used = sorted({stop["stack"] for stop in stops if stop.get("stack")})
     contents: dict[int, tuple[str, ...]] = dict.fromkeys(used, ())
     plan = []
@@ -80,7 +77,7 @@ def loading_plan(stops: Sequence[Mapping[str, Any]]) -> list[dict[int, tuple[str
 
 
 def _action_at(vertex: int, n: int) -> tuple[str, int]:
-    """With the request that it concerns, which is 0 at a depot."""
+    """Return the action at a vertex, and its request, which is 0 at a depot."""
     if vertex == 0:
         return "start", 0
     if vertex <= n:

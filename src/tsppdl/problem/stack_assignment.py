@@ -1,4 +1,4 @@
-"""Finding a stack for each load of a tour that names none.
+"""This module finds a stack for each load of a tour that names none.
 
 Two loads *cross* if the first to be picked up is delivered while the other is on board. Loads that
 cross need different stacks, so this is a colouring problem, and NP-hard in general.
@@ -11,7 +11,7 @@ from tsppdl.base.errors import InputError
 from tsppdl.problem.loads import LoadUnits
 
 Stacks = tuple[int, ...]
-"""The stack of each request, from 1, in the order of the pickups. Empty if there is no choice."""
+"""This lists each request's stack, from 1, in the order of the pickups. Empty means none named."""
 
 MAX_WORK = 100_000_000  # in heights that the search looks at
 
@@ -28,7 +28,7 @@ class Undecided(InputError):
 
 
 class StackFinder:
-    """All tours that one finder is asked about share one limit on its work."""
+    """A finder assigns loads to stacks. All tours that it is given share one limit on its work."""
 
     def __init__(self, stack_count: int, units: LoadUnits, max_work: float = MAX_WORK) -> None:
         self._n = len(units.loads) - 1
@@ -38,7 +38,7 @@ class StackFinder:
         self._work_left = max_work
 
     def stacks_of(self, tour: Sequence[int]) -> Stacks | None:
-        """None if there are none. The tour must be feasible but for its stacks."""
+        """Return feasible stacks, or None if none exist. The tour must be otherwise feasible."""
         if self._stack_count == 2:
             colours = self._two_colours(tour)
             if colours is None or not self._has_capacity:
@@ -54,7 +54,7 @@ class StackFinder:
             )
 
     def _deliveries(self, tour: Sequence[int]) -> Iterator[tuple[list[int], int]]:
-        """For each: the requests on board in loading order, and the place of the one delivered."""
+        """Yield at each delivery the requests on board, in loading order, and its own index."""
         on_board: list[int] = []
         for vertex in tour[1:-1]:
             if vertex <= self._n:
@@ -88,7 +88,7 @@ class StackFinder:
         return tuple(colours[1:])
 
     def _search(self, tour: Sequence[int]) -> Stacks | None:
-        """Depth first. A load's stack is chosen when it is delivered, and no state is met twice."""
+        """Search depth first, choosing a load's stack at its delivery and repeating no state."""
         deliveries = list(self._deliveries(tour))
         stacks = [0] * self._n
         seen: list[set[tuple[_Heights, ...]]] = [set() for _ in deliveries]
@@ -112,10 +112,7 @@ class StackFinder:
     def _choices(
         self, heights: Sequence[_Heights], on_board: Sequence[int], place: int
     ) -> Iterator[tuple[int, list[_Heights]]]:
-        """Each stack that a delivery can come from, with the heights after it.
-
-        The first are those that close the stack to the fewest other loads.
-        """
+        """Yield a delivery's possible stacks with the new heights, fewest loads shut out first."""
         heights = [(*old, *[0] * (len(on_board) - len(old))) for old in heights]
         untouched = [(*old[:place], *old[place + 1 :]) for old in heights]
         choices = []

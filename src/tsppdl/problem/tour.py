@@ -10,7 +10,7 @@ from tsppdl.problem.resources import Fault
 from tsppdl.problem.stack_assignment import Stacks
 
 Tour = tuple[int, ...]
-"""Vertices in driving order, from 0 to 2n+1."""
+"""A tour lists the vertices in driving order, from 0 to 2n+1."""
 
 
 def tour_length(instance: Instance, tour: Sequence[int]) -> float:
@@ -18,17 +18,17 @@ def tour_length(instance: Instance, tour: Sequence[int]) -> float:
 
 
 def one_by_one(n: int) -> Tour:
-    """The tour that delivers each request straight after picking it up."""
+    """Return the tour that delivers each request straight after picking it up."""
     return (0, *(vertex for i in range(1, n + 1) for vertex in (i, n + i)), 2 * n + 1)
 
 
 def on_one_stack(instance: Instance) -> Stacks:
-    """The stacks of a tour that obeys LIFO."""
+    """Return the stacks of a LIFO tour: stack 1 for every load, if the rule names stacks."""
     return (1,) * instance.n if instance.rule.names_stacks else ()
 
 
 def separate_stacks(tour: Sequence[int]) -> Stacks:
-    """Each load goes on the first stack that is empty, of as many as it takes."""
+    """Return stacks that put each load on the first empty stack, using as many as it takes."""
     n = len(tour) // 2 - 1
     stacks = [0] * n
     empty = set(range(1, n + 1))
@@ -42,7 +42,7 @@ def separate_stacks(tour: Sequence[int]) -> Stacks:
 
 
 def renumbered(tour: Sequence[int], stacks: Sequence[int]) -> Stacks:
-    """The same stacks, numbered from 1 in the order of their first use."""
+    """Return the same stacks, numbered from 1 in the order of their first use."""
     used = dict.fromkeys(stacks[vertex - 1] for vertex in tour if 0 < vertex <= len(stacks))
     number = {stack: k for k, stack in enumerate(used, start=1)}
     return tuple(number[stack] for stack in stacks)

@@ -1,1 +1,1 @@
-"""Checks the certificates for several stacks. docs/stacks_certificate.md has the proof."""
+"""These modules check certificates for several stacks. docs/stacks_certificate.md has the proof."""

@@ -1,4 +1,4 @@
-"""The problem in whole numbers, as a tour sees it that is driven forwards or backwards.
+"""This module states the problem in whole numbers, for tours driven forwards or backwards.
 
 A set of requests is a *word*, whose bit r stands for request r+1.
 """
@@ -16,7 +16,7 @@ from tsppdl.problem.instance import Instance, usable_arcs
 
 
 class Weigher:
-    """Adds up a weight for each request in each of an array of words, a byte at a time."""
+    """A weigher sums the weights of the requests in each word of an array, a byte at a time."""
 
     def __init__(self, weights: Sequence[int] | Indices) -> None:
         padded = np.pad(np.array(weights, np.int64), (0, -len(weights) % 8))
@@ -30,15 +30,16 @@ class Weigher:
 
 
 class Direction:
-    """Backwards, pickups and deliveries change places, and so do the two depots.
+    """A direction is the problem or its reverse, which swaps pickups with deliveries, and depots.
 
     Attributes:
-        mirror: What the other direction calls each vertex.
-        cost: Rounded down to units of 2^-scale, and at most `MAX_SWEEP_VALUE`, as barred arcs are.
+        mirror: The number of each vertex in the other direction.
+        cost: The arc costs, rounded down to units of 2^-scale and capped at `MAX_SWEEP_VALUE`,
+            which is also the cost of a forbidden arc.
         pickup_bit: By vertex, the word of its request if it is a pickup, and otherwise 0.
-        delivery_bit: The same for deliveries.
+        delivery_bit: By vertex, the word of its request if it is a delivery, and otherwise 0.
         pickups_before: By vertex, the word of the pickups that no path leads to from it.
-        deliveries_before: The same for deliveries.
+        deliveries_before: By vertex, the word of the deliveries that no path leads to from it.
     """
 
     def __init__(self, instance: Instance, scale: int, *, is_backward: bool) -> None:
@@ -65,7 +66,7 @@ class Direction:
         self._measures = [(Weigher(w[1:]), limit) for w, limit in measures if sum(w) > limit]
 
     def trips(self, requests: Indices) -> Indices:
-        """T of each word. The loads on board never need more than one."""
+        """Return T, a lower bound on each word's trips. It is at most 1 for the loads on board."""
         trips: Indices = (requests != 0).astype(np.int64)
         for weigh, limit in self._measures:
             trips = np.maximum(trips, -(-weigh(requests) // limit))

@@ -1,4 +1,4 @@
-"""A certificate's duals for one direction, and their bound on the rest of a tour from any state."""
+"""This module turns one direction's duals into a bound on the rest of a tour from any state."""
 
 from collections.abc import Mapping
 from typing import Any, NamedTuple
@@ -24,7 +24,7 @@ _SET_COUNTS = {"last": (1,), "first": (1,), "carry": (1,), "cycle": (2, 3)}
 
 
 class Words(NamedTuple):
-    """A set of stops, or an array of such sets."""
+    """This holds a set of stops, or an array of such sets, as words of pickups and deliveries."""
 
     pickups: Any
     deliveries: Any
@@ -54,7 +54,7 @@ class CountingCut:
         ]
 
     def arcs(self) -> Mask:
-        """Those that it counts."""
+        """Return the arcs that the cut counts."""
         n = self._direction.n
         vertices = np.arange(2 * n + 2)
         counted = np.zeros((len(vertices), len(vertices)), bool)
@@ -72,7 +72,7 @@ class CountingCut:
         return counted
 
     def need(self, unvisited: Words, last: Words) -> Any:
-        """F: how many of its arcs a tour still has to drive."""
+        """Return F, a lower bound on how many of the cut's arcs a tour still has to drive."""
         waiting, undelivered = unvisited
         stops = self._sets[0]
         if self._family == "last":
@@ -92,7 +92,7 @@ class CountingCut:
 
 
 class Estimate:
-    """The function h. `reduced_cost` is the least by which a move costs more than h falls."""
+    """The estimate h bounds the cost to come. A move costs at least h's drop + `reduced_cost`."""
 
     def __init__(self, duals: Mapping[str, Any], direction: Direction) -> None:
         n = direction.n

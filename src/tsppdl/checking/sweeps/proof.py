@@ -1,4 +1,4 @@
-"""The bound that a certificate's duals prove, by themselves or with sweeps up to its target."""
+"""This module computes the bound that a certificate's duals prove, alone or with sweeps."""
 
 import math
 from collections.abc import Mapping
@@ -20,7 +20,7 @@ _MAX_TARGET = 2**60
 
 
 def swept_bound(instance: Instance, certificate: Mapping[str, Any]) -> Fraction | None:
-    """No tour is shorter than this. None proves that there is no tour at all."""
+    """Return the lower bound that the certificate proves, or None if it proves there is no tour."""
     require_solvable(instance, "this kind of certificate", MAX_STACKS_REQUESTS)
     scale = whole(certificate["scale"], -_MAX_SCALE, _MAX_SCALE, "its scale")
     forward = Estimate(certificate["forward"], Direction(instance, scale, is_backward=False))

@@ -1,4 +1,4 @@
-"""The two sweeps without stacks, which keep every state of every tour that is below the target.
+"""The two sweeps without stacks together keep every state of every tour below the target.
 
 The *code* of a set of visited stops is the sum of 3^r over them, for the stop of request r+1.
 """
@@ -19,7 +19,7 @@ _UNREACHED = 2**62
 
 
 class Layer(NamedTuple):
-    """States with one number of visited stops, in the order of their codes."""
+    """A layer holds the states with one number of visited stops, in the order of their codes."""
 
     codes: Indices
     lasts: Indices
@@ -27,7 +27,7 @@ class Layer(NamedTuple):
 
 
 class Moves(NamedTuple):
-    """Each is from a state, by its place in a layer, to a stop, at a cost from the depot."""
+    """Each move has a state's index in its layer, the next stop, and the cost from the depot."""
 
     states: Indices
     stops: Indices
@@ -35,7 +35,7 @@ class Moves(NamedTuple):
 
 
 class Allowance:
-    """The states that the sweeps may still keep."""
+    """An allowance counts how many more states the sweeps may keep."""
 
     def __init__(self, states: int) -> None:
         self._left = states
@@ -52,7 +52,7 @@ def code_change(n: int, stops: Indices) -> Indices:
 
 
 def guided_moves(direction: Direction, layer: Layer, opposite: Layer, target: int) -> Moves:
-    """To states that the other direction has kept, where both costs add up to below the target."""
+    """Return the moves to states of `opposite` whose two costs sum to less than the target."""
     unvisited = 3**direction.n - 1 - layer.codes
     first = np.searchsorted(opposite.codes, unvisited, side="left")
     counts = np.searchsorted(opposite.codes, unvisited, side="right") - first
@@ -65,7 +65,7 @@ def guided_moves(direction: Direction, layer: Layer, opposite: Layer, target: in
 
 
 class RelaxedSweep:
-    """A state's *priority* is 2g + h - h', where h is `ahead` and h' is `behind`."""
+    """This sweep prunes by *priority* 2g + h - h', for cost g, h = `ahead` and h' = `behind`."""
 
     def __init__(self, ahead: Estimate, behind: Estimate, target: int) -> None:
         self._ahead = ahead
@@ -77,7 +77,7 @@ class RelaxedSweep:
         self._everyone = (1 << self._direction.n) - 1
 
     def layers(self, guide: list[Layer], allowance: Allowance) -> list[Layer]:
-        """Of 1 to 2n stops. `guide` has those of the other direction, or none, and is used up."""
+        """Return the layers of 1 to 2n stops, and empty `guide`, the other direction's if any."""
         layers = []
         at_depot = (0, 0, 0, self._ahead.at_depot(), self._everyone, self._everyone)
         fields = [np.array([value], np.int64) for value in at_depot]
@@ -104,7 +104,7 @@ class RelaxedSweep:
         waiting: Indices,
         undelivered: Indices,
     ) -> list[Indices]:
-        """The same six fields, for the children that are kept."""
+        """Return the six fields from `codes` to `undelivered` for the children that are kept."""
         direction = self._direction
         guided = guided_moves(direction, Layer(codes, lasts, costs), opposite, self._target)
         states, stops = np.nonzero(self._least_rise[lasts] < self._target - priorities[:, None])
@@ -145,6 +145,6 @@ class RelaxedSweep:
 
 
 def _chunks(codes: Indices) -> Iterator[slice]:
-    """At least one, and none splits the states of a code."""
+    """Return one or more slices of a layer, none of which splits the states of one code."""
     starts = np.unique(np.searchsorted(codes, codes[::_CHUNK])).tolist() or [0]
     return (slice(first, end) for first, end in pairwise([*starts, len(codes)]))

@@ -1,4 +1,4 @@
-"""The sweep with stacks, through the states that the relaxed sweeps have kept.
+"""The sweep with stacks searches through the states that the relaxed sweeps have kept.
 
 A state's *loading* has a column for each load on board, in loading order, and then columns of
 zeros. Row 0 has the requests. Row k has the most that has stood above each load if it is on stack
@@ -40,7 +40,7 @@ class StackedSweep:
         self._loads = np.array(loads, np.min_scalar_type(-2 * capacity - 2))
 
     def reaches_the_end(self, guide: Sequence[Layer], allowance: Allowance) -> bool:
-        """Whether a tour is below the target. `guide` has the layers of the other direction."""
+        """Return whether a tour is below the target. `guide` has the other direction's layers."""
         zero = np.zeros(1, np.int64)
         states = _States(zero, zero, zero, np.zeros((1, 1 + self._stack_count, 0), np.int8))
         for opposite in reversed(guide):
@@ -73,7 +73,7 @@ class StackedSweep:
             yield self._unloaded(unloading, stack)
 
     def _unloaded(self, states: _States, stack: int) -> _States:
-        """Those in which the last stop's load can come from this stack, without that load."""
+        """Unload the last stop's load from this stack, and return the states that allow it."""
         requests = states.lasts - self._direction.n
         places = (states.loadings[:, 0] == requests[:, None]).argmax(axis=1)
         tops = states.loadings[np.arange(len(places)), stack, places] + self._loads[requests]
@@ -101,14 +101,14 @@ class StackedSweep:
 
 
 def _fingerprints(rows: Indices) -> Indices:
-    """Equal for equal rows. They serve only to sort, so nothing rests on their being different."""
+    """Return a hash of each row. Hashes serve only to sort, so a collision affects no proof."""
     factors = np.random.default_rng(0).integers(2**62, size=rows.shape[-1])
     fingerprints: Indices = np.einsum("...i,i", rows, factors, dtype=np.int64)
     return fingerprints
 
 
 def _distinct(parts: list[_States]) -> _States:
-    """Equal states that come to lie side by side become one, at the least of their costs."""
+    """Merge the equal states that sorting by hash makes adjacent, at the least of their costs."""
     states = _States(*map(np.concatenate, zip(*parts, strict=True)))
     parts.clear()
     if not len(states.codes):

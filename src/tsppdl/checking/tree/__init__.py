@@ -1,1 +1,1 @@
-"""The checker of a certificate from `solve`. docs/certificate.md has the format and the proof."""
+"""These modules check the certificate of a branching tree, as docs/certificate.md describes."""

@@ -1,4 +1,4 @@
-"""The three questions on which a tree may branch, and what their answers leave of the tours."""
+"""This module defines a tree's three kinds of branch, and the subproblems that they make."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
@@ -11,21 +11,21 @@ from tsppdl.checking.tree.tree_rows import ArcCut, leaving_arcs
 
 
 class ArcBranch(NamedTuple):
-    """Does the tour drive from `tail` to `head`?"""
+    """This branch asks whether the tour drives from `tail` to `head`."""
 
     tail: int
     head: int
 
 
 class ParentBranch(NamedTuple):
-    """Is `request` loaded directly on `parent`?"""
+    """This branch asks whether `request` is loaded directly on `parent`."""
 
     parent: int
     request: int
 
 
 class SetBranch(NamedTuple):
-    """Does the tour leave these vertices at least `exits` times?"""
+    """This branch asks whether the tour leaves these vertices at least `exits` times."""
 
     vertices: Sequence[int]
     exits: int
@@ -52,7 +52,7 @@ def read_branch(entry: Mapping[str, Any], n: int) -> Branch:
 
 
 class Subproblem:
-    """The tours that give the answers on a path from the root, which grows and shrinks at its end.
+    """A subproblem is the set of tours that give the answers on a path from the root.
 
     It counts the answers that forbid each arc and each parent, so that one can be taken back.
     """
@@ -63,7 +63,7 @@ class Subproblem:
         self._parent_bans = np.eye(n + 1, dtype=np.int32)
         self._path: list[tuple[Branch, bool]] = []
         self.set_answers: list[tuple[SetBranch, bool]] = []
-        """From the root down. Each stands for a row."""
+        """This lists the answers to set branches, from the root down. Each stands for a row."""
 
     @property
     def allowed_arcs(self) -> Mask:

@@ -1,4 +1,4 @@
-"""The contexts of an instance: the request on top of the stack, with the level of the load.
+"""A context is the request on top of the stack, together with the level of the load on board.
 
 Each load takes a whole number of levels, and loads that fit together take at most `levels`. The
 context with request k on top, or 0 for none, at level l has the number l (n+1) + k.
@@ -27,7 +27,7 @@ class Contexts:
         else:
             self._read_load_levels(load_levels)
         self.opened = self._opened()
-        """By context and request, the context that loading it opens; 0 if no tour can do so."""
+        """`opened[c, b]` is the context that loading b in c opens, or 0 if no tour can do so."""
 
     def _round_down(self) -> None:
         self.load_levels = [load * self.levels // max(1, self.capacity) for load in self.loads]
@@ -37,7 +37,7 @@ class Contexts:
         ]
 
     def _read_load_levels(self, listed: Any) -> None:
-        """A knapsack's dynamic programme finds the least weight that reaches each level."""
+        """Read the levels, and verify them by a knapsack of the least weight for each level."""
         self.load_levels = [0, *whole_numbers(listed, 0, self.levels, "a load level")]
         if len(self.load_levels) != self.n + 1:
             raise Rejected(f"the certificate needs {self.n} numbers in `load_levels`")
@@ -67,7 +67,7 @@ class Contexts:
         return opened
 
     def _levels_with_on_top(self, k: int) -> set[int]:
-        """The levels that request k makes on top of some of the others."""
+        """Return the levels that request k can reach on top of some of the others."""
         if k == 0:
             return {0}
         made = {self.load_levels[k]}

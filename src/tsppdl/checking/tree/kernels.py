@@ -1,4 +1,4 @@
-"""The checker's inner loops, in 64-bit integers. NUMBA_DISABLE_JIT=1 runs them as plain Python.
+"""The checker's inner loops use 64-bit integers. NUMBA_DISABLE_JIT=1 runs them as plain Python.
 
 Nothing overflows. An arc costs at most 2 LIMIT. A loading dual, a linking dual and all rows
 together each move a step's reduced cost by at most LIMIT. So a step that is allowed lies within
@@ -26,7 +26,7 @@ Whole = NDArray[np.int64]
 
 
 class StepGraph(NamedTuple):
-    """The steps that a leaf allows."""
+    """A step graph holds the steps that a leaf allows."""
 
     reduced_costs: Whole  # by tail and head, after the loading duals and the arc cuts
     allowed_parents: Mask  # by k and b: whether b may be loaded directly on k
@@ -34,14 +34,14 @@ class StepGraph(NamedTuple):
 
 
 class LinkingDuals(NamedTuple):
-    """By context. `least_walks` fills in those that the leaf does not list."""
+    """This holds each context's linking dual. `least_walks` may set those that a leaf omits."""
 
     values: Whole
     is_listed: Mask
 
 
 class BlockCuts(NamedTuple):
-    """The `context` and `descent` cuts of a leaf. See `BlockCut` for what each of them says."""
+    """This holds a leaf's `context` and `descent` cuts. `BlockCut` explains what each says."""
 
     duals: Whole  # by cut
     target_contexts: Mask  # by cut and context
@@ -64,9 +64,9 @@ def subtract_arc_cut(reduced_costs: Whole, weights: NDArray[np.int16], dual: int
 def least_walks(
     graph: StepGraph, linking: LinkingDuals, cuts: BlockCuts, most_cycles: int
 ) -> tuple[Whole, int]:
-    """For each k, the least of D(c) - z(c) over its contexts c: cheapest walk less linking dual.
+    """Return for each k the least D(c) - z(c), cheapest walk less linking dual, of its contexts c.
 
-    Also counts the contexts that have a negative cycle. Once there are more than `most_cycles`,
+    Also return how many contexts have a negative cycle. Once there are more than `most_cycles`,
     it gives up, and the first result means nothing.
     """
     context_count, size = graph.opened.shape
@@ -99,7 +99,7 @@ def least_walks(
 
 @compiled
 def _fill_steps(steps: Whole, context: int, graph: StepGraph, linking: LinkingDuals) -> None:
-    """`steps[a, b]` becomes the reduced cost of step (a, b) in this context, before block cuts."""
+    """Set `steps[a, b]` to the reduced cost of step (a, b) in this context, before block cuts."""
     n = len(steps) - 1
     k = context % (n + 1)
     last_head = n + k if k else 2 * n + 1
@@ -170,7 +170,7 @@ def _subtract(values: Whole, amounts: Whole) -> None:
 
 @compiled
 def _bellman_ford(steps: Whole) -> tuple[int, bool]:
-    """The cheapest walk from 0 to 0 over at most n requests, and whether a cycle is negative."""
+    """Return the least cost from 0 to 0 via at most n requests, and whether a cycle is negative."""
     n = len(steps) - 1
     # By the request that it loads last: the cheapest walk so far, and the same a round earlier.
     distance = np.full(n + 1, _UNREACHED)
@@ -187,7 +187,7 @@ def _bellman_ford(steps: Whole) -> tuple[int, bool]:
         for a in range(1, n + 1):
             if has_improved[a]:
                 _extend(distance, earlier[a], steps[a])
-    # A step to 0 ends a walk, and no walk goes on from there.
+    # A step to 0 ends a walk, and no walk continues from there.
     cheapest = min(distance[0], _NO_WALK)
     has_cycle = False
     for a in range(1, n + 1):
@@ -205,7 +205,7 @@ def _extend(distance: Whole, so_far: int, onward: Whole) -> None:
 
 
 class ClusterProblem(NamedTuple):
-    """A few requests whose vertices have been moved to clusters."""
+    """A cluster problem has a few requests, with each vertex replaced by its cluster."""
 
     distances: Whole  # by two clusters
     pickups: Whole  # by request, the cluster of its pickup
@@ -218,7 +218,7 @@ class ClusterProblem(NamedTuple):
 
 @compiled
 def shortest_cluster_tour(problem: ClusterProblem) -> int:
-    """The shortest LIFO tour, by dynamic programming over the subsets of the requests.
+    """Return the shortest LIFO tour's length, by dynamic programming over subsets of requests.
 
     `best[room, subset, u, v]` is the shortest way from cluster u to v that serves `subset`, a set
     of bits, with at most `room` levels on board. It loads some request a, serves a part of the
@@ -251,7 +251,7 @@ def shortest_cluster_tour(problem: ClusterProblem) -> int:
 def _after_loading(
     best: Whole, problem: ClusterProblem, a: int, others: int, room: int, end: int
 ) -> int:
-    """The shortest way from a's pickup to `end` that delivers a and serves `others`."""
+    """Return the least distance from a's pickup to `end` that delivers a and serves `others`."""
     pickup = problem.pickups[a]
     delivery = problem.deliveries[a]
     room_on_top = room - problem.load_levels[a]

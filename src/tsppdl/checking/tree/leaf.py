@@ -1,4 +1,4 @@
-"""The bound of one leaf, in whole numbers of a unit of 2^-scale.
+"""This module computes the bound of one leaf, in whole units of 2^-scale.
 
 A tour is one walk for each context that it opens: from the context's request, over the requests
 loaded directly on it, to its delivery. Take any loading duals w, any linking duals z, and duals
@@ -43,7 +43,7 @@ _CACHED_ROW_BYTES = 2**27
 
 
 class DualSolution(NamedTuple):
-    """What a leaf holds, in units of 2^-scale."""
+    """A dual solution holds a leaf's multipliers, in units of 2^-scale."""
 
     scale: int
     loading_duals: Sequence[int]  # `visits` in the JSON
@@ -61,7 +61,7 @@ class DualSolution(NamedTuple):
 def read_leaf(
     leaf: Mapping[str, Any], contexts: Contexts, all_cuts: Sequence[Definition], set_branches: int
 ) -> DualSolution:
-    """`set_branches` is the number of them above this leaf."""
+    """Return a leaf's validated duals. `set_branches` counts the set branches above the leaf."""
     linked_contexts, linking_duals = unzipped(leaf["links"], "links")
     cut_numbers, cut_duals = unzipped(leaf["cuts"], "cuts")
     whole_numbers(cut_numbers, 0, len(all_cuts) - 1, "a cut")
@@ -92,7 +92,7 @@ def read_leaf(
 
 
 class LeafBounds:
-    """Computes the bounds of one tree's leaves, and keeps a limited store of what they share."""
+    """This computes the bounds of one tree's leaves, and caches the costs and rows they share."""
 
     def __init__(
         self, cost: Floats, possible_arcs: Mask, contexts: Contexts, allowance: Allowance
@@ -106,7 +106,7 @@ class LeafBounds:
         self._row_of = lru_cache(_CACHED_ROW_BYTES // row_bytes)(lambda cut: cut.row())
 
     def bound(self, subproblem: Subproblem, duals: DualSolution) -> Fraction:
-        """No tour of the subproblem is shorter."""
+        """Return the lower bound that these duals prove for the tours of the subproblem."""
         n = self._contexts.n
         paid_by_all, costs = self._whole_costs(duals.scale)
         total = paid_by_all + sum(duals.loading_duals)
@@ -134,7 +134,7 @@ class LeafBounds:
     def _rows(
         self, subproblem: Subproblem, duals: DualSolution
     ) -> Iterator[tuple[ArcCut | BlockCut, int]]:
-        """One at a time, since each can be as large as the cost matrix. A dual of 0 needs none."""
+        """Yield each row with a nonzero dual in turn, as one can be as large as the cost matrix."""
         for (branch, answer), dual in zip(subproblem.set_answers, duals.branch_duals, strict=True):
             if dual:
                 yield branch.row(answer, self._contexts.n), dual
@@ -151,7 +151,6 @@ def _linking_duals(duals: DualSolution, context_count: int) -> LinkingDuals:
 
 
 def _side_by_side(block_cuts: Sequence[tuple[BlockCut, int]], context_count: int) -> BlockCuts:
-    """Cuts with their duals, as the arrays that the kernel takes."""
     cuts = [cut for cut, _ in block_cuts]
     contexts = np.fromiter(chain.from_iterable(cut.listed_contexts for cut in cuts), np.int64)
     requests = np.fromiter(chain.from_iterable(cut.listed_requests for cut in cuts), np.int64)
@@ -171,9 +170,9 @@ def _side_by_side(block_cuts: Sequence[tuple[BlockCut, int]], context_count: int
 
 
 def _whole_costs(cost: Floats, possible_arcs: Mask, scale: int) -> tuple[int, Whole]:
-    """The sum of each vertex's cheapest way out and in, which all tours pay; and the costs less it.
+    """Return a constant that every tour pays, and the costs that remain, in units of 2^-scale.
 
-    Costs are first rounded down to units of 2^-scale.
+    Costs are rounded down. Each vertex's cheapest way out, and then in, moves into the constant.
     """
     costs = np.zeros(cost.shape, object)  # Python's integers, which have no limit
     distinct, places = np.unique(cost[possible_arcs], return_inverse=True)
@@ -190,7 +189,7 @@ def _whole_costs(cost: Floats, possible_arcs: Mask, scale: int) -> tuple[int, Wh
 
 
 def _in_units(cost: float, scale: int) -> int:
-    """Rounded down."""
+    """Return the cost in units of 2^-scale, rounded down."""
     numerator, denominator = cost.as_integer_ratio()
     if scale >= 0:
         return (numerator << scale) // denominator

@@ -1,4 +1,4 @@
-"""The bound that a branching tree proves: the least of its leaves' bounds.
+"""This module computes the bound that a branching tree proves: the least of its leaves' bounds.
 
 Each branch splits the tours in two, and the checker derives both sides from the branch's question.
 So every tour belongs to a leaf, and costs at least that leaf's bound.
@@ -29,7 +29,7 @@ def tree_bound(
     certificate: Mapping[str, Any],
     on_leaf: Callable[[Fraction], None] | None = None,
 ) -> Fraction | None:
-    """No tour is shorter than this. None proves that there is no tour at all.
+    """Return the lower bound that the tree proves, or None if it proves that there is no tour.
 
     `on_leaf` gets the bound of each leaf in turn.
     """
@@ -69,7 +69,7 @@ def _read_cuts(listed: Any, contexts: Contexts) -> list[Definition]:
 
 
 def _subproblems(tree: Sequence[Any], possible_arcs: Mask) -> Iterator[tuple[int, Subproblem]]:
-    """Each leaf's place in the list, with its subproblem, which holds until the next is asked for.
+    """Yield each leaf's index and its subproblem, which is valid only until the next is yielded.
 
     The tree lists each branch, then all of its "no" side, then all of its "yes" side.
     """
@@ -119,6 +119,6 @@ def _allowance_after_shape(contexts: Contexts, leaves: Collection[DualSolution])
 
 
 def _longest_conceivable(cost: Floats, possible_arcs: Mask) -> Fraction:
-    """No tour costs more than the dearest possible arc out of each vertex."""
+    """Return an upper bound on every tour: the sum of each vertex's most expensive outgoing arc."""
     dearest = np.where(possible_arcs, cost, -np.inf).max(axis=1).tolist()
     return sum((Fraction(value) for value in dearest if value > -math.inf), Fraction(0))

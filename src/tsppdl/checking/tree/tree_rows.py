@@ -1,4 +1,4 @@
-"""Rebuilds each cut from what defines it, refusing what is not in its family.
+"""This module rebuilds each cut from its definition, and rejects one that is not in its family.
 
 Reading a cut takes time in proportion to its text. Its row, which can be far larger, is derived
 only when a leaf uses it.
@@ -41,7 +41,7 @@ class ArcCut(NamedTuple):
 
 
 class BlockCut(NamedTuple):
-    """On every tour, at least `rhs` steps go into a set of requests W from outside it.
+    """This cut says that at least `rhs` steps of every tour enter a request set W from outside.
 
     W depends on the context. It holds the requests that open one of the `target_contexts` there,
     and those that are listed for it: `listed_requests[i]` in `listed_contexts[i]`. Steps within a
@@ -58,17 +58,17 @@ class BlockCut(NamedTuple):
 
 
 class Definition(ABC):
-    """A cut as the certificate states it, known to be in its family."""
+    """A definition is a cut as the certificate states it, verified to be in its family."""
 
     largest_weight = 1
 
     @abstractmethod
     def row(self) -> ArcCut | BlockCut:
-        """Its weights and its right-hand side."""
+        """Return the cut's weights and its right-hand side."""
 
 
 class ExitCut(Definition):
-    """The rounded capacity inequality: a tour leaves a set once for each trip across its edge."""
+    """This rounded capacity cut makes a tour leave a set once for each trip across its boundary."""
 
     def __init__(self, cut: Mapping[str, Any], contexts: Contexts) -> None:
         require_keys(cut, "set")
@@ -89,7 +89,7 @@ class ExitCut(Definition):
         return ArcCut(rhs, leaving_arcs(self._vertices, n))
 
     def _fewest_trips(self, requests: set[int]) -> int:
-        """No fewer trips carry these requests. Two loads of over half never share one."""
+        """Return a lower bound on the trips for these requests. Loads over half never share one."""
         if not requests:
             return 0
         capacity = self._contexts.capacity
@@ -99,7 +99,7 @@ class ExitCut(Definition):
 
 
 class PackingCut(ExitCut):
-    """An exit cut whose trips are also bounded by a dual feasible function, and by bin packing."""
+    """This exit cut also bounds the trips by a dual feasible function, and by bin packing."""
 
     def __init__(self, cut: Mapping[str, Any], contexts: Contexts) -> None:
         require_keys(cut, "set", "divisor", "packed")
@@ -117,7 +117,7 @@ class PackingCut(ExitCut):
         return max(super()._fewest_trips(requests), by_sizes, by_packing)
 
     def _size(self, load: int) -> int:
-        """The sizes of loads that fit together sum to at most the capacity over the divisor."""
+        """Return a load's size. Sizes of loads that fit together sum to <= capacity // divisor."""
         capacity = self._contexts.capacity
         if 2 * load <= capacity:
             return load // self._divisor
@@ -125,7 +125,7 @@ class PackingCut(ExitCut):
 
 
 def _fewest_bins(loads: Sequence[int], capacity: int) -> int:
-    """`best[S]` is the fewest full bins, and then the least in the open one, to pack the set S."""
+    """Return the fewest bins. `best[S]` is the least (full bins, open bin's load) to pack S."""
     best = [(0, 0)]
     for subset in range(1, 2 ** len(loads)):
         options = []
@@ -164,7 +164,7 @@ class ContextCut(Definition):
 
 
 class DescentCut(Definition):
-    """Connectivity: the first time that a tour opens a target context, it is in none of them."""
+    """This connectivity cut says that a tour first opens a target context from outside them all."""
 
     def __init__(self, cut: Mapping[str, Any], contexts: Contexts) -> None:
         require_keys(cut, "requests", "contexts", "more")
@@ -211,7 +211,7 @@ class MetricCut(Definition):
 
     @property
     def operations(self) -> int:
-        """About the most that its dynamic programme takes."""
+        """An estimate of the most operations that its dynamic programme takes."""
         requests = len(self._requests)
         return (self._contexts.levels + 1) * len(self._distances) * requests * int(3**requests)
 
@@ -235,7 +235,7 @@ class MetricCut(Definition):
 
 
 class PaperCut(Definition):
-    """One of the cutting plane's inequalities, negated so that it too has a lower limit."""
+    """This is one of the cutting plane's inequalities, negated so that it too has a lower limit."""
 
     def __init__(self, cut: Mapping[str, Any], contexts: Contexts) -> None:
         if cut.keys() - {"class", "set", "sets", "i", "j"}:
@@ -269,7 +269,7 @@ def read_cut(cut: Mapping[str, Any], contexts: Contexts) -> Definition:
 
 
 def leaving_arcs(vertices: Sequence[int], n: int) -> NDArray[np.int16]:
-    """By tail and head, 1 for the arcs that leave this set and 0 for the others."""
+    """Return a matrix by tail and head, with 1 for the arcs that leave this set and 0 elsewhere."""
     inside = _mask(vertices, 2 * n + 2)
     return np.outer(inside, ~inside).astype(np.int16)
 

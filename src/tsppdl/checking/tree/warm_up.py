@@ -1,4 +1,4 @@
-"""Compiles the checker's kernels, on a tiny certificate that needs them all."""
+"""This module compiles the checker's kernels, on a tiny certificate that needs them all."""
 
 import numpy as np
 

@@ -1,1 +1,1 @@
-"""Minimum cuts, compiled once and loaded as machine code."""
+"""These modules find minimum cuts with a kernel that is compiled once, and then loaded."""

@@ -1,4 +1,4 @@
-"""Answers minimum-cut problems with the compiled kernel."""
+"""This module solves minimum-cut problems with the compiled kernel."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""Batches of minimum cuts, by shortest augmenting paths. `machine_code` compiles this module.
+"""This kernel finds minimum cuts by shortest augmenting paths. `machine_code` compiles it.
 
 The kernel allocates nothing and raises nothing, so its machine code runs without Numba.
 Arc a becomes the residual edges 2a (forward) and 2a + 1 (backward), in linked lists by tail.
@@ -27,7 +27,7 @@ _NO_PROBLEM_YET = -3  # differs from every pivot
 
 
 class _Graph(NamedTuple):
-    """The residual graph's shape, and the working space of a search.
+    """This holds the residual graph's shape, and the working space of a search.
 
     Attributes:
         first_edge: By vertex, the first edge out of it.
@@ -72,7 +72,7 @@ def _link(network: Any, graph: _Graph, residual: Any, pivot: int) -> None:
 
 
 def _search(graph: _Graph, residual: Any, sources: Any, sinks: Any) -> int:
-    """Breadth first; returns the sink that it reached, or _UNREACHED."""
+    """Search breadth first from the sources, and return the sink reached, or _UNREACHED."""
     for vertex in range(len(graph.via)):
         graph.via[vertex] = _UNREACHED
     queued = 0
@@ -97,7 +97,7 @@ def _search(graph: _Graph, residual: Any, sources: Any, sinks: Any) -> int:
 
 
 def _push(graph: _Graph, residual: Any, sources: Any, sinks: Any, wanted: float) -> float:
-    """Augment until `wanted` has flowed: how far above its threshold a cut lies is of no use."""
+    """Return the maximum flow, but stop once `wanted` has flowed, as a larger cut is of no use."""
     flow = 0.0
     while flow < wanted:
         sink = search(graph, residual, sources, sinks)
@@ -146,7 +146,7 @@ def entry(
     value_data: Any,
     side_data: Any,
 ) -> int:
-    """Find up to `limit` cuts below `threshold`. `found[limit]` receives the problems decided."""
+    """Return how many cuts below `threshold` it stored. `found[limit]` counts problems decided."""
     network = carray(tails, arcs), carray(heads, arcs), carray(capacities, arcs)
     problems = carray(problem_data, (count, PROBLEM_FIELDS))
     space = carray(integer_space, 4 * size + 4 * arcs + 2)

@@ -1,4 +1,4 @@
-"""Loads the flow kernel as machine code, compiling it with Numba only the first time.
+"""This module loads the flow kernel as machine code, which Numba compiles only the first time.
 
 Importing Numba and reading its own cache takes longer than a typical run. So the kernel is kept
 as an object file in the cache, which llvmlite links in a few milliseconds.
@@ -44,7 +44,7 @@ def _loaded() -> Callable[..., int]:
 
 @cache
 def _compiled() -> Any:
-    """Numba's public way to a C function, which costs every process its compilation."""
+    """Compile the kernel with Numba's public `cfunc`, which each process would have to repeat."""
     from numba import cfunc
 
     from tsppdl.cuts.flows import kernel

@@ -1,4 +1,4 @@
-"""Minimum cuts: the problems that separators pose, and what an answer to them is."""
+"""This module defines the minimum-cut problems that separators pose, and their answers."""
 
 from collections.abc import Iterable
 from typing import NamedTuple, Protocol
@@ -23,13 +23,13 @@ class Network(NamedTuple):
 
     @classmethod
     def support_of(cls, capacity: Floats) -> "Network":
-        """The arcs of a square matrix that carry something."""
+        """Return the network of the arcs that have a positive capacity in a square matrix."""
         size = len(capacity)
         carrying = np.flatnonzero(capacity > 1e-10).astype(np.int32)
         return cls(size, *np.divmod(carrying, size), capacity.take(carrying))
 
     def around(self, pivot: int) -> "Network":
-        """For `lifo`: lead (i, n+i) and the arcs into i to the end depot, and delete n+i."""
+        """Redirect (i, n+i) and the arcs into the pivot i to the end depot, and delete n+i."""
         partner = pivot + self.size // 2 - 1
         to_end = (self.heads == pivot) | ((self.tails == pivot) & (self.heads == partner))
         heads = np.where(to_end, np.int32(self.size - 1), self.heads)
@@ -38,7 +38,7 @@ class Network(NamedTuple):
 
 
 class FlowProblem(NamedTuple):
-    """A minimum cut between two sources and two sinks. Repeat a vertex for a single one.
+    """A problem asks for a minimum cut from two sources to two sinks. For one, repeat a vertex.
 
     A problem with a `pivot` is posed on `network.around(pivot)`, with the pivot as its other source
     and the end depot as its other sink. A fallback is skipped if the problem before it gave a cut.
@@ -59,7 +59,7 @@ PROBLEM_FIELDS = len(FlowProblem._fields)
 
 
 def flow_problems(problems: Iterable[FlowProblem]) -> Integers:
-    """A row for each, as `Flows` takes them."""
+    """Return an array with a row for each problem, as `Flows` takes them."""
     return np.fromiter(problems, dtype=np.dtype((np.int32, PROBLEM_FIELDS)))
 
 
@@ -83,5 +83,5 @@ class Flows(Protocol):
     def small_cuts(
         self, network: Network, problems: Integers, threshold: float, limit: int | None = None
     ) -> list[SmallCut]:
-        """The first `limit` distinct minimum cuts below `threshold`, in the problems' order."""
+        """Return the first `limit` distinct minimum cuts below `threshold`, in problem order."""
         ...

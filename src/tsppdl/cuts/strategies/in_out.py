@@ -1,4 +1,4 @@
-"""In-out separation, which looks for cuts between the LP's solution and an inner point."""
+"""In-out separation looks for cuts at a point between the LP's solution and an inner point."""
 
 from collections.abc import Sequence
 
@@ -14,7 +14,7 @@ _TOURS = 5  # more would lie deeper inside, but would give the flows more arcs
 
 
 class InOut:
-    """The inner point obeys every cut, so a cut that the point between violates is a deep one."""
+    """This selector finds deep cuts by separating nearer to an inner point that obeys all cuts."""
 
     def __init__(self, instance: Instance, selector: Selector, weight: float) -> None:
         self._selector = selector

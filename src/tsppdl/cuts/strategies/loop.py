@@ -1,4 +1,4 @@
-"""The cutting-plane loop. Every strategy is a setting of this one loop."""
+"""This module holds the cutting-plane loop. Every strategy is a setting of this one loop."""
 
 import math
 from abc import ABC, abstractmethod
@@ -20,7 +20,7 @@ _LEAST_RISE = 1e-9  # relative
 
 
 class Solved(Protocol):
-    """An LP's optimal solution, with the lower bound that it gives."""
+    """This holds an LP's optimal solution, with the lower bound that it gives."""
 
     @property
     def bound(self) -> float: ...
@@ -30,7 +30,7 @@ class Solved(Protocol):
 
 
 class CuttingLoop(ABC):
-    """A subclass supplies the LP, which is the paper's relaxation or that of a node in a tree."""
+    """The loop adds cuts to a subclass's LP: the paper's relaxation, or that of a tree's node."""
 
     def __init__(self, instance: Instance, strategy: Strategy, flows: Flows, clock: Clock) -> None:
         self.strategy = strategy

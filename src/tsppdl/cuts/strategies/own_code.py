@@ -1,4 +1,4 @@
-"""The user's own selection rules and classes of cuts, from a plugin file or given as functions."""
+"""This module loads a user's selection rules and cut classes, from a plugin file or functions."""
 
 import hashlib
 import inspect
@@ -21,7 +21,7 @@ _GIVEN_ARGUMENTS = 2  # the point and the instance, or the cuts and the point
 
 
 class OwnCode:
-    """The functions that a strategy can name.
+    """This holds the user's functions that a strategy can name.
 
     Attributes:
         path: The plugin file, if there is one.
@@ -44,7 +44,7 @@ class OwnCode:
             self.functions = {name: each for name, each in vars(module).items() if callable(each)}
 
     def name_for(self, function: OwnFunction, reserved: Collection[str]) -> str:
-        """Take in a function, and return its own name, with a number if that is taken."""
+        """Register a function and return its name, with a number added if that name is taken."""
         inner = function.func if isinstance(function, partial) else function
         stem = getattr(inner, "__name__", type(inner).__name__).strip("<>")
         self._files.add(getattr(getattr(inner, "__code__", None), "co_filename", None))

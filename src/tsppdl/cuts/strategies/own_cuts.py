@@ -1,4 +1,4 @@
-"""A cut of one of the user's own classes, and the error for one that a tour violates."""
+"""This module holds the cuts of a user's own classes, and reports one that a tour violates."""
 
 import math
 from collections.abc import Hashable, Mapping, Sequence
@@ -18,11 +18,11 @@ _ROUNDING = 1e-9  # relative; 0.1 + 0.2 <= 0.3 is a valid cut, though not in flo
 _TERMS_SHOWN = 30
 
 Term = tuple[int, int, float]
-"""A tail, a head, and the coefficient of that arc."""
+"""A term is a tail, a head, and the coefficient of that arc."""
 
 
 class StatedCut(NamedTuple):
-    """A user's cut as a certificate lists it."""
+    """A stated cut is a user's cut as a certificate lists it."""
 
     family: str
     terms: Sequence[Term]
@@ -56,7 +56,7 @@ class StatedCut(NamedTuple):
 
 
 class _Terms(NamedTuple):
-    """An inequality over some places of a flattened matrix of arcs, in increasing order."""
+    """This is an inequality over some places of a flattened matrix of arcs, in increasing order."""
 
     places: Indices
     weights: Floats
@@ -64,7 +64,7 @@ class _Terms(NamedTuple):
 
 
 class OwnCut(Cut):
-    """What a user's class has yielded, which need not be violated."""
+    """An own cut is an inequality that a user's class has yielded. It need not be violated."""
 
     def __init__(self, family: str, inequality: Inequality | Cut, point: Point) -> None:
         if not isinstance(inequality, Inequality | Cut):
@@ -108,7 +108,7 @@ class OwnCut(Cut):
 
     @cached_property
     def _terms(self) -> _Terms:
-        """A large cut is rewritten with the degree equations, as the built-in classes' are."""
+        """The inequality's terms. A large one is rewritten with the degree equations."""
         if len(self._stated.places) <= max(self._size, _TERMS_SHOWN):
             return self._stated
         exists = all_arcs(self.n).column >= 0

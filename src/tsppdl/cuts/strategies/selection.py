@@ -1,4 +1,4 @@
-"""Which violated cuts a strategy looks for at a point, and which of them it adds."""
+"""This module finds a strategy's violated cuts at a point, and chooses which of them to add."""
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -94,7 +94,7 @@ class Selector:
 
 
 class _Directions:
-    """The unit normals of the cuts that have been chosen at one point."""
+    """This holds the unit normals of the cuts that have been chosen at one point."""
 
     def __init__(self, max_parallelism: float | None) -> None:
         self._most = max_parallelism

@@ -1,4 +1,4 @@
-"""The settings of a strategy, and the strategies that are built in."""
+"""This module defines the settings of a strategy, and the built-in strategies."""
 
 import json
 from collections.abc import Collection, Mapping, Sequence
@@ -50,7 +50,7 @@ def _require_known(settings: Mapping[str, Any], kind: type) -> None:
 
 @dataclass(frozen=True, kw_only=True)
 class TailingOff:
-    """Stop once the last `window` rounds have raised the bound by less than `min_gain` of it."""
+    """This ends a run once `window` rounds raise the bound by less than `min_gain` of its value."""
 
     window: int = 10
     min_gain: float = 1e-4
@@ -75,7 +75,7 @@ class TailingOff:
 
 @dataclass(frozen=True, kw_only=True)
 class Strategy:
-    """The settings of an entry under `strategies` in config.yaml; docs/strategies.md has each.
+    """A strategy holds an entry of `strategies` in config.yaml; see docs/strategies.md.
 
     None means no limit, or never. `from_dict` takes the config's spelling and checks it. There,
     the defaults of `max_cuts` and `lifo_candidates` follow `select`.

@@ -1,4 +1,4 @@
-"""The counts, times and trace of one run."""
+"""This module records the counts, times and trace of one run."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
