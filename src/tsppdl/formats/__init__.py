@@ -1,1 +1,1 @@
-"""Instances and tours as users store them. `read` and `write` are the ways in and out."""
+"""This package reads and writes instances and tours. Its entry points are `read` and `write`."""

@@ -1,4 +1,4 @@
-"""The loads and the vehicle of an instance, from its file and from its caller."""
+"""This module gives an instance its loads and vehicle, as its file and the caller state them."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -16,9 +16,9 @@ LOADS_UNLIMITED = "it has loads but no capacity, so they limit nothing"
 
 
 class Cargo(NamedTuple):
-    """What a file states. Its loads are read only on demand, as a bad one may not matter.
+    """A cargo holds the loads, capacities and stacks that a file states.
 
-    `loads` gives each request's, with its line, in the order of the pickups.
+    `loads` returns each load and its line, in pickup order. It is lazy: a bad load may not matter.
     """
 
     loads: Callable[[], Sequence[tuple[float, Line]]] | None = None

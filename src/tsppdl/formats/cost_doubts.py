@@ -1,4 +1,4 @@
-"""Costs that are valid, but are more often a slip or a code for "no road" than meant."""
+"""This module finds costs that are valid, but are probably a mistake or a code for "no road"."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -13,7 +13,7 @@ _STAND_IN_FOR_INFINITY = re.compile(r"9{4,}|10{6,}|32767|65535|2147483647|429496
 
 
 def cost_doubts(costs: Floats, places: Sequence[Node]) -> Iterator[str]:
-    """`costs` is between different places, in their matrix's order, and NaN or inf if barred."""
+    """Yield remarks on suspicious costs among distinct places. Forbidden arcs are NaN or inf."""
     is_arc = ~np.eye(len(costs), dtype=bool)
 
     def first_of(arcs: Mask) -> str:

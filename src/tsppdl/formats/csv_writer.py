@@ -1,4 +1,4 @@
-"""Records as CSV, at full precision, that a spreadsheet opens without running anything."""
+"""This module writes CSV at full precision, and keeps spreadsheets from running its text."""
 
 import csv
 import io
@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from tsppdl.base.errors import InputError
 
 Record = list[tuple[str, object]]
-"""One row as (column, value) pairs; None is an empty cell."""
+"""A record is one row, as (column, value) pairs. The value None is an empty cell."""
 
 
 def to_csv(records: Sequence[Record]) -> str:
@@ -25,7 +25,7 @@ def to_csv(records: Sequence[Record]) -> str:
 
 def _cell(value: object) -> object:
     if isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@")):
-        return "'" + value  # or it would be a formula
+        return "'" + value  # or a spreadsheet would take it for a formula
     if isinstance(value, float) and math.isnan(value):
         return None
     if isinstance(value, float) and value.is_integer():

@@ -1,4 +1,4 @@
-"""A DataFrame of costs, whose places are either its labels or the positions of its rows."""
+"""This module reads a DataFrame of costs, whose places are its labels or its row positions."""
 
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -38,7 +38,7 @@ def is_frame(cost: Any) -> bool:
 
 
 def frame_numbers(frame: Any) -> Floats:
-    """The cells by position, with NaN for those that are missing."""
+    """Return a DataFrame's cells as an array of floats, with NaN for those that are missing."""
     is_missing = frame.isna().to_numpy(dtype=bool)
     cells = np.array(frame)
     if cells.dtype == object:
@@ -47,9 +47,9 @@ def frame_numbers(frame: Any) -> Floats:
 
 
 def read_frame(frame: Any, cells: Floats, stops: list[Node], depots: list[Node]) -> PlaceCosts:
-    """By label if the stops and depots are all labels, and otherwise by position.
+    """Read the costs by label if all stops and depots are labels, and otherwise by position.
 
-    There is a remark unless the labels are used, and the positions mean the same or nothing.
+    Add a remark, unless labels are used and positions would give the same costs or be invalid.
     """
     rows = _labels(frame.index)
     columns = _labels(frame.columns)
@@ -90,7 +90,7 @@ def _labels(labels: Any) -> list[Node]:
 
 
 def _aligned(cells: Floats, rows: list[Node], columns: list[Node]) -> tuple[Floats, list[Node]]:
-    """The costs among the labels that have both a row and a column, and those labels."""
+    """Return the costs among the labels that have both a row and a column, and those labels."""
     column_of = {label: column for column, label in enumerate(columns)}
     # Read from a CSV, the same labels are numbers in the rows and text in the header.
     column_of |= {label: column_of[str(label)] for label in rows if str(label) in column_of}
@@ -100,7 +100,6 @@ def _aligned(cells: Floats, rows: list[Node], columns: list[Node]) -> tuple[Floa
 
 
 def _differs(by_label: Floats, rows: list[int], cells: Floats, positions: list[int]) -> bool:
-    """Whether the costs among these rows differ from those that the positions alone would give."""
     if max(positions) >= cells.shape[1]:
         return False
     by_position = cells[np.ix_(positions, positions)]

@@ -1,6 +1,6 @@
-"""The format of Dumitrescu, Ropke, Cordeau and Laporte's instances, which have no loading rule.
+"""This module reads Dumitrescu, Ropke, Cordeau and Laporte's files, which have no loading rule.
 
-It has the number of nodes, the depot as `node x y`, a row `node x y role partner` for each other
+A file has the node count, the depot as `node x y`, a row `node x y role partner` for each other
 node, with the role 0 for a pickup and 1 for a delivery, and -999 at the end.
 """
 
@@ -20,7 +20,7 @@ _END = -999
 
 
 def is_dumitrescu(start: str, path: FilePath) -> bool:
-    """Whether a text begins with a whole number, and then rows of three and of five fields."""
+    """Return whether a text begins with a whole number, then rows of three and five fields."""
     lines = [line.text for line in islice(content_lines(start, path), 3)]
     shape = [len(line.split()) for line in lines]
     return shape == [1, 3, 5] and re.fullmatch(r"\d+", lines[0]) is not None

@@ -1,4 +1,4 @@
-"""Numbers in a text file, with errors that name their place."""
+"""This module reads lines and numbers from text, with errors that name the file and the line."""
 
 import re
 from collections import deque
@@ -48,7 +48,7 @@ class Line(NamedTuple):
 
 
 class Passage(NamedTuple):
-    """A stretch of a file's text, which is not copied or split until its lines are asked for."""
+    """A passage is a range of a file's text, which is not copied or split until it is read."""
 
     path: FilePath
     file_text: str
@@ -65,7 +65,7 @@ class Passage(NamedTuple):
         return self._replace(start=start, line_number=self.line_number + skipped)
 
     def lines(self) -> Iterator[Line]:
-        """Those that are neither blank nor a # comment, trimmed."""
+        """Yield the lines that are neither blank nor a # comment, stripped of outer spaces."""
         number = self.line_number
         for match in _NEXT_CONTENT.finditer(self.file_text, self.start, self.end):
             number += self.file_text.count("\n", match.start(), match.start(1))

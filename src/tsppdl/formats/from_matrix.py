@@ -1,4 +1,4 @@
-"""An instance from a cost matrix and a list of pairs."""
+"""This module builds an instance from a cost matrix and a list of pickup-delivery pairs."""
 
 import math
 import operator
@@ -35,7 +35,7 @@ def instance_from_matrix(
     stacks: int | str | None = None,
     stack_capacity: float | str | None = None,
 ) -> Instance:
-    """An instance over the places of a matrix. Its tours are lists of those places.
+    """Build an instance from a cost matrix and pairs. Its tours list the places of the matrix.
 
     Args:
         cost: `cost[a][b]` is the cost from place a to place b. The places of an array or list are
@@ -45,14 +45,14 @@ def instance_from_matrix(
             entry that is `inf`, `NaN`, `None` or masked is an arc that cannot be driven. Doubtful
             costs, such as a negative one or a triangle of zeros, are kept, with a notice.
         pairs: Each request's pickup and delivery. Requests may share places, the depot's too.
-        depot: Where the route starts.
-        end_depot: Where it ends, if not at `depot`.
-        name: What results call the instance.
-        open_route: End at the last delivery, with no return.
+        depot: The place at which the route starts.
+        end_depot: The place at which the route ends. The default is `depot`.
+        name: The name of the instance in results.
+        open_route: Whether the route ends at the last delivery, with no return.
         loads: The load of each request, in the order of `pairs`. With a capacity, 1 by default.
-        capacity: The most that may be on board.
+        capacity: The largest total load that may be on board.
         stacks: The number of stacks, which is 1 by default; or `"any"` for no loading rule.
-        stack_capacity: The most that may be on each stack.
+        stack_capacity: The largest total load that may be on each stack.
 
     Returns:
         The instance. Each of its `notices` is also issued as a `Notice` warning.
@@ -97,7 +97,7 @@ def instance_from_matrix(
 def among_stops(
     matrix: Floats, rows: Sequence[int], places: Sequence[Node]
 ) -> tuple[Floats, list[str]]:
-    """The costs between stops at these rows, and any remark on them. Staying in a place is free."""
+    """Return the costs between the stops at `rows`, and any remark. Staying in place is free."""
     costs = matrix[np.ix_(rows, rows)]
     costs[np.isnan(costs)] = np.inf
     costs[np.equal.outer(rows, rows)] = 0
@@ -133,7 +133,7 @@ def _place_costs(cost: Any, stops: list[Node], depots: list[Node]) -> PlaceCosts
 
 
 def _numbers(cost: Any) -> Floats:
-    """With NaN for what is missing or masked."""
+    """Return the costs as an array of floats, with NaN for missing or masked entries."""
     try:
         if is_frame(cost):
             return frame_numbers(cost)
@@ -151,7 +151,7 @@ def _loaded(instance: Instance, pairing: Pairing, loads: Any, vehicle: Vehicle) 
     if loads is None:
         return with_unit_loads(instance, vehicle, instance.name)
     try:
-        # Through text, so that a 32-bit 0.1 stays 0.1.
+        # Convert through text, so that a 32-bit 0.1 stays 0.1.
         amounts = [float(str(load) if isinstance(load, np.floating) else load) for load in loads]
     except (TypeError, ValueError) as error:
         raise InputError(f"loads must be numbers, one for each pair: {error}") from error

@@ -1,4 +1,4 @@
-"""Reading an instance from a file of any supported format."""
+"""This module reads an instance from a file of any supported format."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -46,23 +46,23 @@ def read_instance(
     """Read a PDTSPL, Grubhub, Dumitrescu or CSV file, an .xlsx workbook, or a double TSP.
 
     Args:
-        path: The instance; a TSPLIB file if `pairs` is given; a table of requests if `matrix` is.
+        path: The file to read: a TSPLIB file with `pairs`, and a table of requests with `matrix`.
         pairs: A Carrabs `.mtc` file that pairs the nodes of `path`; or the TSPLIB file of a
             double TSP's delivery region, of which `path` is the pickup region.
-        max_requests: More requests than this are refused before any cost is computed.
+        max_requests: The most requests allowed. More are refused before any cost is computed.
         matrix: The costs between the places that the requests go from and to, as a CSV file, a
             workbook or an OSRM table. A workbook of requests may hold them on another sheet.
         depot: The place in `matrix` at which the route starts, and by default ends.
-        open_route: End at the last delivery, with no return.
-        capacity: Replaces the file's, and `"none"` lifts it. Loads are 1 if the file has none.
+        open_route: Whether the route ends at the last delivery, with no return.
+        capacity: A capacity to replace the file's, or `"none"`. Loads are 1 if the file has none.
         end: The place in `matrix` at which the route ends.
-        columns: The title of the column for each role, as in `{"load": "weight_kg"}`.
+        columns: The header of the column for each role, as in `{"load": "weight_kg"}`.
         decimal: The decimal mark, `"."` or `","`, for numbers such as 1.200.
-        encoding: That of any text file that does not show itself to be Unicode, as `"cp1251"`.
+        encoding: The encoding of text files that are not recognised as Unicode, as `"cp1251"`.
         sheet: The sheet of a workbook to read; or two, for the requests and for the matrix.
         stacks: The number of stacks, or `"any"` for no loading rule. The default is the file's,
             and otherwise 1.
-        stack_capacity: The most on each stack. It replaces the file's, as `capacity` does.
+        stack_capacity: The capacity of each stack. It replaces the file's, as `capacity` does.
         orders: How many of a double TSP's orders to take, from the first. The default is all.
 
     Returns:
@@ -137,6 +137,6 @@ def _refuse_table_options(options: TableOptions, path: FilePath) -> None:
 
 
 def read_sites(path: FilePath) -> Sites:
-    """The nodes alone. Whatever else the file states is in their `notices`."""
+    """Read only the nodes of a TSPLIB file. Their `notices` report whatever else it states."""
     document = parse_document(read_text(path), path)
     return replace(parse_sites(document), notices=tuple(leftover_notices(document)))

@@ -1,4 +1,4 @@
-"""The file of `--write-route`: a workbook if its name ends in .xlsx, and otherwise CSV."""
+"""This module writes the `--write-route` file: a workbook if it ends in .xlsx, or else CSV."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -14,7 +14,7 @@ from tsppdl.problem.route import loading_plan, route_stops
 
 
 def prepare_route_file(instance: Instance, path: str) -> None:
-    """Rehearse on the names. After the search, there may be no memory left to load a library."""
+    """Check that the names can be written, and load the writer while there is memory for it."""
     ending = Path(path).suffix
     if ending.lower() not in ("", ".csv", ".xlsx"):
         remark = f"will hold CSV, as tsppdl writes no {ending} files; for a workbook, use .xlsx"

@@ -1,4 +1,4 @@
-"""Other programs' tours: TSPLIB's TOUR files, and the lists of the Carrabs benchmark."""
+"""This module reads tours from TSPLIB's TOUR files and from the Carrabs benchmark's lists."""
 
 import re
 from itertools import islice
@@ -21,9 +21,9 @@ _WORD = re.compile(r"[^\s,]+|,")
 
 
 def parse_tour_file(text: str, path: FilePath, instance: Instance) -> dict[str, Any]:
-    """The `tour` as a result lists it, with an `upper_bound` if the file claims another length.
+    """Return a log with the file's `tour`, and a `route` if a comment gives valid stacks.
 
-    If a comment names the stacks, and they serve, it has a `route` that holds just those.
+    If a list of nodes claims a wrong length, that is the `upper_bound`. A TOUR file gets a notice.
     """
     lines = _bounded_lines(text, path, instance)
     is_tsplib = any(line.text.upper().startswith("TOUR_SECTION") for line in lines)
@@ -67,7 +67,7 @@ def _with_commented_stacks(
 
 
 def _bounded_lines(text: str, path: FilePath, instance: Instance) -> list[Line]:
-    """Counts while it reads, so that a huge file is refused at once."""
+    """Return the lines, counting words while reading so that a huge file is refused at once."""
     lines = []
     words_left = MAX_TOUR_WORDS
     for line in content_lines(text, path):
@@ -99,7 +99,7 @@ def _tsplib_tour(text: str, path: FilePath) -> tuple[list[int], Line | None]:
 def _listed_tour(
     lines: list[Line], path: FilePath, instance: Instance
 ) -> tuple[list[int], Line | None]:
-    """Carrabs counts the file's nodes from 0, and ends with an empty line and the length."""
+    """Parse a list of nodes and any length at its end. Carrabs' lists count the nodes from 0."""
     if not lines or not re.fullmatch(r"[\d\s,]+", lines[0].text):
         found = quoted(lines[0].text) if lines else "nothing"
         raise InputError(

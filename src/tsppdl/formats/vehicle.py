@@ -1,4 +1,4 @@
-"""The vehicle's capacity and loading rule, as a caller or a file states them."""
+"""This module validates the capacities and the stacks that a caller or a file states."""
 
 import math
 from contextlib import suppress
@@ -18,7 +18,7 @@ from tsppdl.problem.loads import load_fault
 
 
 class Vehicle(NamedTuple):
-    """None is what is not stated. A caller's capacity is infinite if it lifts the file's."""
+    """A vehicle has capacities and stacks. None means unstated; inf lifts a file's capacity."""
 
     capacity: float | None = None
     stacks: StackCount | None = None
@@ -26,7 +26,7 @@ class Vehicle(NamedTuple):
 
     @property
     def heaviest_load(self) -> float:
-        """The most that one load may be."""
+        """The largest single load that fits both the vehicle and a stack."""
         return min(_or_infinite(self.capacity), _or_infinite(self.stack_capacity))
 
     @property
@@ -34,7 +34,7 @@ class Vehicle(NamedTuple):
         return self.capacity is not None or self.stack_capacity is not None
 
     def replacing(self, of_file: "Vehicle") -> "Vehicle":
-        """What the caller states, and for the rest what the file does."""
+        """Return this vehicle, with each unstated field taken from the file's vehicle."""
         return of_file._replace(**{k: v for k, v in self._asdict().items() if v is not None})
 
     def load_fault(self, load: float) -> str | None:
@@ -43,7 +43,7 @@ class Vehicle(NamedTuple):
         )
 
     def carrying(self, instance: Instance, loads: tuple[float, ...] | None) -> Instance:
-        """The instance with this vehicle. The capacity of a single stack is the vehicle's."""
+        """Give the instance this vehicle and loads. A lone stack's capacity is the vehicle's."""
         stacks = self.stacks or 1
         capacity = _if_finite(self.heaviest_load if stacks == 1 else self.capacity)
         stack_capacity = None if stacks == 1 else _if_finite(self.stack_capacity)
@@ -66,7 +66,7 @@ def given_vehicle(capacity: object, stacks: object, stack_capacity: object) -> V
 
 
 def given_capacity(capacity: object, what: str = "capacity") -> float | None:
-    """None if the caller gives none, and infinite if the caller lifts the file's."""
+    """Validate a capacity. Return None if none is given, and infinity for the word `none`."""
     if capacity is None:
         return None
     if isinstance(capacity, str) and capacity.strip().lower() == "none":

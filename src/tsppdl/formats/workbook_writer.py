@@ -1,4 +1,4 @@
-"""Records as an .xlsx workbook of one sheet, in which text is never a formula or a number."""
+"""This module writes a one-sheet .xlsx workbook, in which text is never a formula or a number."""
 
 import io
 import re

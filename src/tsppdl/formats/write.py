@@ -1,4 +1,4 @@
-"""Writing instances in LKH-3's PDTSPL format, and tours in TSPLIB's TOUR format."""
+"""This module writes instances in LKH-3's PDTSPL format, and tours in TSPLIB's TOUR format."""
 
 from collections.abc import Iterable, Iterator, Sequence
 
@@ -18,11 +18,11 @@ def write_instance(instance: Instance, path: FilePath) -> None:
     """Write a PDTSPL file, with the loads, the capacity, the stacks, and the users' names.
 
     Node numbers are kept wherever the format can hold them, and otherwise become 1, 2, ...
-    A `Notice` warning tells of anything that the format loses, or that LKH-3 would read otherwise.
+    A `Notice` warning reports anything that the format loses, or that LKH-3 would read differently.
 
     Args:
-        instance: What to write.
-        path: Where to; a file that is there is replaced in one step.
+        instance: The instance to write.
+        path: The file to write. An existing file is replaced atomically.
 
     Raises:
         InputError: The file cannot be written, or an argument is wrong.
@@ -72,7 +72,7 @@ def instance_text(instance: Instance) -> str:
 def write_tour(
     name: str, tour: Sequence[Node], length: float, path: FilePath, stacks: Sequence[int] = ()
 ) -> None:
-    """`tour` holds node numbers; the format leaves out the return to the first.
+    """Write a tour of node numbers as a TOUR file, which omits the return to the first node.
 
     `stacks` has the stack of each stop but the depots, in driving order.
     """
@@ -93,7 +93,7 @@ def _nodes_are_places(instance: Instance) -> bool:
 
 
 def _node_numbers(instance: Instance) -> dict[int, int]:
-    """By vertex. The end depot has none if it is the start."""
+    """Map each vertex to its node number in the file. The end has none if it is the start."""
     nodes = instance.nodes[:-1] if instance.nodes[0] == instance.nodes[-1] else instance.nodes
     if _nodes_are_places(instance):
         return {vertex: vertex + 1 for vertex in range(len(nodes))}

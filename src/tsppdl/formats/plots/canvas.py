@@ -1,4 +1,4 @@
-"""The look that all figures share, and saving them."""
+"""This module gives all figures one style, and saves them."""
 
 import io
 from collections.abc import Callable, Iterator
@@ -57,7 +57,7 @@ _FILLS = (
 
 
 class _ShownFigure(Figure):
-    """A figure that a notebook shows whether or not pyplot has been imported."""
+    """A notebook shows this figure whether or not pyplot has been imported."""
 
     def _repr_png_(self) -> bytes:
         content = io.BytesIO()
@@ -70,7 +70,7 @@ class _ShownFigure(Figure):
 def canvas(
     *targets: FilePath | None, height: float = 3.2, width: float = PAGE_WIDTH
 ) -> Iterator[Figure]:
-    """A figure to draw on, then saved to each path in the format that its suffix names."""
+    """Yield a figure to draw on, then save it to each path in the format of its suffix."""
     paths = [path for path in targets if path is not None]
     formats = [Path(path).suffix.lower().removeprefix(".") for path in paths]
     for path, file_format in zip(paths, formats, strict=True):
@@ -98,7 +98,7 @@ def inline_svg(draw: Callable[[Figure], None], height: float) -> str:
 
 
 def line_style(index: int) -> dict[str, Any]:
-    """Return a style of its own for each line. The first five have hollow markers, and so on."""
+    """Return the style of line `index`. Markers switch between hollow and filled every five."""
     colour = _COLOURS[index % len(_COLOURS)]
     return {
         "color": colour,
@@ -114,6 +114,6 @@ def fill_style(index: int) -> dict[str, Any]:
 
 
 def printable(text: str) -> str:
-    """Spells out characters that the font lacks, which would all print as the same box."""
+    """Spell out the characters that the font lacks, which would all print as the same box."""
     font = get_font(findfont(FontProperties()))
     return "".join(c if font.get_char_index(ord(c)) else f"[U+{ord(c):04X}]" for c in text)

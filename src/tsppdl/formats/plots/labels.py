@@ -1,4 +1,4 @@
-"""Labels beside points, placed so that none covers another label or a point."""
+"""This module places labels beside points, so that none covers another label or a point."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -17,7 +17,7 @@ _DIRECTIONS, _RINGS, _RING_WIDTH = 24, 60, 4.0
 
 
 def draw_labels(axes: Axes, points: Floats, texts: Sequence[str], others: Floats) -> None:
-    """A label that has to move away from its point gets a line back to it. Draw this last."""
+    """Label the points, with a line to any distant label. Call this last: it fixes the layout."""
     figure: Any = axes.get_figure()
     figure.draw_without_rendering()
     figure.set_layout_engine("none")  # or it would move the points again
@@ -51,7 +51,7 @@ def draw_labels(axes: Axes, points: Floats, texts: Sequence[str], others: Floats
 
 
 def place_boxes(anchors: Floats, halves: Floats, markers: Floats, frame: Floats) -> Floats:
-    """The centre of each box: the nearest free place, with the edge of a crowd choosing first."""
+    """Return the nearest free centre for each box, placing the least crowded boxes first."""
     angles = np.pi / 4 + 2 * np.pi * np.arange(_DIRECTIONS) / _DIRECTIONS
     directions = np.stack([np.cos(angles), np.sin(angles)], axis=1)
     to_edge = directions / np.abs(directions).max(axis=1, keepdims=True)

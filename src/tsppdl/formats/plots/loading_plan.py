@@ -1,4 +1,4 @@
-"""A tour's loading plan: the stacks side by side, with a bar for each load while it is on board."""
+"""This module draws a tour's stacks, with a bar for each load while it is on board."""
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
@@ -19,7 +19,7 @@ _PAGE_POINTS = 420  # the width of the plan at a zoom of 1
 
 
 class Bar(NamedTuple):
-    """One load. It is on board from one stop to another, at a height in its stack."""
+    """A bar shows one load, from its pickup to its delivery, at its height in its stack."""
 
     request: int
     stack: int
@@ -30,7 +30,7 @@ class Bar(NamedTuple):
 
 
 class LoadingPlan:
-    """With no loading rule, each load gets a row that is free, and the rows mean nothing."""
+    """A plan lays out loads as bars. With no loading rule, each takes an arbitrary free row."""
 
     def __init__(self, instance: Instance, tour: Sequence[int], stacks: Stacks) -> None:
         self._instance = instance
@@ -49,7 +49,7 @@ class LoadingPlan:
 
     @property
     def inches(self) -> float:
-        """A height in which the thinnest bar has room for its name, within reason."""
+        """The plot's height, chosen within limits so that the thinnest bar can hold its name."""
         rows = self._stack_count * self._stack_height / min(bar.thickness for bar in self.bars)
         return min(5.0, max(1.8, 0.5 + 0.11 * rows))
 

@@ -1,4 +1,4 @@
-"""Pictures of one instance: a tour with its stack, or a fractional LP solution."""
+"""This module draws a tour with its stacks, or a fractional LP solution."""
 
 import math
 import textwrap
@@ -35,7 +35,7 @@ _PARTIAL: dict[str, Any] = {"color": "#D55E00", "linestyle": (0, (3, 1.5))}
 def plot_tour(
     instance: Instance, tour: Sequence[int], path: FilePath | None, stacks: Stacks = ()
 ) -> Figure:
-    """The route, given as vertices, above the stacks of loads at each stop."""
+    """Draw a tour, given as vertices, above the contents of its stacks at each stop."""
     if fault := tour_fault(instance, tour, stacks):
         raise InputError(f"cannot draw the tour: {fault}")
     zoom = _zoom(instance)
@@ -57,7 +57,7 @@ def plot_tour(
 
 
 def plot_fractional(instance: Instance, x: Floats, path: FilePath | None) -> Figure:
-    """The arcs that `x`, a matrix over the vertices, uses: the fractional ones dashed."""
+    """Draw the arcs that the vertex-by-vertex matrix `x` uses, with fractional ones dashed."""
     if x.shape != instance.cost.shape or not np.isfinite(x).all():
         raise InputError(f"x must be a matrix of finite numbers with shape {instance.cost.shape}")
     arcs = np.argwhere(x > _ZERO)
@@ -81,7 +81,7 @@ def plot_fractional(instance: Instance, x: Floats, path: FilePath | None) -> Fig
 
 
 def _zoom(instance: Instance) -> float:
-    """A labelled picture grows with its requests, so that its labels keep their size."""
+    """Return the figure's scale, which grows with the requests if they need room for labels."""
     return max(1.0, math.sqrt(instance.n / 25)) if instance.n <= _MAX_LABELLED_REQUESTS else 1.0
 
 
@@ -95,7 +95,7 @@ def _short(name: str) -> str:
 
 
 def _label_stops(axes: Axes, instance: Instance, points: Floats) -> None:
-    """The stops at one point share a label, under the name of their place."""
+    """Label the stops. Those at one point share a label, under the name of their place."""
     if (n := instance.n) > _MAX_LABELLED_REQUESTS:
         return
     places: dict[tuple[float, ...], dict[str, None]] = defaultdict(dict)

@@ -1,4 +1,4 @@
-"""The public `plot`, which draws whatever a result holds."""
+"""This module provides the public `plot`, which draws a result's tour or LP solution."""
 
 from collections.abc import Iterable, Mapping
 from typing import Any
@@ -23,7 +23,7 @@ def plot(
     """Draw a result's tour with its stacks, or the fractional LP solution of a bound.
 
     Args:
-        instance: The problem.
+        instance: The instance that the result belongs to.
         result: A `Result`, a loaded JSON log, or a tour as a list of nodes.
         path: A file to save the figure to, whose name ends in .pdf, .png or .svg.
 
@@ -31,7 +31,7 @@ def plot(
         A matplotlib figure, which a notebook shows.
 
     Raises:
-        InputError: The result does not hold for this instance, or has nothing to draw.
+        InputError: The result is not valid for this instance, or has nothing to draw.
     """
     require_instance(instance)
     log = usable_log(instance, as_log(result), "draw")

@@ -1,4 +1,4 @@
-"""Where to draw an instance's vertices."""
+"""This module chooses where to draw an instance's vertices."""
 
 import numpy as np
 
@@ -7,7 +7,7 @@ from tsppdl.problem.instance import Instance
 
 
 def positions(instance: Instance) -> Floats:
-    """A point in the plane for each vertex."""
+    """Return a point for each vertex, estimated from the costs if there are no coordinates."""
     if instance.coordinates is None:
         places = instance.names.places if instance.names else ()
         first = [places.index(place) if place else k for k, place in enumerate(places)]
@@ -18,7 +18,7 @@ def positions(instance: Instance) -> Floats:
 
 
 def _distances(instance: Instance) -> Floats:
-    """The cheaper drivable direction of each pair, since files bar an arc by a huge cost."""
+    """Return each pair's cheaper drivable direction, as files forbid arcs by huge costs."""
     cost = np.maximum(instance.cost, 0)
     cost[:, 0] = cost[-1, :] = np.inf
     distance: Floats = np.minimum(cost, cost.T)
@@ -35,7 +35,7 @@ def _distances(instance: Instance) -> Floats:
 
 
 def _classical_scaling(distance: Floats) -> Floats:
-    """The plane that best keeps the distances (Torgerson's method)."""
+    """Return the points in the plane that best preserve the distances (Torgerson's method)."""
     squares = distance**2
     gram = (squares.mean(axis=0) + squares.mean(axis=1)[:, None] - squares - squares.mean()) / 2
     values, vectors = np.linalg.eigh(gram)

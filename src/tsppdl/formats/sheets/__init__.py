@@ -1,1 +1,1 @@
-"""Tables as spreadsheets and people write them. `read_table` is the way in."""
+"""This package reads tables from CSV files and workbooks. Its entry point is `read_table`."""

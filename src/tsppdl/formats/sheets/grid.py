@@ -1,4 +1,4 @@
-"""Rows of cells, whatever file they came from. A cell is text, or one of the types below."""
+"""A grid holds the rows of a CSV file or a sheet. A cell is a `str` or a subclass from here."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
@@ -14,19 +14,19 @@ _NO_VALUE |= {"-", "--", "\N{EN DASH}", "\N{EM DASH}"}
 
 
 class Number(str):
-    """A cell that its file stores as a number, so that its decimal mark is a point for certain."""
+    """This cell is stored as a number in its file, so its decimal mark is certainly a point."""
 
 
 class Date(str):
-    """A cell that its file stores as a date, which is never a cost or a load."""
+    """This cell is stored as a date in its file, so it is never a cost or a load."""
 
 
 class Uncomputed(str):
-    """A formula whose value the workbook does not hold."""
+    """This cell is a formula whose value the workbook does not store."""
 
 
 class Row(NamedTuple):
-    """`is_cut_off` marks a last row with no line end, which may have lost cells."""
+    """A row holds cells. `is_cut_off` marks a last row with no line end, which may lack some."""
 
     line: Line
     cells: list[str]
@@ -36,7 +36,7 @@ class Row(NamedTuple):
         return self.cells[column] if column is not None and column < len(self.cells) else ""
 
     def at(self, column: int | None) -> Line:
-        """The cell together with its place in the file."""
+        """Return the cell in this column as a `Line`, which knows its file and line number."""
         return Line(self.line.path, self.line.number, self.cell(column))
 
     def require_within(self, titles: Sequence[str]) -> None:
@@ -46,14 +46,14 @@ class Row(NamedTuple):
 
 @dataclass(frozen=True)
 class Grid:
-    """One sheet of a workbook, or a CSV file as one delimiter splits it.
+    """A grid is one sheet of a workbook, or a CSV file as one delimiter splits it.
 
     Attributes:
-        path: What messages call it.
-        first_rows: Enough of it to recognise its layout.
-        rows: Goes through the rows that hold anything, with their cells trimmed.
-        delimiter: None for a sheet.
-        notices: What had to be assumed to read it.
+        path: The name of the file or sheet in messages.
+        first_rows: The first non-empty rows, which are enough to recognise the layout.
+        rows: A function that iterates over the non-empty rows, with their cells trimmed.
+        delimiter: The delimiter of a CSV file, or None for a sheet.
+        notices: The assumptions that were needed to read the grid.
     """
 
     path: FilePath
@@ -69,7 +69,7 @@ class Grid:
         return [row for row in self.first_rows if row.line.number > header.number]
 
     def rows_above(self, header: Line) -> list[Row]:
-        """A spreadsheet's `sep=` line is not among them, as it states nothing of the problem."""
+        """Return the rows above the header, except a `sep=` line, which holds no problem data."""
         above = (row for row in self.first_rows if row.line.number < header.number)
         return [row for row in above if not row.cells[0].lower().startswith("sep=")]
 
@@ -79,7 +79,7 @@ class Grid:
 
 
 def is_empty(text: str) -> bool:
-    """For a cell in which a number belongs."""
+    """Return whether a cell that should hold a number is empty or says "no value", as NA does."""
     return text.lower() in _NO_VALUE
 
 

@@ -1,4 +1,4 @@
-"""What the user says about a table, to settle what its files leave in doubt."""
+"""This module validates the options with which the user says how to read a table."""
 
 import codecs
 import re
@@ -21,9 +21,9 @@ _OTHER_WORDS = {"from": "pickup", "to": "delivery"}
 
 @dataclass(frozen=True)
 class TableOptions:
-    """`columns` maps roles to titles. `capacity` is infinite if the user lifts the file's."""
+    """These options say how to read a table. An infinite capacity removes the file's limit."""
 
-    columns: Mapping[str, str]
+    columns: Mapping[str, str]  # the header for each role
     decimal: str | None
     encoding: str | None
     sheets: tuple[str, ...]

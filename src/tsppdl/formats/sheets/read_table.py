@@ -1,4 +1,4 @@
-"""From a table of requests, and a matrix if it names places, to an instance."""
+"""This module builds an instance from a table of requests and, if it names places, a matrix."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -36,7 +36,7 @@ def read_table(
     try:
         return _read(source, matrix_source, options)
     except InputError as error:
-        # A wrong code page shows as a title or a place that is not found.
+        # A wrong code page shows as a header or a place that is not found.
         for file in (source, matrix_source):
             is_guessed = isinstance(file, TextFile) and file.is_guessed
             if file and is_guessed and not error.cause.isascii():

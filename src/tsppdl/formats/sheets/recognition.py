@@ -1,4 +1,4 @@
-"""Whether a file is a table. Each pipeline job asks, so the table readers load only if needed."""
+"""This module recognises tables. Every pipeline job calls it, so it imports readers lazily."""
 
 import re
 from typing import TYPE_CHECKING
@@ -23,7 +23,7 @@ def open_source(path: FilePath, encoding: str | None) -> "TextFile | Workbook":
 
 
 def is_table(file: TextFile, options: TableOptions) -> bool:
-    """True of JSON too, which `read_table` refuses by name."""
+    """Return whether a file is a table, or is JSON, which `read_table` refuses with a reason."""
     if _TABLE_SUFFIX.search(str(file.path)):
         return True
     if _TSPLIB_KEYWORD.search(file.start):

@@ -1,4 +1,4 @@
-"""Which sheet of a workbook holds the requests, and which the matrix."""
+"""This module chooses the sheets of a workbook that hold the requests and the matrix."""
 
 from collections.abc import Callable, Collection, Sequence
 
@@ -11,7 +11,7 @@ from tsppdl.formats.sheets.values.titles import title_list
 
 
 class SheetChoice:
-    """`names` come from `--sheet`. Two are for the requests and the matrix, in that order."""
+    """This class chooses sheets. Two `names` from `--sheet` mean the requests, then the matrix."""
 
     def __init__(self, names: Sequence[str], workbooks: Collection[Workbook]) -> None:
         self._names = names
@@ -32,9 +32,9 @@ class SheetChoice:
     def choose(
         self, workbook: Workbook, role: str, *tests: Callable[[Grid], bool], is_shared: bool = False
     ) -> Grid:
-        """The sheet that the user names, or else the one that passes the earliest of `tests`.
+        """Return the sheet that the user names, or else the one that passes the earliest test.
 
-        If the workbook `is_shared` with the matrix, a lone name may be meant for that.
+        If the workbook `is_shared` with the matrix, a single name may mean the matrix's sheet.
         """
         free = [sheet for sheet in workbook.sheets if sheet not in self._chosen]
         names = self._names
@@ -73,7 +73,7 @@ class SheetChoice:
                 raise InputError(f"the sheet {name!r} holds neither the requests nor the matrix")
 
     def notices(self) -> list[str]:
-        """Of the sheets that are left out of a workbook in which the user has named none."""
+        """Return a notice of the unread sheets of each workbook in which the user named none."""
         notices = []
         for workbook in self._workbooks:
             others = [sheet.name for sheet in self.left_out(workbook)]

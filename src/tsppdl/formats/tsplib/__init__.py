@@ -1,1 +1,1 @@
-"""TSPLIB and the formats built on it: PDTSPL, Carrabs and Grubhub."""
+"""These modules read TSPLIB and the formats built on it: PDTSPL, Carrabs and Grubhub."""

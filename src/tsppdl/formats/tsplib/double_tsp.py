@@ -1,4 +1,4 @@
-"""The double TSP: one TSPLIB file of the pickup region, and one of the delivery region.
+"""This module reads a double TSP from two TSPLIB files: its pickup and its delivery region.
 
 The first node of each is its depot, and order i is the i-th node after it in both. The vehicle
 makes a closed tour of the first region and then one of the second, and the haul between is free.
@@ -22,14 +22,14 @@ _GAP = 0.25  # between the regions in a picture, as a share of the first one's w
 
 
 def is_region(text: str) -> bool:
-    """Whether a file that is given for the pairs is a TSPLIB file, and so a delivery region."""
+    """Return whether the file given for the pairs is a TSPLIB file, and so a delivery region."""
     return re.search(r"^[^\S\n]*DIMENSION\b", text, re.IGNORECASE | re.MULTILINE) is not None
 
 
 def double_tsp(
     pickups: Document, deliveries: Document, orders: int | None, max_requests: int
 ) -> Instance:
-    """The nodes are 0 and 2n+1 for the depots, i for order i's pickup and n+i for its delivery."""
+    """Build the instance, with depots 0 and 2n+1, and order i going from node i to node n+i."""
     first = _region(pickups)
     second = _region(deliveries)
     n = _order_count(first, second, orders, deliveries)
@@ -55,7 +55,7 @@ def _stem(document: Document) -> str:
 
 
 def _name(first: str, second: str) -> str:
-    """R00p and R00d make R00."""
+    """Return the name that the two files share, as R00 for R00p and R00d, or else the first."""
     return (first[:-1] == second[:-1] and first[:-1].rstrip("-_. ")) or first
 
 
@@ -85,7 +85,7 @@ def _order_count(first: Sites, second: Sites, orders: int | None, deliveries: Do
 
 
 def _one_matrix(first: Floats, second: Floats) -> Floats:
-    """No delivery leads to a pickup, and the way from a pickup to a delivery passes both depots."""
+    """Join the regions' costs. Pickup-to-delivery arcs pass both depots, and none lead back."""
     n = len(first) - 1
     cost = np.full((2 * n + 2, 2 * n + 2), np.inf)
     ending_at_depot = np.roll(np.arange(n + 1), -1)
@@ -96,7 +96,7 @@ def _one_matrix(first: Floats, second: Floats) -> Floats:
 
 
 def _side_by_side(first: Sites, second: Sites, n: int) -> Floats | None:
-    """For drawing: the delivery region is moved to the right of the other."""
+    """Return coordinates for drawing, with the delivery region to the right of the other."""
     if first.coordinates is None or second.coordinates is None:
         return None
     left = first.coordinates[: n + 1, :2]

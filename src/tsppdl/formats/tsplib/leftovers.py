@@ -1,4 +1,4 @@
-"""Notices for what a TSPLIB file states, and no reader has asked for."""
+"""This module reports the keywords and sections of a TSPLIB file that no reader has used."""
 
 from collections.abc import Iterator
 
@@ -7,7 +7,7 @@ from tsppdl.formats.tsplib.syntax import Document
 
 # These describe the file, and not the problem.
 _DESCRIPTIVE = {"NAME", "TYPE", "COMMENT", "NODE_COORD_TYPE", "DISPLAY_DATA_TYPE"}
-# keyword: (what it states, the value at which it asks for nothing)
+# keyword: (what it states, the value at which it has no effect)
 _MEANINGS = {
     "VEHICLES": ("the number of vehicles is left out: one vehicle serves every request", 1),
     "SALESMEN": ("the number of vehicles is left out: one vehicle serves every request", 1),

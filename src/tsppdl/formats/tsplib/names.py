@@ -1,4 +1,4 @@
-"""The names of places and requests in a PDTSPL file, as COMMENT lines that LKH-3 passes over.
+"""This module keeps names of places and requests in PDTSPL COMMENT lines, which LKH-3 ignores.
 
 A name is a JSON string in ASCII, so that it keeps any text on one line and in any encoding.
 """
@@ -19,7 +19,7 @@ _REQUEST = "Request picked up at node"
 
 
 def name_comments(names: Names, node_numbers: Mapping[int, int]) -> Iterator[str]:
-    """`node_numbers` has the number in the file of each vertex that has one."""
+    """Yield a COMMENT line for each name. `node_numbers` maps vertices to the file's nodes."""
     for vertex in sorted(node_numbers, key=node_numbers.__getitem__):
         yield _comment(_PLACE, node_numbers[vertex], names.places[vertex])
     for pickup, name in enumerate(names.requests, start=1):
@@ -27,7 +27,7 @@ def name_comments(names: Names, node_numbers: Mapping[int, int]) -> Iterator[str
 
 
 def with_names(instance: Instance, document: Document) -> Instance:
-    """Names change no number, so damaged ones are left out with a notice."""
+    """Add the names from the comments. Bad ones affect no cost, so are dropped with a notice."""
     try:
         names = _names(instance, document)
     except InputError as error:

@@ -1,4 +1,4 @@
-"""Files of neighbouring problems, recognised so that the error can say what they are."""
+"""This module recognises files of related problems, so that the error can say what they are."""
 
 import re
 from itertools import islice

@@ -1,4 +1,4 @@
-"""A TSPLIB file with its requests, as an instance, and what else the file states."""
+"""This module reads a TSPLIB file and its requests as an instance and its cargo."""
 
 from collections.abc import Iterator
 from itertools import islice
@@ -38,7 +38,7 @@ class Unpaired(InputError):
 
 
 class PairingOptions(NamedTuple):
-    """What the caller gives beside the file."""
+    """These are the caller's options for reading a benchmark file."""
 
     pairs: FilePath | None
     orders: int | None
@@ -90,7 +90,6 @@ def _double_tsp(
 
 
 def _loading_rule(document: Document) -> tuple[StackCount | None, float | None]:
-    """The number of stacks and their capacity, where the file states them."""
     stacks = None
     stack_capacity = None
     if line := document.optional_keyword("STACKS"):
@@ -106,7 +105,7 @@ def _loading_rule(document: Document) -> tuple[StackCount | None, float | None]:
 
 
 def _refuse_large_file(document: Document, characters: int, max_requests: int) -> None:
-    """By its DIMENSION, before its rows are read. A small file gets a more exact diagnosis."""
+    """Refuse a large file by DIMENSION, before reading rows. Small files get a better error."""
     dimension = document.keyword("DIMENSION")
     requests = (dimension.integer(dimension.text) - 1) // 2
     if requests > max_requests and characters > _SMALL_FILE_CHARACTERS:

@@ -1,4 +1,4 @@
-"""Which node is delivered where: LKH-3's PDTSPL, Carrabs' .mtc, and Grubhub's precedences."""
+"""This module reads requests from LKH-3's PDTSPL, Carrabs' .mtc and Grubhub's precedences."""
 
 from collections.abc import Sequence
 from itertools import islice
@@ -21,7 +21,7 @@ class Entry(NamedTuple):
 
 
 def pairing_in(document: Document, sites: Sites) -> Pairing:
-    """For a file that `has_pairing`."""
+    """Return the pairing that a document states. `has_pairing` must be true of it."""
     if _has_lkh_pairing(document):
         refuse_neighbour_type(document.keywords.get("TYPE"))
         return _lkh_pairing(document, sites)
@@ -89,7 +89,7 @@ def _lkh_depots(section: Section | None, known: set[int]) -> list[int]:
 
 
 def _precedence_pairing(document: Document, sites: Sites) -> Pairing:
-    """Nodes go by their labels, and the pair +0 -0 (or else the first) is start and end."""
+    """Read pairs of node labels. The pair +0 -0, or else the first, is the start and the end."""
     position: dict[str, int] = {}
     for line in islice(document.section("NODE_COORD_SECTION").rows(), len(sites.nodes)):
         if (label := line.text.split()[0]) in position:
@@ -120,7 +120,7 @@ def record_entry(entries: dict[int, Entry], node: int, entry: Entry) -> None:
 def matched_pairing(
     entries: dict[int, Entry], depots: list[int], nodes: Sequence[int], last_line: Line
 ) -> Pairing:
-    """Confirm that every node but the depots has one partner, which names it in return."""
+    """Return the pairing, checking that each non-depot node and its partner name each other."""
     for node in nodes:
         if node not in entries and node not in depots:
             raise last_line.error(

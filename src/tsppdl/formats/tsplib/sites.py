@@ -1,4 +1,4 @@
-"""The nodes of a TSPLIB file, before any are paired."""
+"""This module reads the nodes of a TSPLIB file, before any are paired."""
 
 import re
 from collections.abc import Sequence
@@ -20,7 +20,7 @@ MAX_UNDECLARED_NODES = 100_000  # TSPLIB's largest file has 85,900 nodes in all
 
 @dataclass(frozen=True, eq=False)
 class Sites:
-    """Nodes in the order of their numbers. Costs are computed only for the nodes asked for."""
+    """Sites are a file's nodes, sorted by number. Their costs are computed only on demand."""
 
     name: str
     nodes: Sequence[int]
@@ -91,7 +91,7 @@ def _scale(document: Document) -> int | None:
 
 
 def _display(document: Document, size: int) -> Floats | None:
-    """Coordinates beside a matrix serve only for drawing."""
+    """Return any coordinates that accompany an explicit matrix. They serve only for drawing."""
     for name in ("DISPLAY_DATA_SECTION", "NODE_COORD_SECTION"):
         if section := document.optional_section(name):
             first = next(section.rows(), None)

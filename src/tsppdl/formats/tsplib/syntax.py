@@ -1,4 +1,4 @@
-"""Splits a TSPLIB file into its keywords and sections.
+"""This module splits a TSPLIB file into its keywords and sections.
 
 Only the keyword lines are read here. A section's rows are read when they are asked for, one by
 one, so that a file of millions of lines can be refused before it has cost time and memory.
@@ -14,7 +14,7 @@ from tsppdl.formats.fields import Line, Passage, quoted
 from tsppdl.formats.tsplib.neighbours import refuse_neighbour_layout, refuse_neighbour_type
 
 MAX_KEYWORD_LINES = 50_000  # the names of the largest instance take 7,502
-MAX_ROW_LENGTH = 1_000_000  # in characters, but for the rows of a matrix
+MAX_ROW_LENGTH = 1_000_000  # in characters; the rows of a matrix are exempt
 
 _KEYWORDS = {
     *("NAME", "TYPE", "COMMENT", "DIMENSION", "EOF", "NODE_COORD_TYPE", "DISPLAY_DATA_TYPE"),
@@ -36,7 +36,7 @@ _LATER_KEYWORD_LINE = re.compile(rf"\n(?:{_KEYWORD_LINE.pattern})")
 
 @dataclass
 class Section:
-    """Its rows lie in several passages if keyword lines interrupt them."""
+    """A section holds its rows as passages, several if keyword lines interrupt them."""
 
     heading: Line
     passages: list[Passage] = field(default_factory=list)
@@ -56,13 +56,13 @@ class Section:
 
 @dataclass
 class Document:
-    """Keywords and section names are in upper case; a keyword's line holds just its value.
+    """A document holds a file's keyword values and its sections, under upper-case names.
 
     `used` gathers the names that have been asked for, so that the others can be reported.
     """
 
     path: FilePath
-    content: Passage  # up to and with EOF
+    content: Passage  # up to and including EOF
     keywords: dict[str, Line] = field(default_factory=dict)
     sections: dict[str, Section] = field(default_factory=dict)
     comments: list[Line] = field(default_factory=list)
@@ -122,7 +122,7 @@ def parse_document(text: str, path: FilePath) -> Document:
 
 
 def _keyword_lines(text: str) -> Iterator[re.Match[str]]:
-    """A search for a newline is many times quicker than one for the start of a line."""
+    """Yield the keyword lines. Searching for a newline is far quicker than for a line start."""
     if first := _KEYWORD_LINE.match(text):
         yield first
     yield from _LATER_KEYWORD_LINE.finditer(text)

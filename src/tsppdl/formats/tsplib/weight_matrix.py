@@ -1,4 +1,4 @@
-"""TSPLIB's explicit weights, kept in the file's own layout."""
+"""This module reads TSPLIB's explicit weights, and keeps them in the file's own layout."""
 
 import re
 from collections.abc import Iterator
@@ -31,7 +31,7 @@ class WeightMatrix:
     size: int
 
     def among(self, positions: NDArray[np.intp]) -> Floats:
-        """The costs between just these nodes. The diagonal is arbitrary."""
+        """Return the costs between the nodes at these positions. The diagonal is arbitrary."""
         rows, columns = positions[:, None], positions[None, :]
         if self.layout == "FULL_MATRIX":
             return np.asarray(self.weights[rows * self.size + columns])
@@ -45,7 +45,7 @@ class WeightMatrix:
 
 
 def parse_weight_matrix(document: Document, size: int, scale: int | None) -> WeightMatrix:
-    """With a SCALE, each weight is multiplied and rounded as in LKH-3. `inf` bars an arc."""
+    """Read the weights, applying any SCALE and rounding as LKH-3 does. `inf` forbids an arc."""
     stated = document.keyword("EDGE_WEIGHT_FORMAT")
     if (layout := _BY_ROWS.get(stated.text.upper())) is None:
         raise stated.error(
@@ -77,7 +77,7 @@ def parse_weight_matrix(document: Document, size: int, scale: int | None) -> Wei
 
 
 def _blocks(section: Section) -> Iterator[Passage]:
-    """Pieces of a bounded size, cut at the end of a line or, in a very long one, at a space."""
+    """Yield pieces of bounded size, cut at the end of a line or, in a long line, at a space."""
     for passage in section.passages:
         rest = passage
         while rest.start < rest.end:

@@ -1,1 +1,1 @@
-"""From a CSV file or a workbook to a grid of typed cells."""
+"""These modules turn a CSV file or a workbook into grids of typed cells."""

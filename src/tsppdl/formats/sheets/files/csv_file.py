@@ -1,4 +1,4 @@
-"""A CSV file as a grid for each delimiter. The one in which a header is found is its own."""
+"""This module splits a CSV file into one grid per delimiter. The right one will have a header."""
 
 import csv
 from collections.abc import Iterable, Iterator
@@ -16,7 +16,7 @@ NOT_UTF8 = (
     "look wrong, name its encoding, as in --encoding cp1251"
 )
 _DELIMITERS = ",;\t| "
-_MAX_EMPTY_ROWS = 2**20  # all that a spreadsheet has
+_MAX_EMPTY_ROWS = 2**20  # the most rows that a spreadsheet can have
 
 
 def csv_grids(file: TextFile) -> list[Grid]:
@@ -30,7 +30,7 @@ def csv_grids(file: TextFile) -> list[Grid]:
         if first_rows:
             grids.append(Grid(file.path, first_rows, rows, delimiter, notices))
     if not grids:
-        next(_all_rows(file, ","), None)  # which raises the cause, if it is no CSV
+        next(_all_rows(file, ","), None)  # raises the CSV error, if there is one
         raise InputError("has no cells near its start", file.path, 1)
     return grids
 
@@ -40,7 +40,7 @@ def _has_columns(grid: Grid) -> bool:
 
 
 def _first_rows(file: TextFile, delimiter: str) -> list[Row]:
-    """A delimiter that makes no CSV of the file is not its own, so an error only ends the list."""
+    """Return the first rows, up to any CSV error, which may only mean a wrong delimiter."""
     rows = []
     try:
         for row in islice(_rows(file.lines(), file.path, delimiter, 10_000), FIRST_ROWS):
@@ -55,7 +55,7 @@ def _all_rows(file: TextFile, delimiter: str) -> Iterator[Row]:
 
 
 class _NotCsv(InputError):
-    """The text is sound, but this delimiter makes no table of it."""
+    """The text is readable, but this delimiter does not split it into a table."""
 
 
 def _rows(lines: Iterable[str], path: FilePath, delimiter: str, max_empty: int) -> Iterator[Row]:

@@ -1,4 +1,4 @@
-"""An .xlsx workbook as a grid for each sheet."""
+"""This module reads an .xlsx workbook as one grid for each sheet."""
 
 import datetime
 import io
@@ -30,7 +30,7 @@ _OTHER_ARCHIVES = {
     "xl/workbook.bin": f"is a binary workbook (.xlsb), which is not read; {_SAVE_AS}",
     "Index/Document.iwa": f"is a file of Apple's Numbers, which is not read; {_SAVE_AS}",
 }
-# openpyxl tells of these only if it loads a whole sheet, however large, so we look for them.
+# openpyxl reports these only if it loads a whole sheet, however large, so we look for them.
 _FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
 _HIDDEN = re.compile(rb"<(?:\w+:)?(row|col) [^<>]*?hidden=[\"'](?:1|true)")
 _MERGED = re.compile(rb"mergeCell ref=[\"']([A-Z]{1,3}[0-9]{1,7}:[A-Z]{1,3}[0-9]{1,7})")
@@ -45,7 +45,7 @@ class Sheet(NamedTuple):
 
 
 class Workbook:
-    """`sheets` lists those that hold anything. Their rows are read on demand."""
+    """A workbook lists its non-empty sheets in `sheets`, and reads their rows on demand."""
 
     def __init__(self, data: bytes, path: FilePath) -> None:
         self.path = path
@@ -70,7 +70,7 @@ class Workbook:
             raise InputError("is an empty workbook", path)
 
     def _require_small_xlsx(self) -> None:
-        """By the archive's own list of sizes, beyond which `zipfile` unpacks nothing."""
+        """Require an .xlsx file whose listed sizes are small. `zipfile` never unpacks more."""
         sizes = {part.filename: part.file_size for part in self._archive.infolist()}
         for name, cause in _OTHER_ARCHIVES.items():
             if name in sizes:
@@ -112,7 +112,7 @@ class Workbook:
 
     @cached_property
     def _formulas(self) -> Any:
-        """The workbook again, with formulas in place of values. Its texts are not parsed twice."""
+        """The workbook with formulas in place of values. It reuses the strings already parsed."""
         reader = self._reader(data_only=False)
         reader.shared_strings = self._values.shared_strings
         reader.read_manifest()
@@ -134,7 +134,7 @@ class Workbook:
         unread = self._rows(sheet, path, has_formulas, _MergedCells(merged))
 
         def rows() -> Iterator[Row]:
-            """Each row is parsed once, however often the grid is gone through."""
+            """Yield the rows, parsing each only once however often this is called."""
             for position in range(_MAX_ROWS):
                 if position == len(read):
                     with self._reading():
@@ -176,7 +176,7 @@ def _cells_of(sheet: Any) -> Iterator[Any]:
 
 
 def _with_dimensions(archive: zipfile.ZipFile) -> bytes:
-    """A copy in which each sheet states a size. Or openpyxl would parse it all to look for one."""
+    """Return a copy whose sheets state a size, or openpyxl would parse them whole to find one."""
     copy = io.BytesIO()
     with zipfile.ZipFile(copy, "w") as target:
         for name in dict.fromkeys(archive.namelist()):
@@ -190,7 +190,7 @@ def _with_dimensions(archive: zipfile.ZipFile) -> bytes:
 
 
 class _MergedCells:
-    """A merged cell stands for all that it covers, unless it is a title across columns."""
+    """A merged cell is copied to all the cells that it covers, unless it is text across columns."""
 
     def __init__(self, ranges: list[str]) -> None:
         from openpyxl.worksheet.cell_range import CellRange
@@ -235,7 +235,7 @@ def _typed(cell: Any) -> str:
 
 
 def _unit_shown(number_format: str) -> str:
-    """The unit in a format such as `0.0 "kg"`, which the user sees as part of the cell."""
+    """Return the unit in a format such as `0.0 "kg"`, which the user sees as part of the cell."""
     if number_format == "General" or re.search(r"[0#],+(?![0#,])", number_format):
         return ""  # a comma at the end shows the number in thousands, so the unit is not its own
     literals = re.findall(r'"([^"]*)"|\\(.)', number_format.split(";")[0])

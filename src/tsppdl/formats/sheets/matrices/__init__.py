@@ -1,1 +1,1 @@
-"""The costs between places, in each layout that we read."""
+"""These modules read the costs between places, in each supported layout."""

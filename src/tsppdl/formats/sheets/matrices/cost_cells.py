@@ -1,4 +1,4 @@
-"""From the cells of a matrix to costs in one unit, whatever its layout."""
+"""This module converts the cells of a matrix, in any layout, to costs in one unit."""
 
 import math
 from collections.abc import Sequence
@@ -19,7 +19,7 @@ _CROSSES = {"x", "\N{MULTIPLICATION SIGN}"}
 
 
 def is_blank(text: str) -> bool:
-    """Whether a cell is how people leave out half of a symmetric matrix."""
+    """Return whether a cell is empty, a cross or zero, as in the omitted half of a matrix."""
     if is_empty(text) or text.lower() in _CROSSES:
         return True
     return text[0] in "0$€£" and is_amount(text) and not set(text) & set("123456789")
@@ -30,7 +30,7 @@ def is_cost(text: str) -> bool:
 
 
 class CostCells:
-    """Collects the costs between `size` places. An arc that gets none is NaN."""
+    """This class collects the costs between `size` places. An arc that gets no cost is NaN."""
 
     def __init__(self, size: int, style: NumberStyle, unit_of_title: Unit | None) -> None:
         self.values = np.full((size, size), np.nan)
@@ -56,7 +56,7 @@ class CostCells:
             self._unit_numbers[tail, head] = 0
             self.values[tail, head] = self._cost(tail, head, cell)
         elif is_amount(cell.text):
-            # The diagonal is never driven. It is read only to tell that it is left out.
+            # The diagonal is never driven. It is read only for the notice that it is left out.
             try:
                 value = parse_amount(cell, self._style).value
             except InputError:
@@ -67,7 +67,7 @@ class CostCells:
         return Amount(self.values.item(tail, head), self._units[self._unit_numbers[tail, head]])
 
     def finish(self) -> tuple[Unit | None, list[str]]:
-        """Brings `values` to one unit, and returns it with the notices."""
+        """Convert `values` to one unit, and return that unit and the notices."""
         target, notices = common_unit(self._examples, self._unit_of_title, "costs")
         for number, unit in enumerate(self._units):
             if unit and target and unit != target:
@@ -77,7 +77,7 @@ class CostCells:
         return target, [*self._style.notices, *self._remarks.values(), *notices]
 
     def _plain_numbers(self, texts: Sequence[str]) -> Floats | None:
-        """The quick way, for a row in which every cell is a number as Python writes it."""
+        """Parse a row quickly if every cell is a number in Python's syntax, or return None."""
         try:
             values = np.fromiter(map(float, texts), float, len(texts))
         except ValueError:
@@ -121,6 +121,6 @@ class CostCells:
         return value
 
     def _remark(self, kind: str, cell: Line, text: str) -> None:
-        """One notice for each kind, at its first cell."""
+        """Record a notice about a cell, unless there is already one of this kind."""
         if kind not in self._remarks:
             self._remarks[kind] = cell.notice(f"{quoted(cell.text)} {text}")

@@ -1,4 +1,4 @@
-"""Recognising a matrix's layout from its first rows, before any cost is read."""
+"""This module recognises the layout of a matrix from its first rows, before any cost is read."""
 
 import re
 from collections.abc import Collection, Sequence
@@ -27,7 +27,7 @@ _COST = "cost|dist|time|duration|length|travel|dauer|entfernung"
 
 
 def read_matrix(grids: Sequence[Grid], wanted: Collection[str], options: TableOptions) -> Matrix:
-    """`grids` are the ways to split one file. `wanted` holds places that it should have."""
+    """Find a matrix of the `wanted` places in `grids`, which are the ways to split one file."""
     keys = set(map(place_key, wanted))
     for grid in grids:
         if columns := _titled_arcs(grid, keys, options) or _untitled_arcs(grid):
@@ -41,7 +41,7 @@ def read_matrix(grids: Sequence[Grid], wanted: Collection[str], options: TableOp
 
 
 def could_be_matrix(grid: Grid, wanted: Collection[str], options: TableOptions) -> bool:
-    """For choosing among the sheets of a workbook."""
+    """Return whether a sheet looks like a list of arcs or a matrix of the `wanted` places."""
     keys = set(map(place_key, wanted))
     if any(_arc_ends(grid, row, keys, options) for row in grid.first_rows) or _untitled_arcs(grid):
         return True
@@ -60,7 +60,7 @@ def is_cost_title(title: str) -> bool:
 def _arc_ends(
     grid: Grid, row: Row, keys: set[str], options: TableOptions
 ) -> list[list[int]] | None:
-    """The columns that may hold origins, and destinations, if the row heads a list of arcs."""
+    """Return the possible origin and destination columns, if the row heads a list of arcs."""
     if not 3 <= len(row.cells) <= 100:
         return None
     ends = []
@@ -130,7 +130,7 @@ def _cost_column(header: Row, body: Sequence[Row], ends: set[int], options: Tabl
 
 
 def _untitled_arcs(grid: Grid) -> ArcColumns | None:
-    """Three columns, of which the first two repeat the same places."""
+    """Recognise a list of arcs by its shape: two columns of repeating places and one of costs."""
     first, *body = grid.first_rows
     if len(body) < 3 or any(len(row.cells) != 3 for row in body) or len(first.cells) != 3:
         return None
@@ -161,7 +161,7 @@ def _refuse_columns_of_arcs(grid: Grid, options: TableOptions) -> None:
 
 
 def _frame_without_labels(grid: Grid, keys: set[str]) -> Frame | None:
-    """For a matrix that lacks the labels of its rows, of its columns, or both."""
+    """Return the frame of a matrix that lacks row labels, column labels or both, or else None."""
     rows = grid.first_rows
     first = rows[0]
     if len(rows) < 2:
@@ -195,14 +195,14 @@ def _is_zero_or_empty(text: str) -> bool:
 
 
 def _is_diagonal_of(rows: Sequence[Row], skipped_columns: int) -> bool:
-    """Whether these rows are all costs, with the same cell all the way down their diagonal."""
+    """Return whether these rows hold only costs, with a diagonal that is constant or blank."""
     diagonal = {row.cell(k + skipped_columns) for k, row in enumerate(rows)}
     is_even = len(diagonal) == 1 or all(cell and is_blank(cell) for cell in diagonal)
     return is_even and all(is_cost(cell) for row in rows for cell in row.cells[skipped_columns:40])
 
 
 def _heads_columns(first: Row, body: Sequence[Row], keys: set[str]) -> bool:
-    """Whether a first row of numbers is a header: the labels of the rows and the wanted places."""
+    """Return whether a first row of numbers is a header, judging by the row labels and `keys`."""
     labels = [place_key(cell) for cell in first.cells[1:] if cell]
     is_distinct = len(set(filter(None, first.cells[1:]))) == len(labels)
     if not is_distinct or any(place_key(row.cell(0)) not in labels for row in body):
@@ -212,7 +212,7 @@ def _heads_columns(first: Row, body: Sequence[Row], keys: set[str]) -> bool:
 
 
 def _size(grid: Grid, *, skipped_rows: int, skipped_columns: int) -> int:
-    """The number of places, if the rest of the grid is square, and otherwise 0."""
+    """Return the number of places if the rest of the grid is square, and otherwise 0."""
     height = 0
     width = 0
     filled_width = 0  # less than the width if lines end in a delimiter
@@ -231,7 +231,7 @@ def _line_above(row: Row) -> Line:
 
 
 def _likeliest_header(grids: Sequence[Grid], keys: set[str]) -> tuple[Grid, Row]:
-    """The first row with the most wanted places. Numbers in a row of costs may be among them."""
+    """Return the first row with the most wanted places. A row of costs may match some too."""
 
     def fitness(candidate: tuple[Grid, Row]) -> tuple[bool, int]:
         _, row = candidate
@@ -255,7 +255,7 @@ def _likeliest_header(grids: Sequence[Grid], keys: set[str]) -> tuple[Grid, Row]
 
 
 def _without_r_prefix(titles: Sequence[str], keys: set[str]) -> list[str]:
-    """R's `read.csv` turns the title 1 into X1."""
+    """Remove the X that R's `read.csv` puts before a numeric header, turning X1 back into 1."""
     return [
         title[1:] if re.fullmatch(r"X\d+", title) and place_key(title) not in keys else title
         for title in titles
@@ -284,7 +284,7 @@ def _labelled_frame(grid: Grid, header: Row, keys: set[str]) -> Frame:
 
 
 def _column_of_names(titles: Sequence[str], first: Row | None) -> int:
-    """The first, unless the first row has its place in another: a word that heads a column."""
+    """Return the column of the row labels: 0, unless the first row has its label in another."""
     keys = set(map(place_key, titles)) - {""}
     if first is None or place_key(first.cells[0]) in keys:
         return 0

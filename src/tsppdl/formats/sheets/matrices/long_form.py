@@ -1,4 +1,4 @@
-"""A matrix as databases and routing services give it, with one arc in each row."""
+"""This module reads a matrix with one arc in each row, as databases and routing services give."""
 
 from collections.abc import Iterator, Sequence
 from itertools import islice
@@ -20,7 +20,7 @@ _MAX_PLACES = 100_000
 
 
 class ArcColumns(NamedTuple):
-    """`header` is the line above the first arc, and `titles` may be empty."""
+    """These columns hold the arcs, which start below the line `header`. `titles` may be blank."""
 
     header: Line
     titles: list[str]
@@ -131,6 +131,6 @@ class LongForm(Matrix):
         return list(spellings)
 
     def _starts_two_way(self) -> bool:
-        """Whether the first rows have a pair in both directions, perhaps of unused places."""
+        """Return whether the first rows list any pair in both directions, even an unused pair."""
         arcs = set(map(self._ends, islice(self._rows(), _MAX_PLACES)))
         return any(tail != head and (head, tail) in arcs for tail, head in arcs)

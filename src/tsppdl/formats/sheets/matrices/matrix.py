@@ -1,4 +1,4 @@
-"""What every layout of a matrix offers: its places, and the costs between some of them."""
+"""This module defines the interface that all layouts of a matrix share."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
@@ -15,7 +15,7 @@ from tsppdl.formats.sheets.values.titles import title_list
 
 
 class Costs(NamedTuple):
-    """`values` is NaN or infinite where an arc is barred. `source` names the layout."""
+    """Costs are `values`, NaN or infinite for forbidden arcs, from the layout named by `source`."""
 
     values: Floats
     source: str
@@ -23,7 +23,7 @@ class Costs(NamedTuple):
 
 
 class Matrix(ABC):
-    """A place is its position in `places`. Only the costs that are asked for are read."""
+    """A matrix reads costs on demand. It identifies a place by its position in `places`."""
 
     def __init__(self, path: FilePath, labels: Iterable[str], header: Line | None = None) -> None:
         self.path = path
@@ -35,13 +35,13 @@ class Matrix(ABC):
 
     @abstractmethod
     def costs(self, places: Sequence[int]) -> Costs:
-        """From each of these different places to each."""
+        """Return the costs between all pairs of these places, which must be distinct."""
 
     def has(self, name: str) -> bool:
         return bool(self.places.find(name))
 
     def place(self, cell: Line) -> int:
-        """The place that a cell of the requests names."""
+        """Return the place that a cell in the table of requests names."""
         require_computed(cell)
         if not self.has(cell.text):
             hint = self._hint(cell.text)
@@ -49,7 +49,7 @@ class Matrix(ABC):
         return self._only(cell.text)
 
     def given_place(self, name: str, role: str) -> int:
-        """The place that a flag names."""
+        """Return the place that an option such as `--depot` names."""
         if not self.has(name):
             cause = f"the {role} {quoted(name)} is not among its places{self._hint(name)}"
             raise InputError(cause, self.path, self._header_line)

@@ -1,4 +1,4 @@
-"""The JSON answer of OSRM's table service, whose places are numbered from 0."""
+"""This module reads the JSON answer of OSRM's table service, whose places are numbered from 0."""
 
 import json
 import re

@@ -1,4 +1,4 @@
-"""A matrix with a row and a column for each place, or one triangle of such a matrix."""
+"""This module reads a matrix with a row and a column for each place, or one triangle of it."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -23,14 +23,14 @@ _MAX_ROWS = 100_000
 
 
 class Frame(NamedTuple):
-    """Where a square matrix has its labels.
+    """A frame says where a square matrix has its labels.
 
     Attributes:
         header: The line of the columns' labels, or the one above the first row if there are none.
         titles: The label of each column, which is empty for a column that holds no costs.
         names: The column of the rows' labels. With None, the rows are in the order of the columns.
-        corner: The text above that column.
-        remark: What the user should know of this reading.
+        corner: The text above the column of the rows' labels.
+        remark: A notice for the user about how the labels were read, or an empty string.
         is_numbered: Whether the file has no labels at all.
     """
 
@@ -47,7 +47,7 @@ class Frame(NamedTuple):
 
 
 class _RowOutline(NamedTuple):
-    """`filled` spans the columns from the row's first cost to its last, leaving out blanks."""
+    """An outline summarises a row. `filled` spans its first to its last non-blank cost."""
 
     line: Line
     label: str
@@ -56,7 +56,7 @@ class _RowOutline(NamedTuple):
 
 
 class SquareMatrix(Matrix):
-    """A place is the number of its column."""
+    """A square matrix identifies each place by the number of its column."""
 
     def __init__(self, grid: Grid, frame: Frame, options: TableOptions) -> None:
         self._grid = grid
@@ -161,13 +161,13 @@ class SquareMatrix(Matrix):
         return outlines
 
     def _rank(self, label: str) -> float:
-        """Where a place comes in the order of the columns."""
+        """Return a place's column, or -1 or infinity for a first or last row that has none."""
         if found := self._columns.find(label):
             return found[0]
         return -1 if label == self._outlines[0].label else np.inf
 
     def _filled_half(self) -> str:
-        """`lower` or `upper` if the whole file has costs on that side of the diagonal only."""
+        """Return "lower" or "upper" if only that triangle has costs, or an empty string."""
         outlines = self._outlines
         strangers = [each for each in outlines if not self._columns.find(each.label)]
         if any(each not in (outlines[0], outlines[-1]) for each in strangers) or strangers[1:]:
@@ -182,7 +182,7 @@ class SquareMatrix(Matrix):
         return "lower" if has_lower else "upper"
 
     def _tails_by_line(self, places: Sequence[int]) -> dict[int, int]:
-        """For the line of each wanted place's row, the position of that place in `places`."""
+        """Map the line number of each place's row to the position of that place in `places`."""
         rows = PlaceIndex(outline.label for outline in self._outlines)
         tails = {}
         for tail, place in enumerate(places):
@@ -201,7 +201,7 @@ class SquareMatrix(Matrix):
         return tails
 
     def _needs_no_row(self, place: int) -> bool:
-        """The row at the tip of a triangle would be empty."""
+        """Return whether the place is at the tip of a triangle, where its row would be empty."""
         columns = self._frame.cost_columns
         return bool(self._half) and place == columns[0 if self._half == "lower" else -1]
 

@@ -1,1 +1,1 @@
-"""The table with one request in each row."""
+"""These modules read a table that has one request in each row."""

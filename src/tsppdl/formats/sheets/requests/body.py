@@ -1,4 +1,4 @@
-"""The rows below the header, counted as they are read."""
+"""This module reads the rows below the header, up to a size limit, and reports repeated rows."""
 
 from collections.abc import Iterator, Sequence
 
@@ -10,7 +10,7 @@ _MAX_CELLS = 2_000_000
 
 
 def body_rows(header: Header, max_requests: int) -> tuple[list[Row], list[str]]:
-    """Without any repeat of the header, as when files are joined; and a notice of that."""
+    """Return the data rows, dropping with a notice the repeated headers of joined files."""
     max_rows = 3 * max_requests + 100  # which leaves room for depots, totals and headers
     rows: list[Row] = []
     repeats: list[Row] = []
@@ -36,7 +36,7 @@ def body_rows(header: Header, max_requests: int) -> tuple[list[Row], list[str]]:
 
 
 def repeated_row_notices(requests: Sequence[Row], id_columns: Sequence[int]) -> Iterator[str]:
-    """`id_columns` may differ between rows that are otherwise the same, as row numbers do."""
+    """Yield a notice if two rows are equal outside `id_columns`, such as their row numbers."""
     first_lines: dict[tuple[str, ...], int] = {}
     repeats = []
     for row in requests:

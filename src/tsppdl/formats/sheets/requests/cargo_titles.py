@@ -1,4 +1,4 @@
-"""Choosing the columns of the loads and the capacity, so that a stated limit is kept."""
+"""This module chooses the load and capacity columns, so that a stated limit is not missed."""
 
 import re
 from collections.abc import Sequence
@@ -34,14 +34,14 @@ _UNLIMITED = {"inf", "infinity", "unlimited", "\N{INFINITY}"}
 
 
 class CargoColumns(NamedTuple):
-    """What the titles say. Columns that are empty throughout are in none of these.
+    """These columns hold loads and capacities, judging by their headers. None of them is empty.
 
     Attributes:
-        loads: The column of the loads; several if it is unclear which.
+        loads: The column of the loads, or several columns if the choice is unclear.
         rivals: Other columns that look like loads.
         unload: A column that repeats each load at its delivery.
-        capacities: The columns that limit those loads.
-        other_capacities: Those that limit something else.
+        capacities: The columns that limit the chosen loads.
+        other_capacities: The capacity columns that limit something else.
     """
 
     loads: list[int]
@@ -56,7 +56,7 @@ class CargoColumns(NamedTuple):
 
 
 def find_cargo_columns(header: Header, rows: Sequence[Row], has_given: bool) -> CargoColumns:
-    """`has_given` says whether the user gives a capacity."""
+    """Find the load and capacity columns. `has_given` says whether the user gave a capacity."""
     taken = header.columns_with_a_role()
     free = [
         column
@@ -104,7 +104,7 @@ def find_cargo_columns(header: Header, rows: Sequence[Row], has_given: bool) -> 
 
 
 def measure_of(header: Header, column: int, rows: Sequence[Row]) -> str | None:
-    """Weight, volume or the like, by the column's title or by the unit in its first cell."""
+    """Return what a column measures, such as weight, from its header or its first value."""
     title = header.titles[column]
     first = next((row.cell(column) for row in rows if not is_empty(row.cell(column))), "")
     if clock_minutes(first) is not None:
@@ -120,7 +120,7 @@ def is_unlimited(text: str) -> bool:
 
 
 def stated_capacity(rows: Sequence[Row]) -> Row | None:
-    """The first of these rows outside the table that seems to state a capacity."""
+    """Return the first of these rows, from outside the table, that seems to state a capacity."""
     word = re.compile(r"capacit|kapazität|payload|max(imum)?\W?(load|weight)", re.IGNORECASE)
     for row, below in zip(rows, [*rows[1:], None], strict=False):
         for column, cell in enumerate(row.cells):
@@ -132,7 +132,7 @@ def stated_capacity(rows: Sequence[Row]) -> Row | None:
 
 
 def _stem(title: str) -> str:
-    """The key of a title without its unit, as in `Weight in kg`."""
+    """Return the key of a header without its unit: `Weight in kg` gives `weight`."""
     words = title_words(re.sub(r"\(.*\)|\[.*\]", "", title))
     if len(words) > 1 and unit_in_title(" ".join(words)):
         words.pop()

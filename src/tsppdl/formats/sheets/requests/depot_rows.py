@@ -1,4 +1,4 @@
-"""Telling the depot from the requests: by structure, and by a name only if that agrees."""
+"""This module tells depot rows from requests by their structure, and by name if that agrees."""
 
 from collections.abc import Callable, Hashable, Sequence
 from typing import Generic, NamedTuple, TypeVar
@@ -13,7 +13,7 @@ _END_NAMES = {"end", "finish", "end depot", "depot end"}
 
 
 class Located(NamedTuple, Generic[Site]):
-    """A row, with what its pickup, delivery and depot columns hold, and its names in lower case."""
+    """A located row has its pickup, delivery and depot sites, and its names in lower case."""
 
     row: Row
     pickup: Site | None
@@ -27,7 +27,7 @@ class Located(NamedTuple, Generic[Site]):
 
     @property
     def says_depot(self) -> bool:
-        """A place called Depot does not make a depot's row of one that has another name."""
+        """Whether the row is marked as a depot. A site called Depot does not mark a named row."""
         if self.names & {"depot", *_START_NAMES, *_END_NAMES}:
             return True
         count = [cell.lower() for cell in self.row.cells].count("depot")
@@ -46,7 +46,7 @@ class Itinerary(NamedTuple, Generic[Site]):
 
 
 class GivenDepots(NamedTuple, Generic[Site]):
-    """What `--depot` and `--end` say."""
+    """The given depots are the places that `--depot` and `--end` name."""
 
     start: Site | None = None
     end: Site | None = None
@@ -59,9 +59,9 @@ def find_itinerary(
     *,
     has_one_end: bool,
 ) -> Itinerary[Site]:
-    """A row with a pickup and a delivery is a request, and a row with one site may be the depot.
+    """Split the rows into requests, which have two sites, and depots, which usually have one.
 
-    In a table that `has_one_end` only, the other end of each request is the start.
+    If the table `has_one_end` only, the other end of each request is the start depot.
     """
     starts = [(each.row.line, each.depot) for each in rows if each.depot is not None]
     ends: list[tuple[Line, Site]] = []
@@ -136,7 +136,6 @@ def _lone_stray(
 
 
 def _agreed(stated: Sequence[tuple[Line, Site]], given: Site | None, what: str) -> Site | None:
-    """The one site that the file's rows and the flag state."""
     if not stated:
         return given
     first_line, first = stated[0]

@@ -1,4 +1,4 @@
-"""The header of a table of requests: which column holds what, and which are left out."""
+"""This module finds the header of a table of requests, and gives each column its role."""
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
@@ -11,7 +11,7 @@ from tsppdl.formats.sheets.options import ENDS, MATRIX_ROLES
 from tsppdl.formats.sheets.values.titles import title_key, title_list, titled
 
 NO_COLUMN = "none"  # as in `--column load=none`
-_MAX_COLUMNS = 2**14  # all that a spreadsheet has
+_MAX_COLUMNS = 2**14  # the most columns that a spreadsheet can have
 _PLACE = "(place|location|site|name|address|point|id)?"
 _OTHER_PLACE = "(place|location|loc|site|name|address|point|node|stop|city|zip|postcode)?(id|code)?"
 _THING = "(request|order|job|task|shipment|item|row|stop)"
@@ -20,7 +20,7 @@ _END_WORDS = {
     "delivery": "(delivery|to|destination|dest|dst|drop|deliver|target|end|nach|lieferung)",
     "depot": "(depot)",
 }
-# By role, the patterns of a column's key: the usual titles, and then any others.
+# By role, the patterns of a column's key: the usual headers, and then any others.
 _ROLES = {
     "pickup": (f"(pickup|from|origin){_PLACE}", f"{_END_WORDS['pickup']}(at|from)?{_OTHER_PLACE}"),
     "delivery": (
@@ -48,11 +48,11 @@ _LEFT_OUT = {
 
 @dataclass(frozen=True)
 class Header:
-    """The header, and the grid that it is of.
+    """A header is the row of a grid that names its columns.
 
     Attributes:
-        axes: Empty in a table that names its places and has no coordinates.
-        stated: For each role that `--column` settles, its column; or none.
+        axes: The coordinate axes, or none if the table names its places instead.
+        stated: The columns that match each role given with `--column`, which may be none.
     """
 
     grid: Grid
@@ -63,7 +63,7 @@ class Header:
     stated: Mapping[str, list[int]]
 
     def columns(self, role: str, *, usual_only: bool = False) -> list[int]:
-        """The column that the user names, or else those that fit the role's best pattern."""
+        """Return the columns that the user names for a role, or else those that fit it best."""
         if role in self.stated:
             return self.stated[role]
         if self.axes and role in ENDS:
@@ -84,7 +84,7 @@ class Header:
         return [f"{end}_{axis}" for axis in self.axes] or [end]
 
     def site_columns(self, end: str) -> list[int]:
-        """Where a row says where its pickup, delivery or depot is."""
+        """Return the columns with the place or coordinates of a pickup, delivery or depot."""
         return [k for role in self.site_roles(end) for k in self.columns(role)[:1]]
 
     def has_site(self, end: str, *, usual_only: bool = False) -> bool:
@@ -96,13 +96,13 @@ class Header:
         return {column for role in roles for column in self.columns(role)}
 
     def name_columns(self, rows: Sequence[Row], of_cargo: set[int]) -> list[int]:
-        """Names, then ids; failing both, the first column of text that has no other meaning."""
+        """Return the name columns (or else a text column with no role), then the id columns."""
         untitled = [0] if not self.keys[0] else []  # as R and pandas write their row numbers
         named = self.columns("name") or self._unknown_text_column(rows, of_cargo)
         return named + self.columns("id") + untitled
 
     def meaning(self, column: int) -> str:
-        """What a column that we leave out is about, if its title tells."""
+        """Return what an unused column holds, such as "time windows", if its header shows it."""
         key = self.keys[column]
         return next((what for what, pattern in _LEFT_OUT.items() if re.search(pattern, key)), "")
 
@@ -122,7 +122,7 @@ class Header:
                 yield self.line.notice(f"{columns} not used; --column ROLE=TITLE gives one a role")
 
     def require_clear(self, stated_titles: Mapping[str, str]) -> None:
-        """Each column that the user names is there, and each site has one set of columns."""
+        """Raise if a column that the user names is missing, or a site's columns are ambiguous."""
         for role, columns in self.stated.items():
             title = stated_titles[role]
             if len(columns) != 1 and (columns or title.lower() != NO_COLUMN):
@@ -144,7 +144,7 @@ class Header:
         for column, key in enumerate(self.keys):
             if key and column not in known and not self.meaning(column):
                 texts = [row.cell(column) for row in rows]
-                # Away from the first place, only a depot's row shows it to hold names.
+                # After the first column, only a cell `depot` shows that a column holds names.
                 if "depot" in map(str.lower, texts) or (column == 0 and _are_names(texts)):
                     return [column]
         return []
@@ -153,7 +153,7 @@ class Header:
 def find_header(
     grids: Sequence[Grid], stated_titles: Mapping[str, str], *, by_place: bool
 ) -> Header | None:
-    """One with the usual titles, or else with others, or else with one end of requests only."""
+    """Find a header with both ends of a request, preferring usual names, or else with one end."""
     candidates = []
     for grid in grids:
         for row in grid.first_rows:
@@ -168,7 +168,7 @@ def find_header(
 
 
 def _heads_one_end(header: Header) -> bool:
-    """In a table with a row for each stop, `pickup` and `delivery` are cells of one column."""
+    """Return whether a header has a pickup or delivery column that is not a list of stop types."""
     columns = [k for end in ENDS[:2] if header.has_site(end) for k in header.site_columns(end)]
     others = [row for row in header.grid.first_rows if row.line != header.line]
     keys = {title_key(row.cell(k)) for row in others for k in columns} - set(header.keys)

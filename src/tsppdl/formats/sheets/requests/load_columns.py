@@ -1,4 +1,4 @@
-"""The loads and the capacity of a table of requests, in one unit."""
+"""This module reads the loads and the capacity of a table of requests, in one unit."""
 
 import math
 import re
@@ -33,7 +33,7 @@ _LIMITS_NO_LOAD = re.compile(
 
 
 class LoadColumns:
-    """`rows` are all of the table's, and `requests` those of the requests."""
+    """This class reads the loads from the rows in `requests`, and the capacity from all `rows`."""
 
     def __init__(
         self,
@@ -56,7 +56,7 @@ class LoadColumns:
     def cargo(
         self, instance: Instance, given: float | None, stack_capacity: float | None
     ) -> tuple[Cargo, Reading]:
-        """A fault is an error if there is a capacity, and otherwise only costs the loads."""
+        """Read the cargo. Bad loads are an error with a capacity, and are dropped without one."""
         columns = self._columns
         is_stated = any(not is_unlimited(cell.text) for cell in self._cells(columns.capacities))
         stack_limit = math.inf if stack_capacity is None else stack_capacity
@@ -137,7 +137,7 @@ class LoadColumns:
         return values, unit, notices
 
     def _capacity(self, columns: Sequence[int], loads: int | None, unit: Unit | None) -> float:
-        """The smallest that these columns state, in the `unit` of the column `loads`."""
+        """Return the smallest capacity in `columns`, in the `unit` of the column `loads`."""
         cells: dict[float, Line] = {}
         for column in columns:
             self._require_same_measure(column, loads, columns)
@@ -237,7 +237,7 @@ class LoadColumns:
                 )
 
     def _values_of(self, column: int) -> list[float]:
-        """The amounts of a column that is not used. There are none if it is mostly text."""
+        """Return the amounts in an unused column, or an empty list if it is mostly text."""
         values = []
         cells = [row.at(column) for row in self._requests if not is_empty(row.cell(column))]
         for cell in cells:

@@ -1,4 +1,4 @@
-"""Saying what a file is, if it has no header of requests that we read."""
+"""This module explains what a file seems to be when no header of requests is found in it."""
 
 import re
 from collections.abc import Sequence

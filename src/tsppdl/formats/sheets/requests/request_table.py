@@ -1,4 +1,4 @@
-"""A table with one request a row, between coordinates or between the places of a matrix.
+"""This module builds an instance from rows of requests, between coordinates or named places.
 
 Node 1 is the depot, nodes 2k and 2k+1 are request k, and an end depot comes last.
 """
@@ -144,7 +144,7 @@ class RequestTable:
         )
 
     def _refuse_unnamed_end(self, could_be_site: Callable[[str], bool], least: int) -> None:
-        """A table with one end of each request may have the other under a title that we miss."""
+        """Raise if the missing end of the requests may be under an unrecognised header."""
         header = self._header
         end = self._lacking_end
         if end is None or any(role in header.stated for role in header.site_roles(end)):
@@ -208,7 +208,7 @@ class RequestTable:
     def _finish(
         self, instance: Instance, itinerary: Itinerary[Any], places: Sequence[str]
     ) -> tuple[Instance, Cargo]:
-        """Adds the names, the loads, and the notices."""
+        """Add the names and the notices to the instance, and return it with its cargo."""
         header = self._header
         requests = [each.row for each in itinerary.requests]
         labels = self._name_columns
@@ -239,7 +239,6 @@ class RequestTable:
 
 
 def _sites(itinerary: Itinerary[Any]) -> list[Any]:
-    """By vertex."""
     pickups = [each.pickup for each in itinerary.requests]
     deliveries = [each.delivery for each in itinerary.requests]
     return [itinerary.start, *pickups, *deliveries, itinerary.end]

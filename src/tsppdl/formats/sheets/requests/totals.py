@@ -1,4 +1,4 @@
-"""Telling a spreadsheet's row of totals from a request, by its figures before its name."""
+"""This module tells a row of totals from a request, by its numbers more than by its name."""
 
 import re
 from collections.abc import Callable, Sequence
@@ -23,9 +23,9 @@ def without_totals(
     name_columns: Sequence[int],
     number: Callable[[Line], float] | None,
 ) -> tuple[list[Row], list[str]]:
-    """The other rows, and a notice for each one dropped.
+    """Return the rows that are not totals, and a notice for each row dropped or in doubt.
 
-    `columns` hold a pickup and a delivery, which are figures if there is a `number` to read them.
+    `columns` hold the pickup and the delivery. `number` parses them if they are coordinates.
     """
     figures = [_figures(row, columns, number) for row in rows]
     named = [any(_SUMMARY.fullmatch(cell.rstrip(" :.")) for cell in row.cells) for row in rows]
@@ -71,7 +71,7 @@ class _Sums:
             self.count += 1
 
     def give(self, values: Floats, depot: Floats | float, slack: Floats) -> bool:
-        """Whether `values` are these rows' sums or means, with the depot's row or without it."""
+        """Return whether `values` are these rows' sums or means, with or without the depot."""
         with_depot = self._sums + depot
         options = [self._sums, with_depot]
         if self.count > 1:
@@ -88,7 +88,7 @@ class _Sums:
 def _figures(
     row: Row, columns: Sequence[int], number: Callable[[Line], float] | None
 ) -> Floats | None:
-    """NaN for an empty cell, and None for a row that has text where figures belong."""
+    """Return a row's numbers, with NaN for an empty cell, or None if they cannot be read."""
     texts = map(row.cell, columns)
     try:
         return number and np.array(
@@ -103,6 +103,6 @@ def _is_whole(values: Floats | None) -> bool:
 
 
 def _slack(row: Row, columns: Sequence[int]) -> Floats:
-    """Half a unit in the last place shown, as a spreadsheet rounds its totals."""
+    """Return half a unit in each cell's last decimal place, as spreadsheets round totals."""
     decimals = (re.search(r"[.,](\d+)$", row.cell(column)) for column in columns)
     return np.array([0.5 * 10.0 ** -len(found[1]) if found else 0.5 for found in decimals])

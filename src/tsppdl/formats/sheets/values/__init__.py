@@ -1,1 +1,1 @@
-"""What a cell means: a number, an amount with its unit, or a place."""
+"""These modules interpret a cell as a number, an amount with a unit, a place or a header."""

@@ -1,4 +1,4 @@
-"""Costs and loads, which may come with units, brought to one unit."""
+"""This module parses costs and loads, which may have units, and chooses a common unit."""
 
 from collections.abc import Mapping
 from typing import NamedTuple
@@ -25,7 +25,7 @@ def is_amount(text: str) -> bool:
 
 
 def parse_amount(cell: Line, style: NumberStyle) -> Amount:
-    """Of any size, so the caller must test its range."""
+    """Parse a number and its unit, if it has one. The caller must check the number's range."""
     if (minutes := clock_minutes(cell.text)) is not None:
         return Amount(minutes, MINUTES)
     numeral, unit = split_unit(cell.text)
@@ -39,9 +39,9 @@ def parse_amount(cell: Line, style: NumberStyle) -> Amount:
 def common_unit(
     examples: Mapping[Unit | None, Line], of_title: Unit | None, what: str
 ) -> tuple[Unit | None, list[str]]:
-    """The title's unit, or else the smallest in use, and a notice if any amount is converted.
+    """Return the header's unit, or else the smallest in use, and a notice of any conversion.
 
-    `examples` has a cell for each unit in use, and one under None if an amount but 0 has no unit.
+    `examples` has a cell for each unit in use, and one under None if a nonzero amount has none.
     """
     cells = {unit: cell for unit, cell in examples.items() if unit}
     target = of_title or smallest(cells)

@@ -1,4 +1,4 @@
-"""Numbers as spreadsheets write them. One decimal mark holds for a whole file."""
+"""This module parses numbers as spreadsheets write them, with one decimal mark for a file."""
 
 import re
 from collections.abc import Callable, Iterable
@@ -20,12 +20,12 @@ Cells = Callable[[], Iterable[Line]]
 
 
 class NumberStyle:
-    """Whether 1,234 is a fraction. The file's cells are searched only once a number has a mark.
+    """A style finds a file's decimal mark, searching the cells only once a number has a mark.
 
     Args:
         used: The cells that the problem takes numbers from.
-        others: The file's other numbers, which decide if those do not.
-        delimiter: That of a CSV file, which suggests a mark, or None.
+        others: The file's other numbers, which decide the mark if `used` does not.
+        delimiter: The delimiter of a CSV file, which suggests a mark, or None.
         stated: The mark that the user gives, or None.
     """
 
@@ -79,7 +79,7 @@ class NumberStyle:
         return mark
 
     def plain(self, cell: Line, numeral: str) -> str:
-        """The cell's numeral as Python writes it. Other text is returned as it is."""
+        """Return the cell's numeral in Python's syntax. Other text is returned unchanged."""
         require_computed(cell)
         if isinstance(cell.text, Date):
             raise cell.error(f"expected a number, found the date {cell.text}; check its format")
@@ -101,13 +101,13 @@ class NumberStyle:
         return text.replace(grouping, "").replace(self.mark, ".")
 
     def number(self, cell: Line) -> float:
-        """A number with no unit."""
+        """Parse a cell that holds a number with no unit."""
         is_stored = isinstance(cell.text, Number)  # then a unit is only the cell's format
         return cell.real(self.plain(cell, _numeral(cell) if is_stored else cell.text))
 
 
 def parse_degrees(cell: Line) -> float:
-    """No latitude or longitude reaches a thousand, so either mark is the decimal one."""
+    """Parse a latitude or longitude. It is below 1000, so a comma is a decimal mark too."""
     require_computed(cell)
     text = re.sub(r"\s", "", cell.text).removesuffix("°")
     return cell.real(text.replace(",", ".") if is_numeral(text) else cell.text)
@@ -130,7 +130,6 @@ def _has_mark(cell: Line) -> bool:
 
 
 def _mark_shown(cell: Line) -> str | None:
-    """The decimal mark that this cell proves, if any."""
     if not _has_mark(cell) or not is_numeral(numeral := _numeral(cell)):
         return None
     text = re.sub(_SPACE, "", numeral)
@@ -143,7 +142,7 @@ def _mark_shown(cell: Line) -> str | None:
 
 
 def _is_grouped(text: str, mark: str) -> bool:
-    """In threes, or in the Indian way, as 12,34,567 is."""
+    """Return whether `mark` groups the digits in threes, or in the Indian way (12,34,567)."""
     threes = rf"[1-9]\d{{0,2}}([{mark}]\d{{3}})+"
     indian = r"[1-9]\d?(,\d\d)+,\d{3}" if mark == "," else threes
     return bool(re.fullmatch(f"{_SIGN}({threes}|{indian})", text))

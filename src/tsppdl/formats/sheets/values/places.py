@@ -1,4 +1,4 @@
-"""When two cells name the same place."""
+"""This module decides whether two cells name the same place."""
 
 import re
 import unicodedata
@@ -10,12 +10,12 @@ _WHOLE_NUMBER = re.compile(r"0*([0-9]+?)(?:[.,](?:0{1,2}|0{4,}))?")
 
 
 def name_key(name: str) -> str:
-    """Equal for names that differ only in letter case, spacing or the encoding of accents."""
+    """Return a key that ignores letter case, spacing and the encoding of accents."""
     return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
 
 
 def place_key(name: str) -> str:
-    """Also equal for `4`, `4.0` and `04`, which programs turn into one another."""
+    """Return a `name_key` that also equates `4`, `4.0` and `04`, which programs interchange."""
     key = name_key(name)
     number = _WHOLE_NUMBER.fullmatch(key) if len(key) < 40 else None
     return number[1] if number else key
@@ -26,7 +26,7 @@ def leading_zeros(name: str) -> int:
 
 
 class PlaceIndex:
-    """Finds a name among labels. A difference in spelling counts only where labels have it."""
+    """An index finds a name among labels. Exact spelling matters only if several labels match."""
 
     def __init__(self, labels: Iterable[str]) -> None:
         self.labels = list(labels)
@@ -36,7 +36,7 @@ class PlaceIndex:
                 self._positions[place_key(label)].append(position)
 
     def find(self, name: str) -> list[int]:
-        """The positions of the labels that fit best. More than one means that it is unclear."""
+        """Return the positions of the best-matching labels, several if the name is ambiguous."""
         alike = self._positions.get(place_key(name), [])
         if len(alike) < 2:
             return alike

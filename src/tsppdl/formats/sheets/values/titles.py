@@ -1,4 +1,4 @@
-"""When a title names a column."""
+"""This module normalises the headers of columns, and finds a column by its header."""
 
 import re
 from collections.abc import Sequence
@@ -11,7 +11,7 @@ _SYNONYMS = {"dropoff": "delivery", "latitude": "lat", "longitude": "lon", "lng|
 
 
 def title_key(title: str) -> str:
-    """Lower-case letters and digits, without what stands in brackets."""
+    """Reduce a header to lower-case letters and digits outside brackets, and unify synonyms."""
     key = re.sub(r"\(.*\)|\[.*\]|[\W_]", "", name_key(title[:200]).replace("#", "no"))
     for synonym, word in _SYNONYMS.items():
         key = re.sub(synonym, word, key)
@@ -19,7 +19,7 @@ def title_key(title: str) -> str:
 
 
 def titled(titles: Sequence[str], wanted: str) -> list[int]:
-    """The columns that a title from `--column` fits best."""
+    """Return the columns whose headers best match `wanted`, a header given with `--column`."""
     for spelling in (str, name_key, title_key):
         if key := spelling(wanted):
             found = [k for k, title in enumerate(titles) if spelling(title) == key]

@@ -1,4 +1,4 @@
-"""Units and clock times: in a cell, in a title, and from one to another."""
+"""This module recognises units and clock times in cells and headers, and converts amounts."""
 
 import re
 import unicodedata
@@ -10,7 +10,7 @@ from tsppdl.problem.loads import as_written
 
 
 class Unit(NamedTuple):
-    """`size` is in terms of any one unit of the same measure."""
+    """A unit has a `size` relative to the other units of its `measure`, such as weight."""
 
     name: str
     measure: str
@@ -60,13 +60,13 @@ def unit_named(text: str) -> Unit | None:
 
 
 def title_words(title: str) -> list[str]:
-    """`grossWeight_kg` has the words gross, weight and kg."""
+    """Split a header into lower-case words: `grossWeight_kg` gives gross, weight and kg."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKC", title))
     return re.findall(r"[^\W_]+|[€$£]", spaced.lower())
 
 
 def unit_in_title(title: str) -> Unit | None:
-    """The unit that a title ends in, as `weight_kg` and `Distance (km)` do."""
+    """Return the unit that a header ends in, as `weight_kg` and `Distance (km)` do, or None."""
     words = title_words(title)
     if not words or (len(words) == 1 and len(words[0]) == 1) or "/" in title or "per" in words:
         return None
@@ -74,7 +74,7 @@ def unit_in_title(title: str) -> Unit | None:
 
 
 def split_unit(text: str) -> tuple[str, Unit | None]:
-    """The text without the unit at either end of it, and that unit."""
+    """Return the text without its trailing unit or leading currency, and that unit or None."""
     after = re.fullmatch(r"(.*?\d)\s*([^\d\s.,][^\d\s]*3?)", text)
     if after and (unit := unit_named(after[2])):
         return after[1], unit
@@ -85,7 +85,7 @@ def split_unit(text: str) -> tuple[str, Unit | None]:
 
 
 def clock_minutes(text: str) -> float | None:
-    """The minutes in `1:05`, `1:05:30`, `1 h 5 min` or `PT1H5M`. None for any other text."""
+    """Return the minutes in `1:05`, `1:05:30`, `1 h 5 min` or `PT1H5M`; None for other text."""
     text = " ".join(text.lower().split())
     if clock := _CLOCK.fullmatch(text):
         days, hours, minutes, seconds = (
@@ -112,5 +112,5 @@ def smallest(units: Collection[Unit]) -> Unit | None:
 
 
 def converted(value: float, unit: Unit, target: Unit) -> float:
-    """In decimal arithmetic, so that 0.35 t are exactly 350 kg."""
+    """Convert a value to `target` in exact arithmetic, so that 0.35 t is exactly 350 kg."""
     return value if unit == target else float(as_written(value) * unit.size / target.size)
