@@ -9,14 +9,14 @@ from tsppdl.problem.instance import Instance
 
 
 class Measures(NamedTuple):
-    """Ways to weigh the loads, each with the most that can be on board. A row is by request."""
+    """Each measure weighs the loads, in a row by request, and limits the weight on board."""
 
     weights: Indices
     limits: Indices
 
     @classmethod
     def of(cls, instance: Instance) -> "Measures":
-        """Those that can bind, of: all loads, the room on all stacks, and loads of over half."""
+        """Return binding limits: of the vehicle, of all stacks, and on loads over half a stack."""
         loads, capacity = instance.rule.stack_load.units
         stacks = instance.rule.stack_count
         measures = [
@@ -29,7 +29,7 @@ class Measures(NamedTuple):
         return cls(weights, np.array([limit for _, limit in binding], np.intp))
 
     def trips(self, requests: Mask) -> Indices:
-        """The fewest trips that carry a set of requests, or each row of such sets."""
+        """Return a lower bound on the trips that carry a set of requests, or each row of sets."""
         by_weight = -(-(requests @ self.weights.T) // self.limits)
         trips: Indices = np.maximum(requests.any(axis=-1), by_weight.max(axis=-1, initial=0))
         return trips

@@ -32,7 +32,7 @@ from tsppdl.solver.heuristics.annealing.search import default_iterations
 _METHOD = "sweeps"
 _SEEDS_PER_RUN = 1000  # more than the runs of the heuristic before a search is resumed
 _FIRST_EFFORT = 0.25  # of the heuristic's default iterations
-_FIRST_SHARE = 0.25  # of the time limit, at most
+_FIRST_SHARE = 0.25  # of the remaining time, at most, for a heuristic run before the last
 _STATES_PER_ITERATION = 100  # the sweeps earn the heuristic further runs
 
 
@@ -135,7 +135,7 @@ class _Sweeps(ExactSearch):
         return "precision", "the costs are too large beside the tour's length to count it closely"
 
     def _solve_lp(self, scaled: ScaledCosts) -> Duals:
-        """Return the best duals of any round."""
+        """Solve the LP, offering each better bound, and return the best duals of any round."""
         best = self._offer_reduction(scaled)
         final = self._final_target(scaled, self._incumbent.cutoff)
         if best.bound < final:

@@ -1,4 +1,4 @@
-"""The targets of the sweeps, which rise so that each run takes a few times as long as the last.
+"""The targets of the sweeps rise so that each run takes a few times as long as the last.
 
 Each run that ends certifies its target, so the bound rises with time. The states grow about
 exponentially with the target, and the last two runs show how fast.
@@ -8,7 +8,7 @@ import math
 from typing import NamedTuple
 
 _GROWTH = 4.0  # of the states from one run to the next
-_LAST_STRETCH = 1.7  # the last step may be so much longer, to save a run
+_LAST_STRETCH = 1.7  # the last step may be this many times as long, to save a run
 _FIRST_STEPS = 32  # the first step is the gap divided by this
 _FEW_STATES = 20_000  # runs that keep fewer cost next to nothing
 _MOST_OVERFLOWS = 2
@@ -29,13 +29,13 @@ class Targets:
         self._runs.append(_Run(target, counts))
 
     def record_overflow(self, target: int) -> None:
-        """The run for this target took too much memory."""
+        """Record that the run for this target took too much memory."""
         self._too_high = target
         if sum(self._runs[-1].counts) > _FEW_STATES:  # otherwise the step was just far too long
             self._overflows += 1
 
     def next(self, final: int, least_step: int) -> int | None:
-        """None if no higher target is likely to fit in the memory."""
+        """Return the next target, or None if no higher one is likely to fit in the memory."""
         reached = self._runs[-1].target
         step = max(least_step, int(self._step(final)))
         target = final if reached + _LAST_STRETCH * step >= final else reached + step

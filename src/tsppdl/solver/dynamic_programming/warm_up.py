@@ -1,4 +1,4 @@
-"""The search's kernels, in groups that can be compiled apart. Each is called on a tiny instance."""
+"""These functions compile the search's kernels in separate groups, by running tiny instances."""
 
 import numpy as np
 
@@ -35,7 +35,7 @@ def warm_up_all_sweeps() -> None:
 
 
 def warm_up_sweeps(stack_capacity: int | None) -> None:
-    """The capacity decides the type of a loading's cells. It is None if there are no stacks."""
+    """Compile the sweeps for the cell type that this capacity needs, or with no stacks if None."""
     instance = Instance("warm-up", np.ones((4, 4)), (1, 2, 3, 1), stacks="any")
     scaled = ScaledCosts(instance, usable_arcs(instance), None, is_reduced=False)
     duals = Duals.of_reduction(instance, scaled)

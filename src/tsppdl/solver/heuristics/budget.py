@@ -4,16 +4,16 @@ import math
 
 from tsppdl.base.clock import Clock
 
-# The share of the time in which the clock has no say, so that a generous limit changes nothing.
+# The clock is ignored for this first share of the time, so that a generous limit changes nothing.
 _GRACE = 0.1
 
 
 class Budget:
-    """The heuristic adds to `iterations_done`, and cools as the budget is used.
+    """A budget tells a heuristic how far its search has come, so that it can cool to match.
 
     Attributes:
-        iterations_done: How many have been started.
-        expected_iterations: How many there will be in all.
+        iterations_done: The number of iterations started, which the heuristic keeps up to date.
+        expected_iterations: The number of iterations that the whole search is expected to run.
     """
 
     def __init__(self, iterations: int | None, clock: Clock) -> None:
@@ -27,13 +27,13 @@ class Budget:
 
     @property
     def share_used(self) -> float:
-        """Of the iterations, or of the time if that is running out first."""
+        """The share of the iterations used, or of the time if that is running out first."""
         elapsed = (self._clock.wall_seconds - self._start) / max(self._seconds, 1e-9)
         of_time = (elapsed - self._grace) / (1 - self._grace)
         return max(self.iterations_done / self._iterations, of_time)
 
     def calibrate(self, seconds: float) -> None:
-        """The iterations so far took these seconds. Go by time if that is clearly the tighter."""
+        """Go by time if it is clearly the tighter limit. The iterations so far took `seconds`."""
         affordable = self.iterations_done * self._clock.remaining / max(seconds, 1e-6)
         if 4 * affordable < self._iterations:
             self.expected_iterations = affordable

@@ -1,4 +1,4 @@
-"""Both heuristics see the costs in this form."""
+"""Both heuristics replace the infinite cost of a forbidden arc with a finite penalty."""
 
 import math
 
@@ -10,7 +10,7 @@ from tsppdl.solver.core.reduction import Reduction
 
 
 class PenalisedCosts:
-    """A forbidden arc has a large finite cost here.
+    """This cost matrix gives each forbidden arc a large finite cost.
 
     Attributes:
         cost: The costs by tail and head.
@@ -25,18 +25,18 @@ class PenalisedCosts:
         self.cost_into = np.ascontiguousarray(self.cost.T)
 
     def temperature_unit(self, length: float) -> float:
-        """For tours of about this length: a leg's mean excess over a simple lower bound.
+        """Return a leg's mean excess over a simple lower bound, in a tour of this length.
 
-        It follows the costs when they are scaled, and ignores a constant added to them all.
+        This unit scales with the costs, and ignores a constant added to them all.
         """
         return max(0.0, length - self._lower_bound) / (len(self.cost) - 1)
 
 
 def _penalised_costs(instance: Instance) -> Floats:
-    """Infinite on the arcs that no tour drives, and finite on the barred ones.
+    """Return costs that are infinite on arcs that no tour drives, and finite on forbidden ones.
 
-    A barred arc costs just more than any tour can save by it, so the search can pass through such
-    arcs, and its temperature returns to the real costs once it is rid of them.
+    A forbidden arc costs just more than any tour can save by it, so the search can pass through
+    such arcs, and its temperature returns to the real costs once it is rid of them.
     """
     cost = np.array(instance.cost, np.float64, order="C")
     drivable = drivable_arcs(len(cost))

@@ -1,4 +1,4 @@
-"""Among tours of equal length, one that calls at places less often.
+"""This search looks among tours of equal length for one that calls at places less often.
 
 A *call* is a run of consecutive stops at one place, and a *drive* leads from one call to the next.
 The work here is counted and not timed, so it repeats exactly.
@@ -23,16 +23,16 @@ from tsppdl.solver.core.subset_programme import optimal_tour
 MAX_EXACT_REQUESTS = 8  # the dynamic programme's work triples with each further request
 
 _DRIVE_SHARE = 2.0**-44  # of the tour's costs: above their rounding errors, and below what matters
-_BARRED = 1e30  # finite, so that the price of mending a barred arc is a number
+_BARRED = 1e30  # finite, so that the price of replacing a forbidden arc is a number
 _WORK = 1_000_000  # in arcs that insertions look at
 _WORK_TO_SET_UP = 300  # of one insertion
 _IDLE_PASSES = 8
 
 
 def with_fewer_stops(instance: Instance, tour: Tour) -> Tour:
-    """A feasible tour no longer than the feasible `tour`, with as few drives as can be found.
+    """Return a feasible tour no longer than the feasible `tour`, with the fewest drives found.
 
-    Ctrl-C or a lack of memory returns the best one so far.
+    On Ctrl-C or a lack of memory, return the best tour so far.
     """
     best = tour
     with suppress(KeyboardInterrupt, MemoryError):
@@ -56,12 +56,12 @@ def _improvements(instance: Instance, tour: Tour) -> Iterator[Tour]:
         if weights.length(lightest) == weights.length(tour):
             yield min(tour, lightest, key=weights.drives)
             return
-        # It is longer by a rounding error, which another tour with few drives may be spared.
+        # It is longer by a rounding error, but another tour with few drives may not be.
     yield from _CallRemoval(instance, weights).improvements(tour)
 
 
 def _place_numbers(instance: Instance) -> list[int]:
-    """By vertex. The end of an open route is a place of its own."""
+    """Return the number of each vertex's place. The end of an open route is a place of its own."""
     places = places_of(instance)
     if instance.is_open:
         places.append(None)
@@ -70,7 +70,7 @@ def _place_numbers(instance: Instance) -> list[int]:
 
 
 class _Weights:
-    """An arc weighs its cost, and a trifle more if it is a drive. Weights only propose tours."""
+    """An arc weighs its cost, and slightly more if it is a drive. Weights only propose tours."""
 
     def __init__(self, instance: Instance, places: Sequence[int], tour: Tour) -> None:
         self.cost = instance.cost
@@ -85,7 +85,7 @@ class _Weights:
         return weights
 
     def length(self, tour: Sequence[int]) -> float:
-        """The very number that a result reports."""
+        """Return the tour's length exactly as a result reports it."""
         return math.fsum(self.cost[tour[:-1], tour[1:]].tolist())
 
     def drives(self, tour: Sequence[int]) -> int:
@@ -93,7 +93,7 @@ class _Weights:
 
 
 class _CallRemoval:
-    """Takes out the requests of a call, and puts each back where it weighs least."""
+    """This local search removes a call's requests, and reinserts each where it weighs least."""
 
     def __init__(self, instance: Instance, weights: _Weights) -> None:
         self._n = instance.n
@@ -103,7 +103,7 @@ class _CallRemoval:
         self._work_left = _WORK
 
     def improvements(self, tour: Tour) -> Iterator[Tour]:
-        """Moves that save no drive are made too, as they open the way for others."""
+        """Yield tours with ever fewer drives. Moves that save none are kept, to enable others."""
         length = self._weights.length(tour)
         drives = self._weights.drives(tour)
         idle_passes = 0
@@ -123,7 +123,7 @@ class _CallRemoval:
                     yield tour
 
     def _removals(self, tour: Tour) -> Iterator[set[int]]:
-        """The requests of each call at a place that has several, and then of two such calls.
+        """Yield the requests of each call at a revisited place, then again with a random call's.
 
         Small calls that cost no detour come first, as they are the likeliest to be needless.
         """
@@ -149,7 +149,7 @@ class _CallRemoval:
         return {stop if stop <= n else stop - n for stop in stops if 0 < stop <= 2 * n}
 
     def _reinserted(self, tour: Tour, requests: set[int], most_drives: int) -> Tour | None:
-        """None if it would have more drives, or the work has run out."""
+        """Reinsert the requests. Return None if drives exceed `most_drives` or work runs out."""
         removed = requests | {self._n + request for request in requests}
         stops = [stop for stop in tour if stop not in removed]
         for request in self._random.permutation(sorted(requests)).tolist():
@@ -160,7 +160,7 @@ class _CallRemoval:
         return tuple(stops)
 
     def _insert(self, stops: list[int], request: int) -> None:
-        """Into two arcs that are driven with the same stack, and with room all the way between."""
+        """Insert the request at least weight, on arcs with the same stack and room between them."""
         n = self._n
         loads, capacity = self._units
         for_pickup, for_delivery, for_both = self._insertion_weights(stops, request)
@@ -190,7 +190,7 @@ class _CallRemoval:
         stops.insert(pickup_arc + 1, request)
 
     def _insertion_weights(self, stops: list[int], request: int) -> list[list[float]]:
-        """By arc: of putting the pickup in it, the delivery, and both. Ties fall at random."""
+        """Return by arc the weight that pickup, delivery and both add, with noise to break ties."""
         weigh = self._weights.of_arcs
         delivery = self._n + request
         vertices = np.array(stops)

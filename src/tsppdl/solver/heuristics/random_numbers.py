@@ -1,4 +1,4 @@
-"""SplitMix64, written out so that a seed gives the same numbers on every version and machine."""
+"""This SplitMix64 generator gives the same numbers for a seed on every version and machine."""
 
 import hashlib
 
@@ -9,13 +9,13 @@ from tsppdl.base.compiling.records import new_record
 
 
 class Rng:
-    """A record of the generator's state, which each draw advances."""
+    """This record holds the generator's state, which each draw advances."""
 
     state: np.uint64
 
 
 def seeded(seed: int) -> Rng:
-    """A generator for a non-negative seed of any size."""
+    """Return a generator for a non-negative seed of any size."""
     digest = hashlib.sha256(hex(seed).encode()).digest()
     rng = new_record(Rng)
     rng.state = np.uint64(int.from_bytes(digest[:8], "little"))
@@ -24,7 +24,7 @@ def seeded(seed: int) -> Rng:
 
 @kernel
 def next_word(rng: Rng) -> np.uint64:
-    """64 random bits, which can also be the state of another generator."""
+    """Return 64 random bits, which can also be the state of another generator."""
     rng.state += np.uint64(0x9E3779B97F4A7C15)
     word = rng.state
     word = (word ^ (word >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
@@ -34,19 +34,19 @@ def next_word(rng: Rng) -> np.uint64:
 
 @kernel
 def uniform(rng: Rng) -> float:
-    """A number in [0, 1)."""
+    """Return a uniform random number in [0, 1)."""
     return int(next_word(rng) >> np.uint64(11)) / 9007199254740992.0
 
 
 @kernel
 def integer_below(rng: Rng, count: int) -> int:
-    """A whole number from 0 to `count` - 1."""
+    """Return a random whole number from 0 to `count` - 1."""
     return int(uniform(rng) * count)
 
 
 @kernel
 def exponential(rng: Rng) -> float:
-    """-log2 of a uniform number, linear between powers of two: libm's log differs by platform."""
+    """Return -log2 of a uniform draw, linear between powers of 2, as libm's log is not portable."""
     draw = 1.0 - uniform(rng)
     halvings = 0.0
     while draw < 0.5:

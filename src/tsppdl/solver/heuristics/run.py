@@ -1,4 +1,4 @@
-"""One run of a heuristic, from its arguments to its result. Every loading rule's goes this way."""
+"""This module runs either heuristic, from checking its arguments to making its result."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -23,7 +23,7 @@ _PROGRESS_SECONDS = 0.25
 
 @dataclass(kw_only=True)
 class TourOptions:
-    """`tsppdl.tour` documents them. A wrong one is refused here."""
+    """This class holds and validates the options that `tsppdl.tour` documents."""
 
     seed: int = 0
     iterations: int | None = None
@@ -41,7 +41,7 @@ class TourOptions:
 
 
 class Heuristic(Protocol):
-    """`best_stacks` go with `best_tour`."""
+    """A heuristic searches within a budget, and keeps its best tour with that tour's stacks."""
 
     @property
     def best_tour(self) -> Tour: ...
@@ -50,11 +50,11 @@ class Heuristic(Protocol):
     def best_stacks(self) -> Stacks: ...
 
     def search(self, iterations: int | None, clock: Clock) -> Iterator[int]:
-        """Until either budget ends, yielding the iterations done many times a second."""
+        """Search until either budget ends, yielding the iterations done many times a second."""
 
 
 NewHeuristic = Callable[[int, ThreadPool], Heuristic]
-"""Gets the seed."""
+"""Such a function makes a heuristic from a seed and a thread pool."""
 
 
 class _Outcome(NamedTuple):
@@ -67,7 +67,7 @@ class _Outcome(NamedTuple):
 def run_heuristic(
     instance: Instance, new: NewHeuristic, options: TourOptions, default: int, module: str
 ) -> Result:
-    """With no budget it does the `default` iterations. The result names `module` as its code."""
+    """Run a heuristic, for `default` iterations if it has no budget. The result names `module`."""
     if options.iterations is None and options.time_limit is None:
         options.iterations = default
     _ = instance.digest  # it is cached, and takes memory that may be gone after the search
@@ -81,7 +81,7 @@ def run_heuristic(
 
 
 def _search(instance: Instance, new: NewHeuristic, options: TourOptions, clock: Clock) -> _Outcome:
-    """However it ends, there is a best tour, and the search's memory is free on return."""
+    """Search, and return the best tour even after Ctrl-C or a lack of memory, freeing the rest."""
     heuristic = None
     done = 0
     report_at = 0.0

@@ -1,1 +1,1 @@
-"""The LP over arcs, whose duals bound the rest of a tour from any state."""
+"""The duals of an LP over arcs bound the rest of a tour from any state."""

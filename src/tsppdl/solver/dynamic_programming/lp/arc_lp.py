@@ -1,4 +1,4 @@
-"""The LP over arcs, solved by adding cuts and columns. Each round gives a valid dual solution."""
+"""The LP over arcs is solved by adding cuts and columns. Each round gives a valid dual solution."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -23,7 +23,7 @@ _EMPTY_ROUNDS = 3  # in a row, since the separation is random
 
 
 class ArcLp:
-    """Its first column is artificial: it satisfies every row, and costs more than any tour."""
+    """This LP's first column is artificial: it satisfies all rows and costs more than any tour."""
 
     def __init__(
         self, reduction: Duals, arcs: Mask, tour: Tour | None, cutoff: int, stop: StopSignal
@@ -56,7 +56,7 @@ class ArcLp:
         self._add_columns(first_arcs)
 
     def rounds(self) -> Iterator[Duals]:
-        """The duals after each round of cuts, until the gain is small."""
+        """Yield the duals after each round of cuts, until the gain is small."""
         bounds: list[int] = []
         empty_rounds = 0
         while empty_rounds < _EMPTY_ROUNDS:
@@ -75,7 +75,7 @@ class ArcLp:
             self._add_cuts(cuts)
 
     def _solve_over_all_arcs(self) -> tuple[Floats, Floats]:
-        """The solution as a matrix, and the duals of the rows."""
+        """Solve, pricing in arcs as needed, and return the solution's matrix and the row duals."""
         self._simplex.solve()
         while True:
             values, row_duals = self._simplex.solution()
@@ -144,7 +144,7 @@ class ArcLp:
 
 
 def _cheapest(cost: Floats, count: int) -> Mask:
-    """So many arcs out of each vertex, and so many into it, of those with a finite cost."""
+    """Mark the `count` cheapest arcs out of each vertex and into it, leaving out infinite ones."""
     chosen = np.zeros(cost.shape, bool)
     for costs, marks in ((cost, chosen), (cost.T, chosen.T)):
         np.put_along_axis(marks, np.argsort(costs, axis=1, kind="stable")[:, :count], True, axis=1)

@@ -1,4 +1,4 @@
-"""The four families of cuts. docs/stacks_certificate.md defines and proves them."""
+"""The LP has four families of cuts, which docs/stacks_certificate.md defines and proves."""
 
 from collections.abc import Iterable
 from typing import Literal, NamedTuple
@@ -15,7 +15,7 @@ FAMILIES: tuple[FamilyName, ...] = ("last", "first", "carry", "cycle")
 
 
 class SweepCut(NamedTuple):
-    """It has one set of stops, or two or three if it is a `cycle` cut."""
+    """A cut has a family and one set of stops, or two or three sets if it is a `cycle` cut."""
 
     family: FamilyName
     sets: tuple[tuple[int, ...], ...]
@@ -27,14 +27,14 @@ class SweepCut(NamedTuple):
         return cls(family, (*listed[first:], *listed[:first]))
 
     def masks(self, n: int) -> Mask:
-        """A row over the vertices for each set."""
+        """Return a row for each set, which marks its vertices."""
         masks = np.zeros((len(self.sets), 2 * n + 2), bool)
         for mask, stops in zip(masks, self.sets, strict=True):
             mask[list(stops)] = True
         return masks
 
     def arcs(self, n: int) -> tuple[Mask, Mask]:
-        """For each set, a row of tails and a row of heads. The cut counts the arcs between them."""
+        """Return the tails and heads of the arcs that the cut counts, with a row for each set."""
         inside = self.masks(n)
         if self.family == "last":
             return predecessor_arcs(inside)
@@ -53,7 +53,7 @@ class SweepCut(NamedTuple):
         return len(self.sets) + 1 if self.family == "cycle" else 1
 
     def mirrored(self, n: int) -> "SweepCut":
-        """For the tours driven backwards. It has the same arcs, unless it is a `cycle` cut."""
+        """Return the cut for tours driven backwards. Only a `cycle` cut then counts other arcs."""
         inside = self.masks(n)[::-1, mirror_vertices(n)]
         if self.family == "carry":
             inside[:, 1:-1] = ~inside[:, 1:-1]

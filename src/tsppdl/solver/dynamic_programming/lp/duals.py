@@ -1,4 +1,4 @@
-"""A dual solution in whole numbers, which is all that a certificate holds of the LP."""
+"""A dual solution in whole numbers is all that a certificate holds of the LP."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -16,13 +16,13 @@ from tsppdl.solver.dynamic_programming.measures import Measures
 
 
 class Duals:
-    """Any numbers for entering, and any multipliers above zero, make a feasible solution.
+    """These duals are feasible for any values of `enter` and any positive multipliers of cuts.
 
     Attributes:
         enter: The dual of entering each vertex.
-        leave: That of leaving it, as large as the arcs allow.
-        reduced_cost: Of each arc. None is negative.
-        bound: No tour has a lower value.
+        leave: The dual of leaving it, as large as the arcs allow.
+        reduced_cost: The reduced cost of each arc, which is never negative.
+        bound: The lower bound on the value of every tour.
     """
 
     def __init__(
@@ -55,7 +55,7 @@ class Duals:
         return cls(cost, Measures.of(instance), Reduction.of(cost, scaled.arcs).entering, {})
 
     def mirrored(self) -> "Duals":
-        """For the tours driven backwards, with the same reduced costs."""
+        """Return the duals for the tours driven backwards, with the same reduced costs."""
         enter = self.leave.copy()
         for cut, multiplier in self.multipliers.items():
             if cut.family == "cycle":  # its exits become entries, which differ by the degrees
@@ -74,7 +74,7 @@ class Duals:
         }
 
     def _charges(self) -> Indices:
-        """On each arc, the multipliers of the cuts that count it. Floats hold such sums exactly."""
+        """Sum for each arc the multipliers of the cuts that count it. Floats do that exactly."""
         tails: list[np.ndarray] = [np.zeros((0, len(self.cost)))]
         heads: list[np.ndarray] = [np.zeros((0, len(self.cost)))]
         for cut, multiplier in self.multipliers.items():

@@ -1,4 +1,4 @@
-"""Finding the cuts that an LP solution violates, by minimum cuts and by growing sets greedily."""
+"""The separator finds violated cuts by minimum cuts and by growing sets greedily."""
 
 from collections.abc import Iterator
 
@@ -25,7 +25,7 @@ class SweepSeparator:
         self._search = SetSearch(n, self._rng)
 
     def violated_cuts(self, x: Floats) -> list[SweepCut]:
-        """Of each search, the most violated. The mirror image gives the `first` cuts."""
+        """Return each search's most violated cuts. The mirror image gives the `first` cuts."""
         n = self._n
         backwards = mirrored(x)
         cuts = self._best(self._cycle_cuts(x))
@@ -52,7 +52,7 @@ class SweepSeparator:
             yield violation, SweepCut.of("last", [stops])
 
     def _carry_cuts(self, x: Floats) -> _Violated:
-        """Each load leaves the set on an arc to another stop, and one arc carries only so much."""
+        """Yield cuts for sets that are left for other stops too seldom to carry their loads out."""
         n = self._n
         x = x.copy()
         x[:, -1] = 0

@@ -1,1 +1,1 @@
-"""The dynamic programme, which sweeps through the states by their number of visited stops."""
+"""The dynamic programme sweeps through the states by their number of visited stops."""

@@ -1,4 +1,4 @@
-"""What the duals say that the rest of a tour costs at least, from any state.
+"""The duals give a lower bound on the cost of the rest of a tour, from any state.
 
 A set of stops is two words, whose bit r stands for the pickup or for the delivery of request r+1.
 """
@@ -24,12 +24,12 @@ _ROWS = _PICKUPS + 3 * _ROWS_OF_A_SET
 
 
 class Estimator(NamedTuple):
-    """The duals, laid out for `needs`.
+    """An estimator holds the duals as tables that `needs` can read.
 
     Attributes:
         last: The table of the `last` cuts. The next three are those of the other families.
         byte_weights: By measure, place of a byte in a word, and byte: the weight of its requests.
-        limits: By measure.
+        limits: By measure, the most weight that can be on board.
     """
 
     last: Indices
@@ -60,7 +60,7 @@ class Estimator(NamedTuple):
 
 
 def words(stops: Mask) -> tuple[Indices, Indices]:
-    """The pickups and the deliveries of each row over the vertices."""
+    """Return the word of the pickups and that of the deliveries, for each row of vertices."""
     n = stops.shape[1] // 2 - 1
     bits = 1 << np.arange(n)
     return stops[:, 1 : n + 1] @ bits, stops[:, n + 1 : -1] @ bits
@@ -68,7 +68,7 @@ def words(stops: Mask) -> tuple[Indices, Indices]:
 
 @kernel
 def trips(estimator: Estimator, requests: int) -> int:
-    """The fewest that carry these requests."""
+    """Return a lower bound on the number of trips that carry the requests in this word."""
     count = 1 if requests else 0
     for measure in range(len(estimator.limits)):
         weight = 0
@@ -87,7 +87,7 @@ def trips(estimator: Estimator, requests: int) -> int:
 def needs(
     estimator: Estimator, waiting: int, undelivered: int, at_pickup: int, at_delivery: int
 ) -> int:
-    """The sum over the cuts of the multiplier times the number of its arcs still to be driven.
+    """Return the sum over the cuts of the multiplier times the number of arcs still to be driven.
 
     The first two words are the unvisited stops, and the other two the stop where the vehicle is.
     The loops have no branches where it can be helped, so that they take several cuts at once.

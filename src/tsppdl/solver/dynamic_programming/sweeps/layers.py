@@ -1,4 +1,4 @@
-"""How states are stored, and the limit on the memory that they take.
+"""States are stored in layers, and a budget limits the memory that they take.
 
 The *code* of a set of visited stops has a digit in base 3 for each request: 0 if it waits, 1 if it
 is on board, and 2 if it is delivered. So a visit adds a power of 3, and the code of the unvisited
@@ -19,7 +19,7 @@ Stops = NDArray[np.uint8]
 
 
 class Layer(NamedTuple):
-    """The states with one number of visited stops, in the order of their codes."""
+    """A layer holds the states with one number of visited stops, in the order of their codes."""
 
     codes: Indices
     lasts: Stops
@@ -27,7 +27,7 @@ class Layer(NamedTuple):
 
     @classmethod
     def of_zeros(cls, count: int) -> "Layer":
-        """With one state, it is the vehicle at its depot."""
+        """Return `count` states of zeros. One such state is the vehicle at its depot."""
         return cls(np.zeros(count, np.intp), np.zeros(count, np.uint8), np.zeros(count, np.intp))
 
 
@@ -40,12 +40,12 @@ class OverBudget(Exception):
 
 
 class StateBudget:
-    """What one run of the sweeps holds and has kept.
+    """A budget counts and limits the memory and the states of one run of the sweeps.
 
     Attributes:
-        held_bytes: Of the layers that are finished and still needed.
-        relaxed_states: How many the sweeps without stacks have kept.
-        stacked_states: How many the sweep with stacks has kept.
+        held_bytes: The bytes of the layers that are finished and still needed.
+        relaxed_states: How many states the sweeps without stacks have kept.
+        stacked_states: How many states the sweep with stacks has kept.
     """
 
     def __init__(self, megabytes: float) -> None:
@@ -65,7 +65,7 @@ class StateBudget:
 
 @kernel
 def first_at_least(codes: Indices, code: int) -> int:
-    """Binary search. NumPy's own takes seconds to compile."""
+    """Return the first index with at least this code. NumPy's search takes seconds to compile."""
     low = 0
     high = len(codes)
     while low < high:

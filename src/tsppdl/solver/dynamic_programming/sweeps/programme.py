@@ -1,4 +1,4 @@
-"""The three sweeps together, which find the best tour below a target or show that there is none."""
+"""The three sweeps together find the best tour below a target, or show that there is none."""
 
 from collections.abc import Sequence
 from contextlib import suppress
@@ -36,7 +36,7 @@ class Programme:
         self._backward = Direction.of(backward_duals, duals, mirrored(must_precede))
 
     def best_tour_below(self, target: int, budget: StateBudget) -> tuple[Tour, Stacks] | None:
-        """The tour of least value, with its stacks, if that value is below the target."""
+        """Return the tour of least value with its stacks, or None if none is below the target."""
         rule = self._instance.rule
         layers = self.relaxed_layers(target, budget)
         tour = self._best_relaxed_tour(layers, target)
@@ -52,7 +52,7 @@ class Programme:
         return self.best_stacked_tour(hold, layers, target, budget)
 
     def relaxed_layers(self, target: int, budget: StateBudget) -> list[Layer]:
-        """They hold each state of each tour below the target, at no more than its cost there."""
+        """Return layers with each state of each tour below the target, at no more than its cost."""
         means = budget, self._pool, self._stop
         backward = relaxed_sweep(self._backward, self._backward_bound, target, [], *means)
         return relaxed_sweep(self._forward, self._forward_bound, target, backward, *means)
@@ -67,7 +67,7 @@ class Programme:
         return tuple(mirror_vertices(self._instance.n)[list(backwards[::-1])].tolist()), stacks
 
     def _best_relaxed_tour(self, layers: Sequence[Layer], target: int) -> Tour | None:
-        """Traced back from the end depot."""
+        """Trace the best tour back from the end depot. Return None if none is below the target."""
         direction = self._forward
         code = 3**self._instance.n - 1
         tour = [2 * self._instance.n + 1]

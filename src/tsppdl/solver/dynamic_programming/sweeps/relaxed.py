@@ -1,4 +1,4 @@
-"""The sweeps that ignore the stacks, and ask only that the loads on board are not too heavy.
+"""The relaxed sweeps ignore the stacks, and ask only that the loads on board are not too heavy.
 
 The *priority* of a state is twice its cost, plus the estimate of the rest of the tour, less the
 estimate of the part behind it. No move lowers it. On a tour whose value is below the target, each
@@ -31,7 +31,7 @@ _UNREACHED = 2**62
 
 
 class Direction(NamedTuple):
-    """All that a sweep reads. Arrays are by vertex, as this direction numbers them.
+    """A direction holds all that a sweep reads. Arrays are by vertex, in its own numbering.
 
     Attributes:
         least_rise: By arc, how much a move along it raises the priority at least.
@@ -82,7 +82,7 @@ def relaxed_sweep(
     pool: ThreadPool,
     stop: StopSignal,
 ) -> list[Layer]:
-    """The layers of 1 to 2n stops. `guide` has those of the other direction, and is used up."""
+    """Return the layers of 1 to 2n stops, emptying `guide`, which has the other direction's."""
     layers: list[Layer] = []
     layer = Layer.of_zeros(1)
     priorities = np.array([start_priority])
@@ -108,7 +108,7 @@ def _children(
     pool: ThreadPool,
     stop: StopSignal,
 ) -> list[list[np.ndarray]]:
-    """For each of their four fields, the parts that the chunks of the layer gave."""
+    """Expand the layer in chunks. Return, for each of the children's four fields, its parts."""
     size = len(direction.cost)
     starts = np.unique(np.searchsorted(layer.codes, layer.codes[::_CHUNK])).tolist() or [0]
     chunks = list(pairwise([*starts, len(layer.codes)]))
@@ -140,7 +140,7 @@ def _children(
 
 
 def _sorted_by_code(parts: list[list[np.ndarray]]) -> list[np.ndarray]:
-    """One field at a time, to keep the memory low. `parts` is used up."""
+    """Join and sort the fields one at a time, emptying `parts`, to keep the memory low."""
     codes = np.concatenate(parts.pop(0))
     order = np.argsort(codes)
     fields = [codes[order]]
@@ -239,7 +239,7 @@ def _expand(
 
 @kernel
 def _unvisited(direction: Direction, code: int) -> tuple[int, int, int]:
-    """The words of the pickups and of the deliveries, and the potential with the others visited."""
+    """Return the words of the unvisited pickups and deliveries, and the potential of this code."""
     n = len(direction.cost) // 2 - 1
     waiting = 0
     undelivered = 0

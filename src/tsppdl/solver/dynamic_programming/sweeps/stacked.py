@@ -1,4 +1,4 @@
-"""The sweep with real stacks, in which a load's stack is chosen only when it is delivered.
+"""This sweep has real stacks, and chooses a load's stack only when the load is delivered.
 
 A state has a *loading*: a table with a column for each load on board, in loading order. Its first
 row has the requests, and then zeros. Each other row is a stack. It has the most that has stood
@@ -33,7 +33,7 @@ _EMPTY = -1
 
 
 class Hold(NamedTuple):
-    """The stacks of the vehicle. `width` is the most loads that can be on board."""
+    """A hold describes the vehicle's stacks. `width` is the most loads that can be on board."""
 
     stack_count: int
     width: int
@@ -48,14 +48,14 @@ class Hold(NamedTuple):
         return cls(instance.rule.stack_count, width, np.array(loads), capacity)
 
     def loadings(self, count: int) -> Loadings:
-        """Empty ones, each a flat row of the smallest cells that will do, in whole words."""
+        """Return empty loadings, each a flat row of the smallest cells that do, in whole words."""
         cell = np.min_scalar_type(-self.capacity - 2)
         words = -(-(1 + self.stack_count) * self.width * cell.itemsize // 8)
         return np.zeros((count, words), np.int64).view(cell)
 
 
 class _States(NamedTuple):
-    """Unlike a `Layer`, in no order. `words` is `loadings` again, for hashing and comparing.
+    """These states are unsorted, unlike a `Layer`. `words` views `loadings` to hash and compare.
 
     Each state has its parent's place in the layer before, and the row that it delivered from.
     """
@@ -94,7 +94,7 @@ def stacked_sweep(
     budget: StateBudget,
     stop: StopSignal,
 ) -> tuple[Tour, Stacks] | None:
-    """The tour of least value, if that is below the target. `guide` is of the other direction."""
+    """Return the best tour below the target, or None. `guide` has the other direction's layers."""
     states = _States.of_zeros(hold, 1)
     history = []
     for opposite in reversed(guide):
@@ -184,7 +184,7 @@ def _expand(
     slots: NDArray[np.int32],
     stack_of_row: Indices,
 ) -> tuple[int, int]:
-    """Until `end`, or until the children may have no room. Returns both new counts."""
+    """Expand states until `end` or until room runs short. Return the next state and child count."""
     n = len(hold.loads) - 1
     last_code = 3 * direction.digit[n] - 1
     first_met = 0
@@ -224,7 +224,7 @@ def _expand(
 
 @kernel
 def _load(hold: Hold, loading: Loadings, request: int) -> bool:
-    """Returns whether there was a column for it."""
+    """Put the request in the first free column, and return whether there was one."""
     for place in range(hold.width):
         if loading[place] == 0:
             loading[place] = request
@@ -234,7 +234,7 @@ def _load(hold: Hold, loading: Loadings, request: int) -> bool:
 
 @kernel
 def _unload(hold: Hold, loading: Loadings, request: int, row: int, stack_of_row: Indices) -> bool:
-    """Deliver from the stack in this row. Returns whether each load still has a stack."""
+    """Deliver from the stack in this row, and return whether each load still has a stack."""
     width = hold.width
     closed = hold.capacity + 1
     place = 0
@@ -266,7 +266,7 @@ def _unload(hold: Hold, loading: Loadings, request: int, row: int, stack_of_row:
 
 @kernel
 def _sort_rows(hold: Hold, loading: Loadings, count: int, stack_of_row: Indices) -> None:
-    """Insertion sort, by the first `count` cells."""
+    """Sort the stacks' rows by their first `count` cells, and `stack_of_row` along with them."""
     for unsorted in range(2, 1 + hold.stack_count):
         for row in range(unsorted, 1, -1):
             upper = (row - 1) * hold.width
@@ -287,7 +287,7 @@ def _sort_rows(hold: Hold, loading: Loadings, count: int, stack_of_row: Indices)
 
 @kernel
 def _enter(states: _States, state: int, slots: NDArray[np.int32]) -> int:
-    """Into the hash table, unless an equal state is there. Returns the one that is there then."""
+    """Add the state to the hash table and return it, or return an equal state that is there."""
     mixed = states.codes[state] + (np.intp(states.lasts[state]) << 56)
     for word in range(states.words.shape[1]):
         mixed = (mixed ^ (mixed >> 29)) * 0x2545F4914F6CDD1D + states.words[state, word]

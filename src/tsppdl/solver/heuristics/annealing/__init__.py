@@ -1,1 +1,1 @@
-"""Population annealing over ruin and recreate. docs/stacks.md has the method."""
+"""Population annealing finds tours for several stacks or no loading rule. See docs/stacks.md."""

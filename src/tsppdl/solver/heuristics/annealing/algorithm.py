@@ -1,4 +1,4 @@
-"""Population annealing: tours cool side by side, and now and then the short replace the long."""
+"""Population annealing cools tours side by side, and at intervals replaces long ones with short."""
 
 import math
 from collections.abc import Iterator
@@ -23,7 +23,7 @@ _FIRST_ITERATIONS = 50
 
 @dataclass
 class _Member:
-    """Lengths count a barred arc at its large finite cost."""
+    """A member holds a current and a best tour. Its lengths include forbidden arcs' penalties."""
 
     rng: Rng
     current: StackedTour
@@ -33,7 +33,7 @@ class _Member:
 
 
 class PopulationAnnealing:
-    """Each member has its own random numbers, so the threads do not change the outcome."""
+    """This heuristic anneals tours that each have a generator, so threads change no outcome."""
 
     def __init__(
         self, instance: Instance, parameters: AnnealingParameters, seed: int, pool: ThreadPool
@@ -59,7 +59,7 @@ class PopulationAnnealing:
         return self.best.stacks(self._instance)
 
     def search(self, iterations: int | None, clock: Clock) -> Iterator[int]:
-        """Yields the iterations done after each batch, until either budget is used."""
+        """Search until either budget ends, yielding the iterations done after each batch."""
         parameters = self._parameters
         budget = Budget(iterations, clock)
         left = iterations or math.inf
@@ -82,7 +82,7 @@ class PopulationAnnealing:
             yield budget.iterations_done
 
     def _size(self, iterations: float, is_timed: bool) -> int:
-        """Even, for two threads to share. A search by time alone has work for every thread."""
+        """Return an even size, for two threads, rounded up to fill all threads if `is_timed`."""
         parameters = self._parameters
         affordable = iterations / (parameters.member_effort * self._n**2)
         size = 2 * max(1, int(min(affordable, parameters.most_members) / 2))
@@ -95,7 +95,7 @@ class PopulationAnnealing:
             self._members.append(_Member(seeded(int(next_word(self._rng))), plan, plan.copy()))
 
     def _temperature(self, share: float) -> float:
-        """It falls evenly, and then quickly to zero."""
+        """Return the temperature, which falls linearly with `share`, and at last quickly to 0."""
         parameters = self._parameters
         first = parameters.first_temperature
         units = first + (parameters.last_temperature - first) * share
@@ -103,7 +103,6 @@ class PopulationAnnealing:
         return self._costs.temperature_unit(self._best_length) * units * quenching
 
     def _anneal(self, iterations: int, temperature: float) -> int:
-        """Share out the iterations among the members, and return their number."""
         members = self._members
 
         def work_on(thread: int, number: int) -> None:

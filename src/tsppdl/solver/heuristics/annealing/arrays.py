@@ -1,4 +1,4 @@
-"""The arrays that the heuristic's kernels work on."""
+"""The annealing's kernels work on these arrays."""
 
 from typing import NamedTuple
 
@@ -12,22 +12,23 @@ from tsppdl.problem.tour import Tour, renumbered, separate_stacks
 from tsppdl.solver.heuristics.costs import PenalisedCosts
 
 Unsigned = NDArray[np.uint32]
-"""As an index, it spares a kernel the test for a negative one."""
+"""Unsigned indices spare a kernel the test for a negative index."""
 
 _NEIGHBOURS = 40
 
 
 class Problem(NamedTuple):
-    """What no search changes. Arrays are by vertex.
+    """A problem holds the data that no search changes. Its arrays are indexed by vertex.
 
     Attributes:
-        cost: By tail and head, with a large finite cost on barred arcs.
+        cost: The costs by tail and head, which are large but finite on forbidden arcs.
         cost_into: The same by head and tail.
         neighbours: The nearest stops.
-        delivery_of: For a pickup. It is 0 for all other vertices.
+        delivery_of: The delivery of a pickup, and 0 for all other vertices.
         load_change: What the stop adds to the load on board. All are 0 if there is no capacity.
         stack_change: The same for its stack, in the units of `stack_capacity`.
-        has_rule: If False, `stack_count` is 1, and loads go on a spare stack, out of its way.
+        has_rule: Whether stacks restrict the tour. If not, insertion sees one stack, which stays
+            empty because the loads are recorded on a spare one.
     """
 
     cost: Floats
@@ -64,7 +65,7 @@ class Problem(NamedTuple):
 
 
 class StackedTour(NamedTuple):
-    """The vertices in driving order, and by vertex the stack of its load, from 0."""
+    """A stacked tour holds the vertices in driving order, and by vertex its stack, from 0."""
 
     order: Unsigned
     stack_of: Unsigned
@@ -80,7 +81,7 @@ class StackedTour(NamedTuple):
         return tuple(self.order.tolist())
 
     def stacks(self, instance: Instance) -> Stacks:
-        """Numbered in the order of their first use."""
+        """Return each request's stack, with the stacks numbered in the order of their first use."""
         if not instance.rule.names_stacks:
             return ()
         if instance.rule.stack_count == instance.n:
@@ -89,21 +90,21 @@ class StackedTour(NamedTuple):
 
 
 class Scratch(NamedTuple):
-    """One thread's scratch arrays. Leg g runs from the stop at place g of the order to the next.
+    """Each thread has these scratch arrays. Leg g runs from place g of the order to the next.
 
     Attributes:
-        trial: The plan that a move changes.
+        trial: The tour that a move changes.
         legs: The cost of each of its legs.
-        place_of: By vertex, its place in the current plan.
+        place_of: By vertex, its place in the current tour.
         removed: The requests that a ruin has taken out.
-        is_removed: The same by vertex.
+        is_removed: By vertex, whether its request is among those.
         pickup_detour: By leg, what it costs to make the new request's pickup on it.
         delivery_detour: The same for its delivery.
         double_detour: The same for both.
         room: By stack, what it could take beside the new load.
         last_full: By stack, the latest leg on which there was no room for the new load.
         best_pickup: By stack, the least detour for loading onto its present top.
-        best_beneath: By delivery, what `best_pickup` was before that load came. Else infinite.
+        best_beneath: By delivery, `best_pickup` before its load came. It is infinite for pickups.
         loaded_on: By delivery, the leg that led to its pickup.
     """
 

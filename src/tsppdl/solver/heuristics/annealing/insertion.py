@@ -1,4 +1,4 @@
-"""The cheapest way to insert one request, on any stack, in one pass over the tour.
+"""One pass over the tour finds the cheapest way to insert a request, on any stack.
 
 A load can go on a stack on one leg and come off on a later one if the stack has the same top load
 on both, and has room all the way between. So the pass keeps, for each stack, the least detour for
@@ -18,7 +18,7 @@ _AT_ONCE = np.inf  # in place of a pickup's detour, if the delivery follows it d
 def insert(
     problem: Problem, work: Scratch, size: int, request: int, blink_share: float, rng: Rng
 ) -> None:
-    """Into the trial plan, which has `size` vertices so far."""
+    """Insert the request at its cheapest place in the trial tour, which has `size` vertices."""
     delivery = problem.delivery_of[request]
     order = work.trial.order
     least_pickup, least_delivery = _fill_detours(problem, work, size, request)
@@ -45,7 +45,7 @@ def insert(
 
 @kernel
 def _fill_detours(problem: Problem, work: Scratch, size: int, request: int) -> tuple[float, float]:
-    """Returns the least for the pickup, and the least for the delivery."""
+    """Fill in each leg's detours, and return the least for the pickup and for the delivery."""
     delivery = problem.delivery_of[request]
     into_pickup = problem.cost_into[request]
     into_delivery = problem.cost_into[delivery]
@@ -79,7 +79,7 @@ def _cheapest_delivery(
     least_pickup: float,
     least_delivery: float,
 ) -> tuple[int, int, float]:
-    """Its leg, its stack, and the detour of its pickup. Ties go round from `first_stack`."""
+    """Return the best delivery's leg, stack and pickup detour. Ties favour `first_stack` onward."""
     stack_count = problem.stack_count
     room = work.room
     best_pickup = work.best_pickup
@@ -135,7 +135,7 @@ def _cheapest_delivery(
 
 @kernel
 def _stack_with(work: Scratch, stack_count: int, first_stack: int, pickup_detour: float) -> int:
-    """The first that has room, and this detour for the pickup; or else `stack_count`."""
+    """Return the first stack with room and with this pickup detour, or `stack_count` if none."""
     for turn in range(first_stack, first_stack + stack_count):
         stack = turn if turn < stack_count else turn - stack_count
         if work.room[stack] >= 0 and pickup_detour in (_AT_ONCE, work.best_pickup[stack]):
@@ -147,7 +147,7 @@ def _stack_with(work: Scratch, stack_count: int, first_stack: int, pickup_detour
 def _pickup_leg(
     problem: Problem, work: Scratch, delivery_leg: int, stack: int, pickup_detour: float
 ) -> int:
-    """The latest with this detour on which the stack has the same top as at the delivery."""
+    """Return the latest leg with this detour on which the stack has the same top as at delivery."""
     if pickup_detour == _AT_ONCE:
         return delivery_leg
     depth = 0
@@ -162,7 +162,7 @@ def _pickup_leg(
 
 @kernel
 def _shift(work: Scratch, first: int, end: int, places: int) -> None:
-    """Move these stops of the trial plan, with their legs, so many places on."""
+    """Move the trial tour's stops from `first` to before `end`, and their legs, `places` later."""
     for step in range(end - first):
         source = np.uintp(end - 1 - step)
         target = np.uintp(end - 1 - step + places)

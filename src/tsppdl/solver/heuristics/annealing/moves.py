@@ -1,4 +1,4 @@
-"""Simulated annealing, whose moves remove strings of stops and insert their requests again."""
+"""The moves of this simulated annealing remove strings of stops and reinsert their requests."""
 
 from tsppdl.base.compiling.kernels import kernel
 from tsppdl.solver.heuristics.annealing.arrays import Problem, Scratch, StackedTour
@@ -19,7 +19,7 @@ def anneal(
     is_new: bool,
     rng: Rng,
 ) -> tuple[float, float]:
-    """Returns the lengths of `current` and `best`. If it `is_new`, the first move rebuilds all."""
+    """Anneal `current`, rebuilding it first if `is_new`. Return its length and that of `best`."""
     n = len(problem.cost) // 2 - 1
     length = _length(problem, current)
     best_length = _length(problem, best)
@@ -60,7 +60,7 @@ def _remove_strings(
     wanted: int,
     rng: Rng,
 ) -> int:
-    """Strings through the stops nearest to a centre, which may hop to the other end of a load."""
+    """Mark strings near a centre, which may hop to a request's other end, and return the count."""
     n = len(problem.cost) // 2 - 1
     centre = 1 + integer_below(rng, 2 * n)
     stop = centre
@@ -103,7 +103,7 @@ def _recreate(
     count: int,
     rng: Rng,
 ) -> None:
-    """The trial plan is the current one, with the marked requests put back in a random order."""
+    """Make the trial tour from the current one by reinserting marked requests in random order."""
     n = len(problem.cost) // 2 - 1
     trial = work.trial
     size = 0

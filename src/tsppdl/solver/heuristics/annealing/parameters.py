@@ -1,15 +1,15 @@
-"""The heuristic's parameters. They were tuned on generated instances."""
+"""The annealing's parameters were tuned on generated instances."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
 
 
 class MoveParameters(NamedTuple):
-    """Of one ruin and recreate. It is a tuple so that a kernel can take it.
+    """These parameters steer one ruin and recreate. They are a tuple so that kernels take them.
 
     Attributes:
         most_removed: The number of requests that a ruin removes is drawn from 1 to this.
-        longest_string: The most consecutive stops that it removes in one place.
+        longest_string: The most consecutive stops that a ruin removes in one place.
         scattered_share: The share of ruins that remove requests at random, and not strings.
         hop_share: The chance that the next string lies near the other end of a removed request.
         blink_share: The chance that an insertion overlooks a place.
@@ -24,13 +24,13 @@ class MoveParameters(NamedTuple):
 
 @dataclass(frozen=True)
 class AnnealingParameters:
-    """Temperatures are in units of a leg's mean excess over a simple lower bound.
+    """These parameters steer the search. Temperatures are in `PenalisedCosts.temperature_unit`.
 
     Attributes:
-        first_temperature: The temperature falls evenly from this.
-        last_temperature: It falls towards this.
+        first_temperature: The temperature at the start.
+        last_temperature: The temperature towards which it falls linearly.
         quenching_share: The share of the search, at its end, in which it falls to zero.
-        member_effort: A member is added for each so many iterations, times the requests squared.
+        member_effort: The iterations per member, divided by the squared number of requests.
         most_members: The largest population.
         selections: How many times the longest tours are replaced by the shortest.
         replaced_share: The share of the population that is then replaced.

@@ -1,4 +1,4 @@
-"""The heuristic's entry point, for several stacks or no loading rule."""
+"""This is the entry point of the heuristic for several stacks or no loading rule."""
 
 from functools import cache, partial
 from typing import Any
@@ -15,14 +15,14 @@ from tsppdl.solver.heuristics.run import TourOptions, run_heuristic
 
 
 def default_iterations(n: int) -> int:
-    """The effort for n requests when the caller sets no budget."""
+    """Return the iterations for n requests when the caller sets no budget."""
     return min(200 * n * n, 500_000, 100_000_000 // n)
 
 
 def anneal_with(
     instance: Instance, parameters: AnnealingParameters = DEFAULT, **arguments: Any
 ) -> Result:
-    """Takes the arguments of `tsppdl.tour`, and other parameters for an ablation."""
+    """Run `tsppdl.tour` by population annealing. An ablation can pass other `parameters`."""
     require_solvable(instance, "`tour`", MAX_REQUESTS)
     options = TourOptions(**arguments)
     warm_up()

@@ -1,4 +1,4 @@
-"""The memetic algorithm: build a population, anneal each member, and then recombine them."""
+"""The memetic algorithm builds a population, anneals each member, and then recombines them."""
 
 import math
 from collections.abc import Iterator
@@ -23,7 +23,7 @@ class _Batches(Budget):
     _next_member = 0
 
     def next_batch(self, population_size: int, wanted_iterations: float) -> Batch:
-        """For an even number of members, so that two threads share it equally."""
+        """Allot iterations to an even number of members, so that two threads share them equally."""
         left = self._iterations - self.iterations_done
         total = int(min(max(2, wanted_iterations), _MAX_BATCH_ITERATIONS, left))
         pairs = max(1, total // (2 * _MIN_ALLOTMENT))
@@ -63,14 +63,13 @@ def evolve(population: Population, iterations: int | None, clock: Clock) -> Iter
 
 
 def population_size(n: int, iterations: float, parameters: PopulationParameters) -> int:
-    """As many as the iterations can bring to converge. Even, so that two threads share equally."""
+    """Return how many members can converge in the iterations, made even to suit two threads."""
     iterations_per_member = parameters.member_effort * max(6 * n, n * n * math.sqrt(n) / 18)
     members = min(iterations / iterations_per_member, parameters.max_size)
     return 2 * max(1, int(members / 2))
 
 
 def _anneal_members(population: Population, budget: _Batches, end_share: float) -> Iterator[int]:
-    """Each by itself, until that share of the budget is used."""
     parameters = population.parameters.population
     batch_iterations = end_share * budget.expected_iterations / _ANNEALING_BATCHES
     while (used := budget.share_used) < end_share:
@@ -84,7 +83,7 @@ def _anneal_members(population: Population, budget: _Batches, end_share: float) 
 def _recombine_members(
     population: Population, budget: _Batches, start_share: float
 ) -> Iterator[int]:
-    """For the rest of the budget, in which the population shrinks to one pair."""
+    """Recombine for the rest of the budget, while the population shrinks to one pair."""
     start_tolerance = population.parameters.population.start_tolerance
     extra_pairs = len(population) / 2 - 1
     batch_iterations = budget.expected_iterations / _RECOMBINATION_BATCHES
@@ -97,7 +96,6 @@ def _recombine_members(
 
 
 def _temperature(progress: float, parameters: PopulationParameters) -> float:
-    """The cooling schedule, as `progress` goes from 0 to 1."""
     left = max(0.0, 1 - progress)
     fall = parameters.start_temperature - parameters.end_temperature
     return parameters.end_temperature + fall * left * math.sqrt(left)

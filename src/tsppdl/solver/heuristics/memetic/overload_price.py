@@ -1,4 +1,4 @@
-"""The price of overloading the vehicle, which adapts as in Vidal et al. (2012)."""
+"""The price of overloading the vehicle adapts as in Vidal et al. (2012)."""
 
 from tsppdl.problem.loads import LoadUnits
 from tsppdl.solver.heuristics.memetic.parameters import OverloadParameters
@@ -7,7 +7,7 @@ _RANGE = 1e4  # of the price, to each side of its first value
 
 
 class OverloadPrice:
-    """It rises while too few of the tours fit, and falls while too many do."""
+    """The price rises while too few tours fit the capacity, and falls while too many do."""
 
     def __init__(self, units: LoadUnits, parameters: OverloadParameters) -> None:
         self._parameters = parameters
@@ -18,7 +18,7 @@ class OverloadPrice:
         return self._factor * self._parameters.first_price * temperature_unit / self._mean_load
 
     def adapt(self, fitting_share: float) -> None:
-        """After a batch in which that share of the iterations left a tour that fits."""
+        """Adjust the price, given the share of a batch's iterations that left a tour that fits."""
         parameters = self._parameters
         factor = self._factor * (1 + parameters.rate * (parameters.fitting_share - fitting_share))
         self._factor = min(max(factor, 1 / _RANGE), _RANGE)

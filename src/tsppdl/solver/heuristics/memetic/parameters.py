@@ -11,12 +11,12 @@ from numbers import Integral
 from tsppdl.problem.instance import MAX_REQUESTS, Instance
 
 MAX_COUNT = MAX_REQUESTS
-"""The most that a whole-number parameter can be. The kernels' buffers are sized from it."""
+"""No whole-number parameter may exceed this, as the kernels' buffers are sized from it."""
 
 
 @dataclass(frozen=True)
 class _Checked:
-    """Kernels do not check their indices, so a parameter out of range is refused here."""
+    """This base class refuses a parameter out of range, as kernels do not check their indices."""
 
     def __post_init__(self) -> None:
         for field in fields(self):
@@ -30,17 +30,17 @@ class _Checked:
 
 @dataclass(frozen=True)
 class RuinParameters(_Checked):
-    """Which pieces one ruin removes.
+    """These parameters decide which pieces one ruin removes.
 
     Attributes:
-        string_probability: That it removes the requests of strings, and not runs of blocks.
-        max_requests: It removes strings until a random number of requests, from 2 to this, is out.
+        string_probability: The chance of removing the requests of strings, and not runs of blocks.
+        max_requests: Strings are removed until a random number of requests, from 2 to this, is out.
         max_runs: The same for runs of blocks.
         max_string_length: The most stops in one string.
-        longer_run_probability: That a run takes in the next block too.
+        longer_run_probability: The chance that a run takes in the next block too.
         neighbours: The next removal is at one of this many neighbours of the ruin's centre.
-        stacked_probability: That these are the neighbours that stack well, and not the nearest.
-        drift_probability: That the centre moves to a stop that was next to the last removal.
+        stacked_probability: The chance of using the neighbours that stack well, not the nearest.
+        drift_probability: The chance that the centre moves to a stop next to the last removal.
     """
 
     string_probability: float = 0.4
@@ -55,17 +55,17 @@ class RuinParameters(_Checked):
 
 @dataclass(frozen=True)
 class InsertionParameters(_Checked):
-    """Which legs are tried for a piece.
+    """These parameters decide which legs are tried for a piece.
 
     Attributes:
-        blink_probability: That a cheaper place is overlooked, so that greed does not always win.
+        blink_probability: The chance of overlooking a cheaper place, which varies the result.
         new_legs: How many of the legs that the move has made are tried, the latest first.
-        neighbours: How many of each kind give a leg for a piece with no hole.
-        stacked_neighbours_with_hole: For a piece with a hole, how many that stack well with it.
-        adjacent_neighbours_with_hole: And how many that would come just before it or after it.
+        neighbours: How many neighbours of each kind give a leg for a piece with no hole.
+        stacked_neighbours_with_hole: For a piece with a hole, how many neighbours that stack well.
+        adjacent_neighbours_with_hole: For such a piece, how many to come just before or after it.
         reach: How many blocks on each side of a candidate leg a piece with a hole tries.
-        heaviest_first_probability: That the pieces go in by the load of their first request.
-        farthest_first_probability: That they go in by the distance that it travels.
+        heaviest_first_probability: The chance of ordering pieces by their first request's load.
+        farthest_first_probability: The chance of ordering them by how far that load travels.
     """
 
     blink_probability: float = 0.01
@@ -80,15 +80,15 @@ class InsertionParameters(_Checked):
 
 @dataclass(frozen=True)
 class CrossoverParameters(_Checked):
-    """How one offspring is made.
+    """These parameters decide how one offspring is made.
 
     Attributes:
-        trials: The crossovers of which the best is kept. Each counts as an iteration.
+        trials: The number of crossovers, of which the best is kept. Each counts as an iteration.
         max_chain_length: A crossover copies up to a random number of contexts, from 1 to this.
         max_context_blocks: A context with more blocks is wide, and only a run of them is copied.
-        cycle_openings: The requests at which it is tried to open a cycle.
-        iterations_per_changed_stop: Of the annealing that follows.
-        temperature: At which that annealing starts.
+        cycle_openings: The most requests that are tried as the place to open a cycle.
+        iterations_per_changed_stop: The iterations that anneal the offspring, per changed stop.
+        temperature: The temperature at which that annealing starts.
     """
 
     trials: int = 10
@@ -101,18 +101,18 @@ class CrossoverParameters(_Checked):
 
 @dataclass(frozen=True)
 class PopulationParameters(_Checked):
-    """The course of the whole search.
+    """These parameters steer the course of the whole search.
 
     Attributes:
         max_size: The most members, however large the budget. There are always at least two.
-        member_effort: Multiplies the iterations that are set aside for each member.
-        annealing_share: Of the budget, in which each member is annealed by itself.
+        member_effort: A factor on the iterations that are set aside for each member.
+        annealing_share: The share of the budget in which each member is annealed by itself.
         extra_annealing_share: This, divided by the number of members, is added to that share.
-        start_temperature: Of that annealing.
-        end_temperature: Of that annealing.
+        start_temperature: The temperature at which that annealing starts.
+        end_temperature: The temperature at which it ends.
         start_tolerance: The temperature at which an offspring is accepted. It falls to 0.
-        adoption_temperature: At which the annealing of a tour made from an LP's arcs starts.
-        adoption_iterations_per_stop: Of that annealing.
+        adoption_temperature: The first temperature for annealing a tour made from an LP's arcs.
+        adoption_iterations_per_stop: The iterations of that annealing, per stop.
     """
 
     max_size: int = 600
@@ -128,12 +128,12 @@ class PopulationParameters(_Checked):
 
 @dataclass(frozen=True)
 class OverloadParameters(_Checked):
-    """The price of exceeding a capacity.
+    """These parameters set the price of exceeding a capacity.
 
     Attributes:
-        first_price: For an overload of one mean load, in units of temperature.
+        first_price: The first price of an overload of one mean load, in units of temperature.
         fitting_share: The price adapts until this share of the iterations leave a tour that fits.
-        rate: After each batch, it rises by this times the share that is lacking.
+        rate: After each batch, the price's relative rise is this times the shortfall in that share.
     """
 
     first_price: float = 20.0
@@ -143,7 +143,7 @@ class OverloadParameters(_Checked):
 
 @dataclass(frozen=True)
 class HeuristicParameters:
-    """All of them, as in `HeuristicParameters(ruin=RuinParameters(max_runs=6))`."""
+    """This class groups all parameters: `HeuristicParameters(ruin=RuinParameters(max_runs=6))`."""
 
     ruin: RuinParameters = RuinParameters()
     insertion: InsertionParameters = InsertionParameters()
@@ -153,7 +153,7 @@ class HeuristicParameters:
 
     @property
     def neighbour_list_length(self) -> int:
-        """Enough for every step that reads the lists."""
+        """The length of neighbour list that is enough for every step that reads one."""
         return max(
             self.ruin.neighbours,
             self.insertion.neighbours,
@@ -178,7 +178,7 @@ WITH_CAPACITY = HeuristicParameters(
         member_effort=6.0, start_temperature=2.0, end_temperature=0.15, start_tolerance=1.0
     ),
 )
-"""A full vehicle is hard to refill greedily, so ruins are smaller, and each member gets more."""
+"""A full vehicle is hard to refill greedily, so ruins are smaller and members run longer."""
 
 
 def parameters_for(instance: Instance) -> HeuristicParameters:

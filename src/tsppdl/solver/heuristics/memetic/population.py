@@ -1,4 +1,4 @@
-"""The population of the memetic algorithm. Its tours depend on the seed, and not on the threads."""
+"""The memetic algorithm's population has tours that depend on the seed, but not on the threads."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -29,21 +29,21 @@ from tsppdl.solver.heuristics.random_numbers import next_word, seeded
 
 
 class Allotment(NamedTuple):
-    """The iterations that one member gets."""
+    """An allotment gives one member a number of iterations."""
 
     member: int
     iterations: int
 
 
 Batch = Sequence[Allotment]
-"""Work on different members, which threads can do at the same time."""
+"""A batch has work on different members, which threads can do at the same time."""
 
 _Operator = Callable[[LinkedTour, Workspace, int], object]
-"""Changes a tour in so many iterations."""
+"""An operator changes a tour in the given number of iterations."""
 
 
 class _Outcome(NamedTuple):
-    """Of an operator on one member. `shortest` is of the tours that it saw with no overload."""
+    """An operator leaves this outcome for a member. `shortest` is the best tour seen that fits."""
 
     successors: Successors
     length: float
@@ -54,7 +54,7 @@ class _Outcome(NamedTuple):
 
 
 class Population:
-    """Its members are tours, which may be overloaded. The shortest seen that fits is kept apart.
+    """A population holds tours, which may be overloaded, and keeps the shortest seen that fits.
 
     Temperatures and tolerances are multiples of the search space's unit of temperature.
     """
@@ -101,7 +101,7 @@ class Population:
     def adopt(self, arcs: Successors) -> None:
         """Add the best tour, changed to drive as many of these arcs as it can; 0 is no arc.
 
-        It is then annealed briefly, unless that makes it dearer.
+        It is then annealed briefly, unless that makes it more expensive.
         """
         parameters = self.parameters.population
         member = len(self)
@@ -131,7 +131,7 @@ class Population:
         self._apply(operator, batch)
 
     def recombine(self, batch: Batch, tolerance: float) -> None:
-        """The donors are all members as they are now, whatever the batch makes of them."""
+        """Recombine the batch's members, with all members as they were before it as donors."""
         arrays = self._space.arrays
         unit = self._space.costs.temperature_unit(self.best_length)
         temperature = self.parameters.crossover.temperature * unit
@@ -164,7 +164,7 @@ class Population:
         return self._lengths + self._price * self._overloads
 
     def _append_copies(self, successors: Successors, count: int) -> Batch:
-        """Their lengths are unknown until an operator is applied to the batch that is returned."""
+        """Append copies of a tour, and return a batch that must be applied to set their lengths."""
         first = len(self)
         self._members = np.vstack([self._members, np.tile(successors, (count, 1))])
         self._lengths = np.append(self._lengths, np.full(count, np.inf))
@@ -172,7 +172,7 @@ class Population:
         return [Allotment(member, 0) for member in range(first, first + count)]
 
     def _apply(self, operator: _Operator, batch: Batch) -> None:
-        """Each task has its own copy of a member and its own seed, so any thread can do it."""
+        """Apply the operator. Each task has its own copy and seed, so any thread can do it."""
         states = [next_word(self._rng) for _ in batch]
         price = self._price
         outcomes: dict[int, _Outcome] = {}

@@ -1,4 +1,4 @@
-"""The heuristic's entry point, for one stack."""
+"""This is the entry point of the heuristic for one stack."""
 
 from collections.abc import Iterator
 from functools import cache, partial
@@ -21,12 +21,12 @@ from tsppdl.solver.heuristics.run import TourOptions, run_heuristic
 
 
 def default_iterations(n: int) -> int:
-    """The effort for n requests when the caller sets no budget."""
+    """Return the iterations for n requests when the caller sets no budget."""
     return min(400 * n * n, 10_000 * n, 1_000_000, 500_000_000 // n)
 
 
 def search_with(instance: Instance, parameters: HeuristicParameters, **arguments: Any) -> Result:
-    """`tsppdl.tour` with other parameters, for an ablation. The result does not record them."""
+    """Run `tsppdl.tour` with these parameters, as for an ablation. The result omits them."""
     require_one_stack(instance, "the memetic algorithm")
     require_solvable(instance, "`tour`", MAX_REQUESTS)
     options = TourOptions(**arguments)
@@ -59,7 +59,7 @@ def warm_up() -> None:
 
 
 def warm_up_with_adoption() -> None:
-    """Only `solve` needs that."""
+    """Compile or load the population's kernels, with those of `adopt`, which only `solve` needs."""
     _tiny_population().adopt(successors_of(one_by_one(2)))
 
 

@@ -1,4 +1,4 @@
-"""What a search reads and never changes: the costs, and each stop's neighbour lists."""
+"""The search space holds what a search never changes: the costs and each stop's neighbour lists."""
 
 import numpy as np
 
@@ -19,7 +19,7 @@ from tsppdl.solver.heuristics.memetic.parameters import HeuristicParameters, par
 
 
 class SearchSpace:
-    """An instance prepared for the kernels. Any number of populations can share one."""
+    """A search space is an instance prepared for the kernels. Populations can share one."""
 
     def __init__(self, instance: Instance, parameters: HeuristicParameters | None = None) -> None:
         parameters = parameters or parameters_for(instance)
@@ -50,7 +50,7 @@ def _neighbour_lists(cost: Floats, n: int, length: int) -> Neighbours:
 
 @kernel
 def _fill_nearest(distances: Floats, nearest: Neighbours, kept: Floats) -> None:
-    """For each row, its cheapest other columns, by insertion sort with their distances in `kept`.
+    """Fill in each row's cheapest other columns, by insertion sort with distances in `kept`.
 
     Ties go to the columns that follow the row, to spread them. A short list is padded with the row.
     """

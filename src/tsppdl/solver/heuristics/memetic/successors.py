@@ -1,4 +1,4 @@
-"""A tour as the vertex that follows each vertex, which is how the population stores it."""
+"""The population stores a tour as an array of the vertex that follows each vertex."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,7 +9,7 @@ from tsppdl.problem.tour import Tour
 from tsppdl.solver.heuristics.memetic.parameters import DEFAULT
 
 Successors = NDArray[np.int16]
-"""For each vertex but the end. In arcs that are only part of a tour, 0 stands for no successor."""
+"""Each vertex but the end has an entry. In a partial tour, 0 stands for no successor."""
 
 NO_CONTEXT = -1
 
@@ -31,7 +31,7 @@ def tour_of(successors: Successors) -> Tour:
 def context_of_each_leg(
     successors: Successors, max_blocks: int = DEFAULT.crossover.max_context_blocks
 ) -> Indices:
-    """By the leg's tail; `NO_CONTEXT` if the context has over `max_blocks`, or lacks an arc."""
+    """Return each leg's context, or `NO_CONTEXT` if that lacks an arc or exceeds `max_blocks`."""
     contexts = np.empty(len(successors), np.intp)
     fill_contexts(successors, max_blocks, contexts)
     return contexts
@@ -39,7 +39,7 @@ def context_of_each_leg(
 
 @kernel
 def fill_contexts(successors: Successors, max_blocks: int, contexts: Indices) -> None:
-    """`context_of_each_leg`, into an array that is there."""
+    """Write the result of `context_of_each_leg` into `contexts`."""
     n = len(successors) // 2
     for leg in range(len(successors)):
         contexts[leg] = NO_CONTEXT

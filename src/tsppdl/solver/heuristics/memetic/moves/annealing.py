@@ -1,4 +1,4 @@
-"""Simulated annealing, whose moves are ruin and recreate."""
+"""This simulated annealing uses ruin and recreate as its move."""
 
 from tsppdl.base.arrays import Indices
 from tsppdl.base.compiling.kernels import kernel
@@ -25,7 +25,7 @@ def anneal(
     start_temperature: float,
     end_temperature: float,
 ) -> float:
-    """Each ruin begins at one of the `stops`. Returns the change in cost, overload included."""
+    """Anneal with ruins that begin at `stops`, and return the change in cost, overload included."""
     total_change = 0.0
     for iteration in range(1, iterations + 1):
         begin_move(tour)

@@ -9,7 +9,7 @@ from tsppdl.solver.heuristics.memetic.moves.linked_tour import LinkedTour, Piece
 
 @kernel
 def weigh_tour(tour: LinkedTour) -> int:
-    """Its overload. A tour with none is also kept, if it is the shortest such tour so far."""
+    """Return the tour's overload. If it has none, and is the shortest such tour so far, keep it."""
     if not tour.has_capacity:
         return 0
     leg_count = 2 * tour.n + 1
@@ -31,7 +31,7 @@ def weigh_tour(tour: LinkedTour) -> int:
 
 @kernel
 def peak_load(tour: LinkedTour, piece: Piece) -> int:
-    """The most that the piece itself has on board."""
+    """Return the most load that the piece itself has on board."""
     on_board = 0
     peak = 0
     vertex = piece.first
@@ -46,9 +46,9 @@ def peak_load(tour: LinkedTour, piece: Piece) -> int:
 def overload_cost(
     tour: LinkedTour, piece: Piece, peak: int, first_leg: int, last_leg: int, limit: float
 ) -> float:
-    """The price of the most that an insertion puts over the capacity, or any from `limit` up.
+    """Return the price of an insertion's largest excess load, or stop early on reaching `limit`.
 
-    That is in the piece, whose `peak_load` is given, or in the blocks that would go into its hole.
+    The excess is in the piece, whose `peak_load` is given, or in the blocks that fill its hole.
     """
     room = tour.capacity - _load_on(tour, first_leg)
     excess = peak - max(0, room)
@@ -64,7 +64,7 @@ def overload_cost(
 
 @kernel
 def _load_on(tour: LinkedTour, leg: int) -> int:
-    """The sum down the stack. In a piece, the stack ends with the piece's outermost request."""
+    """Return the load on board on this leg. Inside a piece, only the piece's own loads count."""
     load = 0
     request = tour.context[leg]
     while request > 0:

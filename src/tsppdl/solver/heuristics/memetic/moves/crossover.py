@@ -1,4 +1,4 @@
-"""The crossover: an ejection chain that copies contexts from a donor into a tour.
+"""The crossover is an ejection chain that copies contexts from a donor into a tour.
 
 To copy a context is to load on its request the same blocks as the donor does, in the same order.
 That takes those blocks from other contexts, and ejects the blocks that were there. The contexts
@@ -82,7 +82,7 @@ def _copy_context(
 
 @kernel
 def _copy_run(tour: LinkedTour, cost: Floats, work: Workspace, donor: Successors, leg: int) -> None:
-    """Of a context that is wide or incomplete, only a few blocks from this leg on, as a piece."""
+    """Make a piece of a few donor blocks from this leg on, for a wide or incomplete context."""
     n = tour.n
     max_blocks = 2 + integer_below(work.rng, work.parameters.crossover.max_context_blocks)
     first = leg - n if leg > n else donor[leg]
@@ -102,13 +102,13 @@ def _copy_run(tour: LinkedTour, cost: Floats, work: Workspace, donor: Successors
 
 @kernel
 def _is_free(tour: LinkedTour, vertex: int) -> bool:
-    """Whether this is a pickup whose block the move has not yet taken."""
+    """Return whether this is a pickup whose block the move has not yet taken."""
     return 0 < vertex <= tour.n and tour.removed_in[vertex] != tour.move
 
 
 @kernel
 def _take_block(tour: LinkedTour, cost: Floats, work: Workspace, request: int) -> None:
-    """From among the ejected blocks; or else from its context, which then joins the queue."""
+    """Take a block from the ejected ones, or else from its context, which then joins the queue."""
     delivery = tour.n + request
     tour.removed_in[request] = tour.move
     log_vertex(tour, delivery)

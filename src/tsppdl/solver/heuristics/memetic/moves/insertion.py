@@ -1,4 +1,4 @@
-"""Cheapest insertion with blinks, over a candidate list of legs near the ends of a piece.
+"""Cheapest insertion with blinks tries a candidate list of legs near the ends of a piece.
 
 Most of the heuristic's time is spent here. The casts to `np.uint16`, and `<=` in the tests for
 `NO_CONTEXT`, tell the compiler that an index is not negative, which saves a test at each look-up.
@@ -27,7 +27,7 @@ _FIRST_LEG: Any = np.uint16(0)  # of the tour
 
 
 class Insertion(NamedTuple):
-    """Where a piece begins and ends. The two legs differ only if blocks go into its hole."""
+    """An insertion names the legs for a piece's ends, which differ only if blocks fill its hole."""
 
     added_cost: float
     first_leg: int
@@ -38,7 +38,7 @@ class Insertion(NamedTuple):
 def cheapest_insertion(
     tour: LinkedTour, space: SpaceArrays, work: Workspace, piece: Piece
 ) -> Insertion:
-    """If every candidate is passed over, this is the tour's first leg, where any piece can go."""
+    """Return the best candidate, or if all are rejected the first leg, where any piece can go."""
     count = _list_candidates(tour, space.neighbours, work, piece)
     work.stamp += 1
     _mark_outer_requests(tour, work, piece)
@@ -52,7 +52,6 @@ def cheapest_insertion(
 def _list_candidates(
     tour: LinkedTour, neighbours: Neighbours, work: Workspace, piece: Piece
 ) -> int:
-    """Fill `work.candidates` with legs, and return their number."""
     n = tour.n
     parameters = work.parameters.insertion
     candidates = work.candidates
@@ -100,7 +99,6 @@ def _cheapest_leg(
     count: int,
     peak: int,
 ) -> Insertion:
-    """For a piece with no hole."""
     first = piece.first
     last = piece.last
     best = Insertion(np.inf, _FIRST_LEG, _FIRST_LEG)
@@ -126,7 +124,7 @@ def _cheapest_pair_of_legs(
     count: int,
     peak: int,
 ) -> Insertion:
-    """For a piece with a hole. It tries the legs of each candidate's context that are within reach.
+    """Return the best insertion of a piece with a hole, within `reach` blocks of a candidate leg.
 
     The part before the hole goes into one leg, and the part after it into the same or a later leg.
     One pass finds the best pair, as it remembers the cheapest leg so far for the first part.
@@ -197,7 +195,7 @@ def _surcharge(
     last_leg: int,
     limit: float,
 ) -> float:
-    """The price of an insertion's overload. Infinite if it is impossible, or a blink hides it."""
+    """Return an insertion's overload price, or infinity if it is impossible or a blink hides it."""
     if uniform(work.rng) < work.parameters.insertion.blink_probability:
         return np.inf
     if _is_request_alone(piece) and not tour.has_capacity:
@@ -229,7 +227,7 @@ def _checked_surcharge(
 
 @kernel
 def _mark_outer_requests(tour: LinkedTour, work: Workspace, piece: Piece) -> None:
-    """The requests on which all others of the piece are loaded, for `_is_in_piece`."""
+    """Mark, for `_is_in_piece`, the requests on which all others of the piece are loaded."""
     request = piece.first
     while request <= tour.n:
         work.visited_at[request] = work.stamp
@@ -239,7 +237,7 @@ def _mark_outer_requests(tour: LinkedTour, work: Workspace, piece: Piece) -> Non
 
 @kernel
 def _is_in_piece(tour: LinkedTour, work: Workspace, context: int) -> bool:
-    """Whether a context is one of the piece's own, into which the piece cannot go.
+    """Return whether a context is one of the piece's own, into which the piece cannot go.
 
     It walks down the stack, and leaves the answer at each request, where a later walk will stop.
     """

@@ -1,4 +1,4 @@
-"""A tour as a doubly linked list, with a log by which a move can be measured and undone.
+"""A linked tour is a doubly linked list, with a log by which a move is measured and undone.
 
 A *leg* is an arc of this tour, and is named by its tail. Its *context* is the request that is on
 top of the stack while it is driven, or 0. A *move* is all the changes since `begin_move`.
@@ -16,22 +16,19 @@ from tsppdl.problem.instance import MAX_REQUESTS, Instance
 from tsppdl.solver.heuristics.memetic.successors import NO_CONTEXT, Successors
 
 NO_LEG = -np.inf
-"""The cost of the leg from a vertex that leads nowhere.
-
-An insertion there would save this cost and so be infinitely dear, which rules it out with no test.
-"""
+"""A missing leg has this cost, so inserting there is infinitely expensive and needs no test."""
 
 # Arrays have room for the largest instance, so that one compilation serves every size.
 ROOM = 2 * MAX_REQUESTS + 3
 
-# VertexArray are unsigned, which spares the kernels a test for negative indices at each look-up.
+# Vertices are unsigned, which spares the kernels a test for negative indices at each look-up.
 Vertex = Annotated[int, np.uint16]
 VertexArray = Annotated[Indices, np.uint16, ROOM]
 IntegerArray = Annotated[Indices, int, ROOM]
 
 
 class UndoEntry:
-    """A record of a vertex as it was before the move."""
+    """This record holds a vertex as it was before the move."""
 
     leg_cost: float
     vertex: Vertex
@@ -41,7 +38,7 @@ class UndoEntry:
 
 
 class Piece:
-    """A record of a part that is out of the tour. See `pieces.py`."""
+    """This record describes a part that is out of the tour. See `pieces.py`."""
 
     first: Vertex
     last: Vertex
@@ -51,7 +48,7 @@ class Piece:
 
 
 class LinkedTour:
-    """A record of the tour and of the move under way. Each thread has its own."""
+    """This record holds the tour and the move under way. Each thread has its own."""
 
     n: int
     has_capacity: bool
@@ -60,7 +57,7 @@ class LinkedTour:
     overload_price: float  # of a unit of load
     overload: int  # before the move under way
     fitting_count: int  # of the iterations that have left no overload
-    shortest_length: float  # with the next, the shortest tour seen that has no overload
+    shortest_length: float  # of `shortest`, the shortest tour seen that has no overload
     shortest: Annotated[Successors, np.int16, ROOM]
 
     successor: VertexArray
@@ -83,7 +80,7 @@ class LinkedTour:
 
 
 def new_linked_tour(instance: Instance) -> LinkedTour:
-    """It holds no tour until `load_tour`."""
+    """Return a record for this instance, which holds no tour until `load_tour` is called."""
     tour = new_record(LinkedTour)
     tour.n = instance.n
     tour.has_capacity = instance.units.binds
@@ -115,7 +112,7 @@ def load_tour(tour: LinkedTour, cost: Floats, successors: Successors) -> None:
 
 @kernel
 def store_tour(tour: LinkedTour, successors: Successors) -> float:
-    """Returns its length."""
+    """Write the tour into `successors`, and return its length."""
     length = 0.0
     for tail in range(len(successors)):
         successors[tail] = tour.successor[tail]
@@ -133,7 +130,7 @@ def begin_move(tour: LinkedTour) -> None:
 
 @kernel
 def log_vertex(tour: LinkedTour, vertex: int) -> None:
-    """To be called before a vertex is changed. Only its first entry in a move is kept.
+    """Log a vertex before it is changed. Only its first entry in a move is kept.
 
     A later entry is written too, and then not counted. That is quicker than a branch which the
     processor cannot predict.
@@ -162,7 +159,7 @@ def undo_move(tour: LinkedTour) -> None:
 
 @kernel
 def length_change(tour: LinkedTour) -> float:
-    """How much longer the move has made the tour, once every piece is back."""
+    """Return how much longer the move has made the tour. Every piece must be back in it."""
     change = 0.0
     for index in range(tour.undo_count):
         entry = tour.undo_log[index]

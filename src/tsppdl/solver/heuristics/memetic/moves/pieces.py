@@ -1,4 +1,4 @@
-"""Removing pieces from a tour, and inserting them, in ways that keep the order last in, first out.
+"""These kernels remove and insert pieces in ways that keep a tour last in, first out.
 
 A *piece* is a run of consecutive blocks of one context. It may have a *hole*: a missing leg, which
 takes in a run of the tour's blocks when the piece is inserted. A request alone is the smallest
@@ -22,7 +22,7 @@ from tsppdl.solver.heuristics.memetic.successors import NO_CONTEXT
 
 @kernel
 def remove_blocks(tour: LinkedTour, cost: Floats, first: int, last: int) -> None:
-    """The run of blocks from the pickup `first` to the delivery `last` becomes a piece."""
+    """Remove the run of blocks from the pickup `first` to the delivery `last`, as one piece."""
     before = tour.predecessor[first]
     link(tour, cost, before, tour.successor[last])
     note_new_leg(tour, before)
@@ -31,7 +31,7 @@ def remove_blocks(tour: LinkedTour, cost: Floats, first: int, last: int) -> None
 
 @kernel
 def remove_request(tour: LinkedTour, cost: Floats, request: int) -> None:
-    """The request alone becomes a piece. What was loaded on it stays in the tour."""
+    """Remove the request alone, as a piece. What was loaded on it stays in the tour."""
     delivery = tour.n + request
     before = tour.predecessor[request]
     after = tour.successor[delivery]
@@ -66,7 +66,7 @@ def remove_all_requests(tour: LinkedTour, cost: Floats) -> None:
 def insert_piece(
     tour: LinkedTour, cost: Floats, piece: Piece, first_leg: int, last_leg: int
 ) -> None:
-    """Into one leg; or into two legs of one context, with the blocks between them in its hole."""
+    """Insert a piece into one leg, or into two of a context with the blocks between in its hole."""
     after = tour.successor[last_leg]
     _set_context(tour, piece.first, piece.last, tour.context[first_leg])
     if first_leg != last_leg:
@@ -85,7 +85,7 @@ def insert_piece(
 
 @kernel
 def new_piece(tour: LinkedTour) -> Piece:
-    """To be filled in by `open_hole`, if it has a hole, and then by `detach`."""
+    """Return a new piece, to be filled in by `open_hole` if it has a hole, and then by `detach`."""
     piece = tour.pieces[tour.piece_count]
     piece.has_hole = False
     tour.piece_count += 1
@@ -115,7 +115,6 @@ def detach(tour: LinkedTour, piece: Piece, first: int, last: int) -> None:
 
 @kernel
 def _set_context(tour: LinkedTour, first: int, last: int, context: int) -> None:
-    """Of the run of blocks from the pickup `first` to the delivery `last`."""
     request = first
     while True:
         delivery = tour.n + request

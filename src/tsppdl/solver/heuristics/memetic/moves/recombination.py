@@ -1,4 +1,4 @@
-"""Recombination of one member of the population: crossover, local search and replacement."""
+"""Recombination changes one member by crossover, local search and replacement."""
 
 import numpy as np
 
@@ -67,7 +67,7 @@ def recombine(
 
 
 def adopt_arcs(tour: LinkedTour, space: SpaceArrays, work: Workspace, arcs: Successors) -> None:
-    """One crossover that copies all that it can from a donor which need not be a whole tour."""
+    """Copy in one crossover all that can be copied from `arcs`, which need not be a whole tour."""
     leg_count = len(arcs)
     max_blocks = work.parameters.crossover.max_context_blocks
     fill_contexts(arcs, max_blocks, work.donor_context[:leg_count])
@@ -110,7 +110,7 @@ def _best_crossover(
 def _random_crossover(
     tour: LinkedTour, space: SpaceArrays, work: Workspace, donor: Successors, legs: Indices
 ) -> float:
-    """Its chain starts at one of the `legs`. Returns the change in cost, overload included."""
+    """Cross over from a random one of `legs`, and return the change in cost, overload included."""
     begin_move(tour)
     work.queue_length = 0
     enqueue(work, legs[integer_below(work.rng, len(legs))])
@@ -122,7 +122,7 @@ def _random_crossover(
 
 @kernel
 def _list_differing_legs(work: Workspace, recipient: Successors, donor: Successors) -> int:
-    """Into `work.differences`. Returns their number."""
+    """Write the legs in which the two tours differ to `work.differences`, and return the count."""
     count = 0
     for leg in range(len(recipient)):
         count = _append_if(work.differences, count, leg, recipient[leg] != donor[leg])
@@ -131,7 +131,7 @@ def _list_differing_legs(work: Workspace, recipient: Successors, donor: Successo
 
 @kernel
 def _list_stops_to_improve(offspring: LinkedTour, work: Workspace, recipient: Successors) -> int:
-    """Those whose successor the crossover has changed, likewise."""
+    """Put the changed stops, plus random ones if few, in `work.differences`. Return the count."""
     stops = work.differences
     count = 0
     for stop in range(1, len(recipient)):
@@ -145,6 +145,6 @@ def _list_stops_to_improve(offspring: LinkedTour, work: Workspace, recipient: Su
 
 @kernel
 def _append_if(values: Indices, count: int, value: int, condition: bool) -> int:
-    """Returns the new count. It always writes, which is quicker than an unpredictable branch."""
+    """Return the new count. Always writing the value is quicker than an unpredictable branch."""
     values[count] = value
     return count + int(condition)

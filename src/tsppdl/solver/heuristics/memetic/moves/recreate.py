@@ -1,4 +1,4 @@
-"""The recreate step: greedy insertion of the pieces, in random order or the hardest first."""
+"""The recreate step inserts the pieces greedily, in random order or the hardest first."""
 
 from tsppdl.base.compiling.kernels import kernel
 from tsppdl.solver.heuristics.memetic.moves.insertion import cheapest_insertion
@@ -24,7 +24,7 @@ def recreate(tour: LinkedTour, space: SpaceArrays, work: Workspace) -> None:
 
 @kernel
 def _perhaps_sort(tour: LinkedTour, space: SpaceArrays, work: Workspace) -> None:
-    """Put the heaviest or the farthest travelling pieces first in `work.order`, by insertion."""
+    """Sometimes sort `work.order` to put the heaviest or the farthest travelling pieces first."""
     parameters = work.parameters.insertion
     draw = uniform(work.rng)
     if draw >= parameters.heaviest_first_probability + parameters.farthest_first_probability:

@@ -1,4 +1,4 @@
-"""Making a tour whole again after a crossover.
+"""The repair step makes a tour whole again after a crossover.
 
 The crossover leaves pieces. It may also leave *cycles*: requests that are each loaded on the next,
 and so are cut off from the depot. A cycle is opened at one of its requests, which makes it a piece
@@ -29,7 +29,7 @@ def repair(tour: LinkedTour, space: SpaceArrays, work: Workspace) -> None:
 
 @kernel
 def _open_cycles(tour: LinkedTour, work: Workspace) -> None:
-    """Walk down the stack from each changed vertex. A walk that meets itself is in a cycle."""
+    """Open each cycle, found where a walk down the stack from a changed vertex meets itself."""
     stamp_before = work.stamp
     for index in range(tour.undo_count):
         work.stamp += 1

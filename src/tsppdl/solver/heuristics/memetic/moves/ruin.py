@@ -1,4 +1,4 @@
-"""The ruin step: remove a few pieces that lie near one another."""
+"""The ruin step removes a few pieces that lie near one another."""
 
 from tsppdl.base.arrays import Floats
 from tsppdl.base.compiling.kernels import kernel
@@ -39,7 +39,7 @@ def ruin(tour: LinkedTour, space: SpaceArrays, work: Workspace, stop: int) -> No
 
 @kernel
 def _remove_string(tour: LinkedTour, cost: Floats, work: Workspace, stop: int) -> None:
-    """The requests of some consecutive stops around this one, each as a piece of its own."""
+    """Remove the requests of some consecutive stops around this one, each as a piece of its own."""
     n = tour.n
     length = 1 + integer_below(work.rng, work.parameters.ruin.max_string_length)
     for _ in range(integer_below(work.rng, length)):
@@ -57,7 +57,7 @@ def _remove_string(tour: LinkedTour, cost: Floats, work: Workspace, stop: int) -
 
 @kernel
 def _remove_run(tour: LinkedTour, cost: Floats, work: Workspace, first: int) -> None:
-    """The block of the request `first`, and perhaps some that follow it, as one piece."""
+    """Remove the block of the request `first`, and perhaps some that follow it, as one piece."""
     if tour.removed_in[first] == tour.move:
         return
     n = tour.n
@@ -74,7 +74,7 @@ def _remove_run(tour: LinkedTour, cost: Floats, work: Workspace, first: int) -> 
 
 @kernel
 def _random_neighbour(neighbours: Neighbours, work: Workspace, stop: int, n: int) -> int:
-    """A stop near this one, or the like stop of a request that stacks well with this one's."""
+    """Return a nearby stop, or the same end of a request that stacks well with this stop's."""
     parameters = work.parameters.ruin
     rank = integer_below(work.rng, parameters.neighbours)
     if uniform(work.rng) >= parameters.stacked_probability:

@@ -1,4 +1,4 @@
-"""What the kernels need beside the tour: the arrays that all threads share, and each one's own."""
+"""Besides the tour, the kernels need arrays that all threads share, and some for each thread."""
 
 from dataclasses import astuple
 from typing import Annotated, Any, NamedTuple, cast
@@ -14,7 +14,7 @@ from tsppdl.solver.heuristics.memetic.successors import Successors
 from tsppdl.solver.heuristics.random_numbers import Rng
 
 Neighbours = NDArray[np.uint16]
-"""By vertex, kind of neighbour and rank, the nearest first."""
+"""Neighbour lists are indexed by vertex, kind of neighbour and rank, the nearest first."""
 
 # The kinds of neighbour. Only a pickup has the first three.
 STACKED = 0  # the requests that are cheapest to load directly on it, or directly under it
@@ -31,7 +31,7 @@ _Flags = Annotated[Mask, np.uint8, ROOM]  # Numba takes no array of booleans in 
 
 
 class SpaceArrays(NamedTuple):
-    """The arrays of a `SearchSpace`, which no kernel changes."""
+    """This tuple holds the arrays of a `SearchSpace`, which no kernel changes."""
 
     cost: Floats  # by tail and head
     cost_into: Floats  # by head and tail, so that the arcs into a vertex lie together in memory
@@ -39,7 +39,7 @@ class SpaceArrays(NamedTuple):
 
 
 class Workspace:
-    """A record of one thread's parameters, random numbers and scratch arrays."""
+    """This record holds one thread's parameters, random numbers and scratch arrays."""
 
     parameters: HeuristicParameters
     rng: Rng
@@ -64,7 +64,7 @@ class Workspace:
 
 
 def new_workspace(parameters: HeuristicParameters) -> Workspace:
-    """The parameters are data in the record, so changing them compiles nothing."""
+    """Return a workspace that holds the parameters as data, so changing them compiles nothing."""
     work = new_record(Workspace)
     work.parameters = cast(Any, astuple(parameters))
     return work
