@@ -1,4 +1,4 @@
-"""A quiet console for a workflow of many short jobs. Snakemake finds it by this package's name.
+"""This plugin quiets the console during many short jobs. Snakemake finds it by its package name.
 
 While jobs run, it shows their progress, every warning and error, and whatever the workflow's own
 code logs. Before and after them, and in a dry or verbose run, it shows what Snakemake would.
@@ -25,7 +25,7 @@ _ANSWERS_TO_SIGNALS = ("Will exit after", "Terminating processes")
 
 
 def _is_chatter(record: logging.LogRecord) -> bool:
-    """Whether Snakemake or one of its plugins says this of the jobs, without being asked."""
+    """Return whether the record is a message that Snakemake or a plugin of it logs unasked."""
     if getattr(record, "event", None) == LogEvent.SHELLCMD or "Complete log" in record.getMessage():
         return False
     return _belongs_to_snakemake(record.pathname)

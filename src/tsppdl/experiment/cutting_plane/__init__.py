@@ -1,1 +1,1 @@
-"""The LP relaxation and the cutting-plane loop over it."""
+"""This package builds the LP relaxation and runs the cutting-plane loop on it."""

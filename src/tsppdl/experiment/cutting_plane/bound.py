@@ -1,4 +1,4 @@
-"""The public `bound`: one run of a strategy, and then the proofs of the user's own cuts."""
+"""The public function `bound` runs a strategy, and then proves the user's own cuts."""
 
 from collections.abc import Mapping
 from typing import Any

@@ -1,4 +1,4 @@
-"""The paper's cutting plane: a strategy's loop on the relaxation that Pyomo holds."""
+"""This module runs the paper's cutting plane: a strategy's loop on the Pyomo relaxation."""
 
 import gc
 from collections.abc import Iterator, Sequence
@@ -19,7 +19,7 @@ from tsppdl.problem.result import Progress
 
 
 class CuttingPlane(CuttingLoop):
-    """`solution` is the last LP solved to optimality: its bound holds however the run ends."""
+    """This loop keeps its last optimal LP in `solution`, whose bound holds however it ends."""
 
     relaxation: Relaxation
 
@@ -75,7 +75,7 @@ class CuttingPlane(CuttingLoop):
 
 @contextmanager
 def _collector_paused() -> Iterator[None]:
-    """One full garbage collection can take as long as a small run, and would distort its time."""
+    """Pause garbage collection, since a full one can take as long as a small timed run."""
     if not gc.isenabled():  # by the caller, or by a run in another thread that will enable it
         yield
         return

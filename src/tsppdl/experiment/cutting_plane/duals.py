@@ -1,4 +1,4 @@
-"""The dual solution behind a bound, in the form that `tsppdl check` verifies."""
+"""This module turns an LP's duals into the certificate that `tsppdl check` verifies."""
 
 import math
 from typing import Any, NamedTuple

@@ -1,4 +1,4 @@
-"""Starts and ends a cutting-plane job quickly, since that takes longer than most runs do."""
+"""This module shortens a cutting-plane job's start and exit, which outlast most runs."""
 
 import os
 import sys

@@ -1,4 +1,4 @@
-"""Proves or refutes the user's own cuts that a bound rests on, with the exact solver.
+"""This module uses the exact solver to prove or refute the user's cuts that a bound rests on.
 
 A cut ax <= b is valid exactly if no tour has ax > b. So `solve` gets the costs -a. Its certificate
 then proves the cut, or its tour refutes it.

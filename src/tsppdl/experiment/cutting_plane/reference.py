@@ -1,4 +1,4 @@
-"""The reference run, whose time shows how fast the machine was while a strategy ran.
+"""This module times a reference run, which shows how fast the machine was while a strategy ran.
 
 A machine's speed drifts, so the times of two jobs cannot be compared as they are. Every job on an
 instance therefore also times the same reference run, and the tables use the ratio of the two.
@@ -40,7 +40,7 @@ def reference_runs(instance: Instance, solver_name: str) -> Iterator["ReferenceR
 
 
 class ReferenceRuns:
-    """Times s2 on the job's own instance, or on a generated one if that is large.
+    """This class times s2 on the job's instance, or on a generated one if that is large.
 
     A busy machine slows different work by different amounts. So the reference is as much like the
     measured run as it can be while it stays short.
@@ -73,7 +73,7 @@ class ReferenceRuns:
 
 
 class _PausingClock(Clock):
-    """Its readings and its limit leave out the reference runs."""
+    """This clock pauses for reference runs, and leaves them out of its readings and limit."""
 
     def __init__(self, limit: float | None, reference: ReferenceRuns) -> None:
         super().__init__(limit)

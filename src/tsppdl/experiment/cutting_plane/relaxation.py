@@ -1,4 +1,4 @@
-"""The LP relaxation as a Pyomo model. Every variable and row is declared in Pyomo."""
+"""This module builds the LP relaxation, and declares every variable and row in Pyomo."""
 
 import math
 from collections.abc import Hashable, Sequence
@@ -22,7 +22,7 @@ LIBRARIES = {"pyomo": pyomo_version}
 
 
 class Solution(NamedTuple):
-    """`duals` has the out-degree rows, the in-degree rows, and then those of `cuts`."""
+    """This is an LP's optimum. `duals` covers out-degree rows, in-degree rows, then `cuts`."""
 
     bound: float
     point: Point
@@ -40,7 +40,7 @@ class _HeldRow:
 
 
 class Relaxation:
-    """Minimise the cost over the degree equations, 0 <= x <= 1, and the cuts added so far."""
+    """This LP minimises the cost under the degree equations, 0 <= x <= 1 and the added cuts."""
 
     def __init__(
         self, instance: Instance, arcs: Arcs, solver: LpSolver, clock: Clock, method: str = "dual"
@@ -95,7 +95,7 @@ class Relaxation:
             held.slack_rounds = held.slack_rounds + 1 if is_slack else 0
 
     def purge(self, slack_rounds: int) -> int:
-        """Delete the cuts that have been slack for so many rounds, and return their number."""
+        """Delete the cuts that were slack for `slack_rounds` rounds, and return how many."""
         numbered = enumerate(self._held.items(), start=2 * (self._arcs.size - 1))
         old = {number: key for number, (key, held) in numbered if held.slack_rounds >= slack_rounds}
         for key in old.values():
@@ -123,7 +123,7 @@ class Relaxation:
 
 
 def _cost_scale(costs: Floats) -> float:
-    """A power of two that lifts small costs well above the solvers' absolute tolerances."""
+    """Return a power of two that lifts small costs well above the solvers' tolerances."""
     magnitudes = np.sort(np.abs(costs[costs != 0]))
     if not len(magnitudes):
         return 1.0

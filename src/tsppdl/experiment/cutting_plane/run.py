@@ -1,4 +1,4 @@
-"""One run of one strategy on one instance, from its arguments to its log."""
+"""This module runs one strategy on one instance, and builds the run's log."""
 
 import threading
 from contextlib import nullcontext

@@ -1,4 +1,4 @@
-"""One strategy in branch and cut, as a job of the pipeline runs and times it."""
+"""This module runs and times one strategy in branch and cut, as a job of the pipeline."""
 
 from collections.abc import Mapping
 from dataclasses import replace

@@ -1,4 +1,4 @@
-"""The check that stands between the logs and every table."""
+"""This module verifies the logs before any table is made from them."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -62,7 +62,7 @@ def audit_instance(entry: Mapping[str, Any], parameters: Mapping[str, Any]) -> d
 def _contradiction(
     instance: Instance, path: str, log: Mapping[str, Any], verdict: Check, length: float
 ) -> str | None:
-    """What a feasible tour of this length, from any log of the instance, refutes in this one."""
+    """Return what a feasible tour of this length refutes in the log, if anything."""
     tour = f"a tour of length {length_text(length)}"
     if verdict.infeasible:
         return f"it is certified that there is no tour, but there is {tour}; {OWN_FAULT}"
@@ -79,7 +79,7 @@ def _contradiction(
 
 
 def audit_solve(instance_file: str, path: str) -> dict[str, Any]:
-    """A row of the benchmark's table, from a log of `solve` that must hold and be certified."""
+    """Verify a certified log of `solve`, and return its row of the benchmark's table."""
     instance = read_instance(instance_file)
     log = read_log(path)
     solve = solve_of(log, path)

@@ -1,4 +1,4 @@
-"""What the rules of the `benchmark` target ask: the Carrabs instances, and each one's job."""
+"""This module gives the rules of the `benchmark` target their inputs, params and resources."""
 
 import json
 from dataclasses import asdict
@@ -30,13 +30,13 @@ class BenchmarkJobs:
         }
 
     def source_files(self, wildcards: Any) -> list[str]:
-        """Waits for the download only if one of them is absent, so dry runs list all jobs."""
+        """Return the files, awaiting a download only if one is absent, so dry runs list jobs."""
         if self._missing.intersection(files := _files(*self._instance(wildcards))):
             self._checkpoints.carrabs_download.get()
         return self._jobs.in_place(files)
 
     def download_request(self, wildcards: Any) -> str:
-        """While a file is missing it differs in every run, so each one tries the mirrors again."""
+        """Return the request. While a file is missing it varies by run, to force a retry."""
         files = [(*each, *_files(*each)) for each in self._instances.values()]
         return json.dumps(
             {

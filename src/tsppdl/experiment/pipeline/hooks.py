@@ -1,4 +1,4 @@
-"""What happens before a run's first job and after its last."""
+"""These handlers run before a workflow's first job and after its last."""
 
 import json
 import os
@@ -28,7 +28,7 @@ _MESSAGES_SHOWN = 10
 
 
 _Handler = Callable[[Any], None]
-"""An onstart, onsuccess or onerror. It gets the paths of Snakemake's log."""
+"""A handler is an onstart, onsuccess or onerror. It gets the paths of Snakemake's log."""
 
 
 def attach(workflow: Any, logger: Logger, jobs: Jobs) -> None:
@@ -129,14 +129,14 @@ def _licence(workflow: Any, jobs: Jobs) -> str | None:
     return None
 
 
-@cache  # which also keeps the lock alive, as one that is collected lets go
+@cache  # which also keeps the lock alive, since garbage collection would release it
 def hold_folder() -> BaseFileLock:
     with plain_errors(), plain_notices():
         return take_lock(_LOCK, "folder", Path.cwd())
 
 
 def closing_summary(jobs: Jobs) -> str:
-    """The summary of each target that this run rebuilt."""
+    """Return the summary of each target that this run rebuilt."""
     folders = [EXPERIMENT, STUDY, EXACT_METHODS, f"{TREES}/compare", f"{EXPERIMENT}/benchmark"]
     if not _written(jobs, EXPERIMENT, "summary.txt"):  # which says all of this and more
         folders = [COMPARISON, f"{EXPERIMENT}/tables", *folders]
@@ -152,7 +152,7 @@ def closing_summary(jobs: Jobs) -> str:
 
 
 def failures(jobs: Jobs) -> str:
-    """Each distinct error of this run's jobs, once."""
+    """Return the first few distinct errors of this run's jobs, each with a log that has it."""
     logs_by_message = defaultdict(list)
     for path in _written(jobs, EXPERIMENT, "**/*.log"):
         text = path.read_text(encoding="utf-8", errors="replace")

@@ -1,7 +1,4 @@
-"""What the Snakemake rules ask: each job's inputs, params and resources.
-
-The rules see all of it through one object, so that a user's Snakefile keeps its own names.
-"""
+"""This module gives the Snakemake rules each job's inputs, params and resources."""
 
 import json
 import math
@@ -37,6 +34,7 @@ DOWNLOAD_OUTCOME = "results/download.json"
 _TEMPLATES = Path(__file__).resolve().parents[1] / "report" / "templates"
 
 
+# The rules use only this one object, so that a user's Snakefile keeps its own names.
 class Jobs:
     NAME = r"[\w-]+"
     STRATEGY = r"[\w.-]+"
@@ -49,7 +47,7 @@ class Jobs:
     COMPARISON_FIGURES = ("forest", "scatter")
 
     def __init__(self, workflow: Any, config: Mapping[str, Any], checkpoints: Any) -> None:
-        """Takes Snakemake's globals of those names, and writes no file."""
+        """Plan the jobs from Snakemake's globals of these names, without writing a file."""
         self._workflow, self._checkpoints = workflow, checkpoints
         found = find_config(workflow, config)
         for section in (found.config.values["download"], found.config.values["benchmark"]):
@@ -71,7 +69,7 @@ class Jobs:
             os.environ.update(TSPPDL_PYTHON="python", TSPPDL_SCRIPTS=str(CONDA_SCRIPTS))
 
     def code(self, script: str) -> str:
-        """A param that reruns a rule when its script changes, or anything that it imports."""
+        """Return a digest of a script and its imports, so that a change reruns its rule."""
         templates = sorted(_TEMPLATES.iterdir()) if script == "write_report.py" else []
         return source_digest(self._scripts / script, *templates)
 
@@ -122,8 +120,8 @@ class Jobs:
         return path
 
     def stand_ins(self) -> dict[str, str]:
-        """Waits for the download checkpoint only if a file is absent, so dry runs list all jobs."""
-        if self._stand_ins is None:
+        """Return the generated stand-in for each TSPLIB file that could not be downloaded."""
+        if self._stand_ins is None:  # only if a file is absent, so that dry runs list all jobs
             outcome = self._checkpoints.download.get().output.outcome
             self._stand_ins = json.loads(Path(outcome).read_bytes())["stand_ins"]
         return self._stand_ins
@@ -131,7 +129,7 @@ class Jobs:
     # Params. JSON has to come from a function, or Snakemake takes its braces for wildcards.
 
     def download_request(self, wildcards: Any) -> str:
-        """While a file is missing it differs in every run, so each one tries the mirrors again."""
+        """Return the request. While a file is missing it varies by run, to force a retry."""
         attempt = self.started if self.needs_download else None
         request = {"files": self.plan.tsplib_files, "settings": self.settings["download"]}
         return json.dumps(request | {"attempt": attempt})
@@ -161,7 +159,7 @@ class Jobs:
         return self.prefix + str(wildcards.get("folder", EXPERIMENT))
 
     def bound_script(self, wildcards: Any) -> str:
-        """Only a job with cuts to prove depends on the exact solver, and reruns when it changes."""
+        """Return the job's script. Only one with cuts to prove depends on the exact solver."""
         has_proofs = self.plan.proof_time_limit(wildcards.strategy) > 0
         return "run_and_prove_cuts.py" if has_proofs else "run_cutting_plane.py"
 
@@ -169,7 +167,7 @@ class Jobs:
         return self.code(self.bound_script(wildcards))
 
     def tour_request(self, wildcards: Any) -> str:
-        """Without the threads, which do not change the tour."""
+        """Return the heuristic's settings, except the threads, which do not change the tour."""
         return json.dumps({key: self.settings["tour"][key] for key in ("seed", "iterations")})
 
     def exact_time_limit(self, wildcards: Any) -> float:
@@ -185,7 +183,7 @@ class Jobs:
     # Resources.
 
     def threads(self, section: str) -> Callable[[Any], int]:
-        """Those that a section of the config asks for, as far as this machine has the cores."""
+        """Return a function that gives a config section's threads, capped by local cores."""
 
         def of_job(wildcards: Any) -> int:
             asked: int = self.settings[section]["threads"]
@@ -195,7 +193,7 @@ class Jobs:
         return of_job
 
     def core_slots(self, wildcards: Any, threads: int) -> int:
-        """This machine's real cores. A cluster's jobs run on other machines."""
+        """Return the cores that a job takes on this machine, which is none on a cluster."""
         return threads if self._workflow.local_exec else 0
 
     def gurobi_tokens(self, wildcards: Any) -> int:
@@ -229,7 +227,7 @@ class Jobs:
 
     @staticmethod
     def minutes(seconds: float) -> int:
-        """A scheduler's time limit: the run's own, with room to start up and to write the log."""
+        """Return a scheduler's limit: the run's own, plus time to start and write the log."""
         return math.ceil(1.02 * seconds / 60) + 2
 
     def _instance(self, wildcards: Any) -> PlannedInstance:
@@ -239,7 +237,6 @@ class Jobs:
 
 
 def _module_prefix(workflow: Any) -> str:
-    """Return the `prefix` of the Snakemake module that has our rules, if there is one."""
     replace_prefix = workflow.modifier.path_modifier.replace_prefix
     prefix = str(replace_prefix("file")).removesuffix("file")
     if replace_prefix(DOWNLOAD_OUTCOME) != prefix + DOWNLOAD_OUTCOME:

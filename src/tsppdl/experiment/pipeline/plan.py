@@ -1,4 +1,4 @@
-"""Which instances and runs a target needs, and the files that they write."""
+"""This module decides which instances and runs a target needs, and which files they write."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -31,7 +31,7 @@ TREES = "results/branch_and_cut"  # the same comparison, inside branch and cut
 
 
 class Plan:
-    """The targets, each known by its output folder, draw on one store of logs."""
+    """A plan lists each target's logs. Targets are named by output folder, and share logs."""
 
     def __init__(self, config: Config) -> None:
         self._config = config
@@ -64,7 +64,7 @@ class Plan:
 
     @property
     def tables_folder(self) -> str:
-        """Whose manifest and checks the experiment's Tables 1 and 2 are made from."""
+        """The folder whose manifest and checks Tables 1 and 2 are made from."""
         return WITHOUT_VARIANTS if self._experiment_variants else EXPERIMENT
 
     def strategy(self, name: str) -> Strategy:
@@ -77,7 +77,7 @@ class Plan:
         return limit if self.strategy(strategy).own_classes else 0
 
     def bound_parameters(self, strategy: str) -> dict[str, Any]:
-        """As `tsppdl.bound` takes them, and as its log records them."""
+        """Return the arguments of `tsppdl.bound` for a strategy, as its log records them."""
         return {
             "solver": self.strategy(strategy).solver or self.settings["solver"],
             "time_limit": self.settings["time_limit"],
@@ -144,7 +144,6 @@ class Plan:
         return self._tree_strategies[0] if is_left_out else self.baseline
 
     def _rerun_command(self, folder: str) -> str:
-        """Return the command that measures every time of a target again."""
         targets = {EXPERIMENT: [], WITHOUT_VARIANTS: ["tables"]}
         timed = {EXACT_METHODS: ["tour", "exact"], TREES: ["tree_search"]}
         rules = timed.get(folder, ["cutting_plane", "tour", "exact"])
@@ -233,6 +232,6 @@ class Plan:
 
 
 def logs_of(entry: Mapping[str, Any]) -> list[str]:
-    """Every log of a manifest's entry, with its repeats."""
+    """Return the path of every log of a manifest's entry, repeats included, but no control."""
     repeats = (path for paths in entry.get("repeats", {}).values() for path in paths)
     return [entry["tour"], *entry["exact"].values(), *entry["runs"].values(), *repeats]

@@ -1,4 +1,4 @@
-"""The entries of `instances.sources`, and the instances that each one yields."""
+"""This module resolves the entries of `instances.sources`, and builds their instances."""
 
 import hashlib
 import math
@@ -34,10 +34,11 @@ _OPTIONS = {key: key for key in (*_READING_KEYS, *_VEHICLE_KEYS)} | {"open": "op
 
 @dataclass(frozen=True)
 class Source:
-    """`kind` is tsplib, generated, carrabs, or a user's file: nodes (to pair) or paired.
+    """A source describes where the instances of one entry in the config come from.
 
-    `options` holds the arguments of `read_instance` that its entry in the config gives.
-    `other_rule` is its loading rule in words, if that is not one stack.
+    `kind` is tsplib, generated or carrabs, or for a user's file nodes (yet to pair) or paired.
+    `options` holds the entry's arguments for `read_instance`. `other_rule` is the loading rule in
+    words, if that is not one stack.
     """
 
     name: str
@@ -57,7 +58,7 @@ class PlannedInstance:
 
     @property
     def id(self) -> str:
-        """Names the instance's files, so it holds nothing that a path or a shell would mind."""
+        """The name of the instance's files, which is safe in a path and in a shell."""
         name = self.source.name
         slug = re.sub(r"[^A-Za-z0-9_-]+", "-", name).strip("-")[:80]
         if slug != name:
@@ -87,7 +88,7 @@ def generated(name: str) -> Source:
 
 
 def named_source(name: str) -> Source | None:
-    """The built-in point set or TSPLIB file of this name; None if it is a path."""
+    """Return the built-in point set or TSPLIB file of this name, or None if it is a path."""
     if Path(name).is_file() or not re.fullmatch(r"[A-Za-z0-9]+", name):
         return None
     if name.lower() in POINT_SETS:
@@ -97,7 +98,7 @@ def named_source(name: str) -> Source | None:
 
 
 def resolve_source(entry: str | Mapping[str, Any], most_requests: int) -> Source:
-    """Reads a user's file now, so that a bad one stops the run before any job."""
+    """Return an entry's source. A user's file is read here, so a bad one stops the run early."""
     entry = {"path": entry} if isinstance(entry, str) else entry
     options = {argument: entry[key] for key, argument in _OPTIONS.items() if key in entry}
     others = {
@@ -134,7 +135,7 @@ def _other_rule(instance: Instance) -> str | None:
 
 
 def _read_quietly(path: str, options: Mapping[str, Any]) -> Instance:
-    """The notices go into the summary and the captions instead."""
+    """Read an instance without warning of its notices, which the summary and captions show."""
     with warnings.catch_warnings(action="ignore", category=Notice):
         return read_instance(path, max_requests=MAX_BOUND_REQUESTS, **options)
 

@@ -1,4 +1,4 @@
-"""The memory that a job asks for. `benchmarks/job_memory.py` holds it to what jobs use."""
+"""This module estimates a job's memory. `benchmarks/job_memory.py` tests it against real use."""
 
 import math
 

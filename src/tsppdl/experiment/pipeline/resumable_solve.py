@@ -1,4 +1,4 @@
-"""A job of the benchmark, which goes on from its checkpoint if it was killed."""
+"""This module runs a job of the benchmark, which resumes from its checkpoint if it was killed."""
 
 import hashlib
 import shutil
@@ -19,8 +19,8 @@ _LEAST_SECONDS = 1e-3
 def solve_in_parts(
     instance: Instance, time_limit: float, threads: int, folder: Path, output: str
 ) -> None:
-    """All parts share the time limit. The checkpoints' `folder` is deleted at the end."""
-    # Only the very same job may go on, or the table's time would be of no one search.
+    """Solve and save the log, then delete `folder`. Resumed runs share the one time limit."""
+    # Only an identical job may resume, or the table's time would mix different searches.
     job = (instance.digest, time_limit, threads, source_digest(Path(__file__).resolve()))
     checkpoint = folder / f"{hashlib.sha256(repr(job).encode()).hexdigest()[:16]}.json"
     seconds_used = 0.0

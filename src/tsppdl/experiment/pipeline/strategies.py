@@ -1,4 +1,4 @@
-"""The strategies of a configuration, the variants of them, and the baseline."""
+"""This module reads the strategies, their variants and the baseline from a configuration."""
 
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
@@ -12,7 +12,7 @@ from tsppdl.experiment.pipeline.planned_instances import PlannedInstance
 
 
 class Variant(NamedTuple):
-    """A strategy with some settings changed, and the instances that it runs on."""
+    """A variant is a strategy with some settings changed, which may run on fewer instances."""
 
     strategy: Strategy
     label: str
@@ -39,7 +39,7 @@ def configured_strategies(config: Config) -> dict[str, Strategy]:
 
 
 def configured_variants(config: Config) -> tuple[dict[str, Variant], dict[str, Variant]]:
-    """Those of the experiment and those of the study, by the name STRATEGY.VARIANT."""
+    """Return the experiment's variants and the study's, each by the name STRATEGY.VARIANT."""
     experiment, study = (_variants(config, *section) for section in _variant_sections(config))
     for name in sorted(experiment.keys() & study.keys()):
         if experiment[name].strategy != study[name].strategy:
@@ -88,7 +88,7 @@ def configured_labels(config: Config, variants: Mapping[str, Variant]) -> dict[s
 
 
 def strategy_notices(config: Config) -> Iterator[str]:
-    """Yield what was passed over because it names a built-in strategy that is not there."""
+    """Yield a notice if the baseline is replaced, or variants name an absent strategy."""
     wanted = config.values.get("baseline")
     baseline = configured_baseline(config)
     if wanted is not None and wanted.lower() != baseline.lower():
@@ -129,7 +129,7 @@ def _entry_named(config: Config, name: str, keys: KeyPath) -> str | None:
 
 
 def _variants(config: Config, keys: KeyPath, entries: Mapping[str, Any]) -> dict[str, Variant]:
-    """Strategies that are off have no variants."""
+    """Return the variants that these entries define for the strategies that are switched on."""
     strategies = config.values["strategies"]
     variants = {}
     for name, entry in entries.items():

@@ -1,1 +1,1 @@
-"""Tables, figures and verdicts, made from result files with no solver."""
+"""This package makes tables, figures and verdicts from result files, without a solver."""

@@ -1,4 +1,4 @@
-"""Writes the comparison with the baseline: its table, its two figures and its summary."""
+"""This module writes the comparison with the baseline: a table, two figures and a summary."""
 
 from pathlib import Path
 

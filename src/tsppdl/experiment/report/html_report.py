@@ -1,4 +1,4 @@
-"""Writes the report, one self-contained page, and its verdicts as Markdown and CSV."""
+"""This module writes the self-contained HTML report, and its verdicts as Markdown and CSV."""
 
 import base64
 import json

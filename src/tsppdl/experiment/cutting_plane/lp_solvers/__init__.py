@@ -1,1 +1,1 @@
-"""Gurobi and HiGHS behind one interface, and the link from Pyomo to them."""
+"""This package gives Gurobi and HiGHS one interface, and links Pyomo to them."""

@@ -1,4 +1,4 @@
-"""Gurobi as the LP solver."""
+"""This module solves LPs with Gurobi."""
 
 import re
 import time
@@ -29,7 +29,7 @@ _WAITS = (1, 2, 4, 8, 15, 30)  # seconds; all of them fit into a cluster job's s
 
 
 class GurobiSolver:
-    """Has an environment of its own, so that a caller's default one is left as it was."""
+    """This solver has its own Gurobi environment, so the caller's default one is untouched."""
 
     name = "gurobi"
 
@@ -44,7 +44,7 @@ class GurobiSolver:
         return model
 
     def require_licence_for(self, columns: int, rows: int) -> None:
-        """Gurobi tells of a size limit only by refusing to solve, so it is given an empty LP."""
+        """Test the licence's size limit on an empty LP, as only a refused solve reveals it."""
         if max(columns, rows) <= _SIZE_LIMIT:
             return
         with gurobipy.Model(env=self._environment) as trial:
@@ -52,7 +52,7 @@ class GurobiSolver:
             _optimise(trial, size=(columns, rows))
 
     def licence(self) -> str:
-        """The evaluation licence is known by its size limit."""
+        """Return `evaluation` if the licence has a size limit, and otherwise `full`."""
         try:
             self.require_licence_for(_SIZE_LIMIT + 1, 0)
         except SolverError:
@@ -97,7 +97,7 @@ def _licence_fault(message: str) -> str:
 
 
 def _optimise(model: Any, size: tuple[int, int] | None = None) -> None:
-    """`size` is the columns and rows to report, if the model only stands for a larger LP."""
+    """Solve the model. If it stands for a larger LP, `size` gives that LP's columns and rows."""
     try:
         model.optimize()
     except gurobipy.GurobiError as error:

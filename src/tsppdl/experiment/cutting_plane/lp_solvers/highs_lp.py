@@ -1,4 +1,4 @@
-"""HiGHS as the LP solver."""
+"""This module solves LPs with HiGHS."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -31,7 +31,7 @@ _reset_scheduler = getattr(highspy.Highs, "resetThreadScheduler", None) or (
 
 @contextmanager
 def thread_option() -> Iterator[int]:
-    """The value of `threads` for one run that leaves the caller's own use of HiGHS as it was.
+    """Yield a value of `threads` for one run that leaves the caller's use of HiGHS as it was.
 
     The first run in a thread gives that thread a scheduler, and any later run there fails if it
     asks for another number of threads. So a run borrows the caller's scheduler if there is one,
@@ -71,10 +71,10 @@ class HighsSolver:
         return _silent_model()
 
     def require_licence_for(self, columns: int, rows: int) -> None:
-        """HiGHS solves LPs of any size."""
+        """Do nothing, since HiGHS solves LPs of any size."""
 
     def licence(self) -> None:
-        """HiGHS needs none."""
+        """Return None, since HiGHS needs no licence."""
 
     def wrap(self, model: Any, method: str) -> "HighsLp":
         return HighsLp(model, method)
@@ -87,7 +87,7 @@ class HighsSolver:
         return lp
 
     def close(self) -> None:
-        """HiGHS has no licence to give back."""
+        """Do nothing, since HiGHS has no licence to release."""
 
 
 class HighsLp:

@@ -1,4 +1,4 @@
-"""An LP solver by name. Only the one that is asked for is imported."""
+"""This module opens an LP solver by name, and imports only that solver."""
 
 from contextlib import closing
 
@@ -8,7 +8,7 @@ from tsppdl.experiment.cutting_plane.lp_solvers.lp import LpSolver
 
 
 def open_solver(name: str) -> closing[LpSolver]:
-    """For a `with` block, whose end gives the licence back. Raises SolverError if there is none."""
+    """Open a solver for a `with` block, which holds its licence, or raise SolverError."""
     if name not in SOLVERS:
         raise InputError(unknown_name("solver", name, SOLVERS))
     if name == "gurobi":

@@ -1,4 +1,4 @@
-"""What the cutting plane needs from an LP solver, beyond what Pyomo passes to it."""
+"""These protocols state what the cutting plane needs from an LP solver, apart from Pyomo."""
 
 from collections.abc import Sequence
 from typing import Any, Protocol
@@ -16,13 +16,13 @@ class InfeasibleLp(SolverError):
 
 
 class NativeLp(Protocol):
-    """A minimisation in the solver's own interface: one thread, and warm-started."""
+    """This LP is minimised through the solver's own interface, warm-started on one thread."""
 
     iterations: int
-    """Of the simplex method, over all solves."""
+    """The number of simplex iterations over all solves."""
 
     def solve(self, seconds: float) -> float:
-        """The optimal value. Raises TimeLimitReached, or SolverError for any other outcome."""
+        """Return the optimal value, or else raise TimeLimitReached or SolverError."""
 
     def values(self) -> Floats: ...
 
@@ -32,30 +32,30 @@ class NativeLp(Protocol):
         """Delete these rows, which are in increasing order and are slack."""
 
     def add_column(self, cost: float, rows: list[int], coefficients: list[float]) -> None:
-        """A column with both bounds at zero."""
+        """Add a column with both bounds at zero."""
 
     def set_upper_bounds(self, columns: list[int], bounds: list[float]) -> None: ...
 
 
 class LpSolver(Protocol):
-    """A library that is ready to solve: if it needs a licence, it holds one until `close`."""
+    """A solver is a library that is ready to use. It holds any licence until `close`."""
 
     name: str
     libraries: dict[str, str]
 
     def require_licence_for(self, columns: int, rows: int) -> None:
-        """Raises SolverError if an LP of this size is too large, without building one."""
+        """Raise SolverError if the licence forbids an LP of this size, without building it."""
 
     def licence(self) -> str | None:
         """Return `evaluation` or `full`, or None if the solver needs no licence."""
 
     def new_model(self) -> Any:
-        """An empty model in the solver's own interface, which prints nothing."""
+        """Return an empty model in the solver's own interface, which prints nothing."""
 
     def wrap(self, model: Any, method: str) -> NativeLp:
         """Return the model as an LP that is solved by the dual, primal or barrier method."""
 
     def with_zero_equations(self, count: int) -> NativeLp:
-        """A new LP of empty rows, each equal to zero."""
+        """Return a new LP of `count` empty rows, each equal to zero."""
 
     def close(self) -> None: ...

@@ -1,4 +1,4 @@
-"""Maximum flows solved as linear programmes, as the paper did: one model, re-solved."""
+"""This module solves maximum flows as LPs, as the paper did, and reuses one model for them all."""
 
 from collections import defaultdict
 
@@ -12,10 +12,10 @@ _EMPTY = 1e-9
 
 
 class LpFlows:
-    """A row for each vertex conserves flow. Columns 2v and 2v+1 supply and drain vertex v.
+    """This class finds small cuts with an LP that has a flow conservation row for each vertex.
 
-    An arc gets a column when it first enters a support graph. From one problem to the next only
-    upper bounds change, so the dual simplex method restarts from the previous basis.
+    Columns 2v and 2v+1 supply and drain vertex v. An arc gets a column when it first enters a
+    support graph. Only upper bounds change between problems, so the dual simplex is warm-started.
     """
 
     def __init__(self, solver: LpSolver, size: int, clock: Clock) -> None:

@@ -1,7 +1,7 @@
-"""Carries a Pyomo model to its solver. No other module touches Pyomo's private attributes.
+"""This module passes a Pyomo model to its solver. No other touches Pyomo's private attributes.
 
 Pyomo's own `solve` rescans the model and loads every value back into it after each LP, which
-takes several times as long as the LP. The direct link goes round that. It is tried on a tiny
+takes several times as long as the LP. The direct link avoids that. It is tried on a tiny
 model first, and if a new Pyomo has broken it, the public link takes over.
 """
 
@@ -30,7 +30,7 @@ _PUBLIC_SOLVE = threading.Lock()
 
 
 class Link(Protocol):
-    """For a model whose flat linear rows are added and deleted, but never changed."""
+    """A link solves a Pyomo model whose flat linear rows are added and deleted, never changed."""
 
     @property
     def iterations(self) -> int | None: ...
@@ -42,7 +42,7 @@ class Link(Protocol):
         """Announce that the rows with these numbers have just left the model."""
 
     def solve(self, seconds: float) -> tuple[float, Floats, Floats]:
-        """The optimal value, and the values and duals in the order of their declaration."""
+        """Return the optimal value, and the values and duals in the order of declaration."""
 
 
 def link(model: Any, solver: LpSolver, method: str) -> Link:
@@ -85,7 +85,7 @@ class _DirectLink:
 
     @property
     def iterations(self) -> int | None:
-        """None for the barrier method, whose few simplex iterations would flatter it."""
+        """The simplex iterations, or None for the barrier method, which they would flatter."""
         return None if self._method == "barrier" else self._lp.iterations
 
     def add(self, constraints: list[Any]) -> None:
@@ -102,9 +102,9 @@ def _append_only_highs(solver: LpSolver) -> Any:
     from pyomo.contrib.appsi.solvers import Highs
 
     class AppendOnlyHighs(Highs):  # type: ignore[misc]
-        """The general interface notes each row's variables, to be able to change the row later.
+        """This interface only appends rows, so it does not note each row's variables.
 
-        It collects them in one object that all threads share, so two runs would mix their
+        Pyomo's own collects them in one object that all threads share, so two runs would mix their
         variables. It also silences HiGHS by redirecting the whole process's output.
         """
 
@@ -127,9 +127,9 @@ def _append_only_gurobi(solver: LpSolver) -> Any:
     from pyomo.contrib.appsi.solvers import Gurobi
 
     class AppendOnlyGurobi(Gurobi):  # type: ignore[misc]
-        """The general interface walks each row twice, to be able to change or remove it later.
+        """This interface only appends rows, so it walks each row once where Pyomo's walks twice.
 
-        It also takes over Gurobi's default environment, which belongs to the caller.
+        Pyomo's also takes over Gurobi's default environment, which belongs to the caller.
         """
 
         def set_instance(self, model: Any) -> None:
@@ -174,10 +174,10 @@ class _PublicLink:
         model.dual = Suffix(direction=Suffix.IMPORT)
 
     def add(self, constraints: list[Any]) -> None:
-        """Each solve reads the whole model."""
+        """Do nothing, since each solve reads the whole model."""
 
     def delete(self, rows: list[int]) -> None:
-        """Each solve reads the whole model."""
+        """Do nothing, since each solve reads the whole model."""
 
     def solve(self, seconds: float) -> tuple[float, Floats, Floats]:
         from pyomo.environ import TerminationCondition, value

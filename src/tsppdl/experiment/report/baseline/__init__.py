@@ -1,1 +1,1 @@
-"""How each strategy compares with the baseline."""
+"""This package compares each strategy with the baseline."""

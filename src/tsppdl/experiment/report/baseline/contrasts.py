@@ -1,4 +1,4 @@
-"""Each strategy against the baseline, measure by measure, on the instances that both ran on."""
+"""This module compares each strategy with the baseline, on the instances that both ran on."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -29,14 +29,11 @@ _GAP_WITH_NO_BOUND = 100
 
 
 class Measure(NamedTuple):
-    """Something to compare, of which less is better.
-
-    `shift` is that of its geometric mean. A measure with none is compared by its difference.
-    """
+    """A measure is a quantity on which runs are compared, and of which less is better."""
 
     name: str
     words: str
-    shift: float | None
+    shift: float | None  # of its geometric mean; None if it is compared by its difference
 
     @property
     def neutral(self) -> int:
@@ -60,11 +57,11 @@ def measures_of(experiment: Experiment) -> tuple[Measure, ...]:
 
 
 class Contrast(NamedTuple):
-    """One strategy against the baseline in one measure. With no instances it has no estimate."""
+    """A contrast compares a strategy with the baseline in one measure, on paired instances."""
 
     strategy: str
     measure: Measure
-    estimate: Estimate | None
+    estimate: Estimate | None  # None if there are no instances
     wins: int
     ties: int
     losses: int

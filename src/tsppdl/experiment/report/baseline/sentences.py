@@ -1,4 +1,4 @@
-"""How a strategy did against the baseline, in words."""
+"""This module says in words how a strategy did against the baseline."""
 
 from collections.abc import Iterator, Sequence
 

@@ -1,1 +1,1 @@
-"""The paper's claims, and the rules that judge them."""
+"""This package states the paper's claims and judges them against an experiment."""

@@ -1,4 +1,4 @@
-"""The changes to the paper's strategies that its claims are about."""
+"""This module lists the changes to the paper's strategies that its claims are about."""
 
 from typing import NamedTuple
 
@@ -6,7 +6,7 @@ from tsppdl.cuts.strategies.strategy import PAPER_STRATEGIES, Strategy
 
 
 class Change(NamedTuple):
-    """One setting in which a twin differs from the paper's strategy."""
+    """A change is one setting in which a variant differs from the paper's strategy."""
 
     words: str
     setting: str

@@ -1,4 +1,4 @@
-"""Finds the paper's strategies and their twins by settings, and matches their runs by instance."""
+"""This module finds the paper's strategies by their settings, and pairs their runs by instance."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -14,7 +14,7 @@ from tsppdl.experiment.report.data.logs import Run
 
 @dataclass(frozen=True)
 class Role:
-    """One of the paper's strategies, with any changes. A run's name has no say in its role."""
+    """A role is one of the paper's strategies with any changes. Runs match it by settings."""
 
     base: str
     changes: tuple[Change, ...] = ()
@@ -32,7 +32,7 @@ class Role:
         return Role(self.base, (*self.changes, change))
 
     def runs(self, experiment: Experiment) -> dict[str, Run]:
-        """By instance id. Of several runs with these settings, the first listed."""
+        """Return the first listed run with these settings on each instance, by instance id."""
         return {
             case.id: run
             for case in experiment.cases
@@ -49,7 +49,7 @@ class MatchedRuns(NamedTuple):
 
 @dataclass(frozen=True)
 class Comparison:
-    """Two roles on the instances that both ran on."""
+    """A comparison pairs the runs of two roles on the instances that both ran on."""
 
     first: Role
     second: Role
@@ -57,7 +57,7 @@ class Comparison:
 
     @property
     def names(self) -> tuple[str, str]:
-        """The two roles, without the changes that they share."""
+        """The names of the two roles, without the changes that they share."""
         a, b = self.first, self.second
         return (
             str(Role(a.base, tuple(c for c in a.changes if c not in b.changes))),

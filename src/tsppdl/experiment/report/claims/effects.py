@@ -1,4 +1,4 @@
-"""How two strategies differ in time, counts and gap, measured over paired runs."""
+"""This module measures how two strategies differ in time, counts and gap over paired runs."""
 
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
@@ -19,7 +19,7 @@ from tsppdl.experiment.report.data.logs import Run
 
 
 class Effect(NamedTuple):
-    """The two averages over `size` pairs, and their ratio or difference."""
+    """An effect holds two averages over `size` pairs, and their ratio or difference."""
 
     size: int
     first: float
@@ -28,7 +28,7 @@ class Effect(NamedTuple):
 
 
 def time_ratio(comparison: Comparison, time_out_factor: float = 1) -> Effect | None:
-    """A time-out counts at a multiple of what it spent. Two time-outs say nothing of a ratio."""
+    """Return the time ratio. Time-outs are scaled by the factor, and pairs of them dropped."""
 
     def seconds(run: Run) -> float:
         return run.seconds * (1 if run.finished else time_out_factor)

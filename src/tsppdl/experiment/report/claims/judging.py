@@ -1,4 +1,4 @@
-"""The rules that turn paired runs into findings, one for each kind of claim."""
+"""This module turns paired runs into findings, with one rule for each kind of claim."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -77,7 +77,7 @@ def judge_gap(comparison: Comparison, target: Target) -> Finding:
 
 
 def judge_higher_bound(comparison: Comparison) -> Finding:
-    """Whether the first role ends at the higher bound on most instances."""
+    """Judge whether the first role ends at the higher bound on most instances."""
     gaps = gap_difference(comparison)
     if gaps is None:
         return _without_evidence(comparison)
@@ -99,7 +99,7 @@ def judge_higher_bound(comparison: Comparison) -> Finding:
 
 
 def judge_sec_alone(experiment: Experiment, changes: tuple[Change, ...] = ()) -> Finding:
-    """One example proves this claim. None disproves it only where the paper's rate expects some."""
+    """Judge whether sec cuts alone solve some instance."""
     runs = {name: Role(name, changes).runs(experiment) for name in PAPER_STRATEGIES}
     every_run = [entry for by_case in runs.values() for entry in by_case.items()]
     if not every_run:
@@ -110,6 +110,7 @@ def judge_sec_alone(experiment: Experiment, changes: tuple[Change, ...] = ()) ->
     total = len({case for case, _ in every_run})
     # Only s2 and s4 exhaust sec before any other class, so only they give it a fair chance.
     tried = {case for name in ("s2", "s4") for case, run in runs[name].items() if run.finished}
+    # One example proves the claim. Having none refutes it only if the paper's rate predicts some.
     if solved:
         verdict, reason = Verdict.REPRODUCED, "One such instance is enough."
     elif (1 - _PAPER_SEC_RATE) ** len(tried) < 1 - CONFIDENCE:
@@ -157,7 +158,7 @@ def _judge(
 
 
 def _reason(verdict: Verdict, estimate: Estimate, target: Target, neutral: float | None) -> str:
-    """`neutral` is the effect of no difference, where a claim has a direction."""
+    """Explain a verdict. `neutral` is the effect of no difference, if the claim is one-sided."""
     relation = {Verdict.REPRODUCED: "meets", Verdict.NOT_REPRODUCED: "misses"}
     outcome = (
         f"the whole interval {relation[verdict]}"
@@ -191,7 +192,6 @@ def _without_evidence(comparison: Comparison) -> Finding:
 
 
 def _both(comparison: Comparison, first: str, second: str) -> str:
-    """Each role's figure, with its time-outs."""
     sides = zip(comparison.names, (first, second), comparison.time_outs, strict=True)
     return ", ".join(
         f"{role} {figure}" + (f" ({lost} of {len(comparison.matches)} timed out)" if lost else "")
@@ -200,7 +200,7 @@ def _both(comparison: Comparison, first: str, second: str) -> str:
 
 
 def _counts(comparison: Comparison) -> str:
-    """The effort that no machine changes, as means over the pairs that finished."""
+    """Format the machine-independent counts, as means over the pairs that finished."""
     pairs = comparison.both_finished
     return "; ".join(
         f"{name} {fmean(count(p.first) for p in pairs):.1f} vs "

@@ -1,4 +1,4 @@
-"""One verdict a claim: by the paper's own method, and with compiled flows."""
+"""This module gives each claim one verdict by the paper's method, and one with compiled flows."""
 
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
@@ -18,7 +18,7 @@ TERMS = (
 
 
 class Ruling(NamedTuple):
-    """`compiled` is None for a claim that the kind of flow has no bearing on."""
+    """A ruling holds a claim's verdicts. `compiled` is None if the kind of flow is irrelevant."""
 
     claim: str
     by_paper: str
@@ -84,7 +84,6 @@ def headline(claims: Sequence[Claim]) -> str:
 
 
 def _threshold_mark(ruling: Ruling) -> str:
-    """Which of the claim's verdicts lie at their threshold."""
     if not ruling.by_paper_at_threshold:
         return "compiled flows" if ruling.compiled_at_threshold else ""
     return "both" if ruling.compiled_at_threshold else "paper's method"

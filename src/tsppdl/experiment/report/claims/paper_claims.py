@@ -1,4 +1,4 @@
-"""The paper's nine claims, each split into the parts that can differ, and judged."""
+"""This module splits each of the paper's nine claims into parts, and judges each part."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
@@ -48,7 +48,7 @@ Parts = Iterator[tuple[str, Finding]]
 
 
 class Claim(NamedTuple):
-    """`paper` is the paper's evidence, and `parts` holds our findings by what each one tests."""
+    """A claim holds the paper's evidence in `paper`, and our findings by name in `parts`."""
 
     text: str
     paper: str
@@ -128,7 +128,7 @@ def _similar_bounds(experiment: Experiment) -> Parts:
 
 
 def _pool_note(experiment: Experiment) -> str:
-    """The claim is that the bounds are similar. How high they are is our pool's doing."""
+    """Return a note that the size of the gaps, unlike their similarity, is due to our pool."""
     note = "These gaps rest on a starting pool of our own choosing"
     if effect := gap_difference(compare(experiment, Role("s2", (NO_POOL,)), Role("s2"))):
         note += f"; without it, s2's is {fixed(effect.first)}%"
@@ -197,7 +197,7 @@ def _flows_gain_little(experiment: Experiment) -> Parts:
 
 
 def _exhausting_lifo(experiment: Experiment) -> Parts:
-    """Our pool leaves `lifo` little to cut, so the claim also gets its chance without it."""
+    """Judge the claim with our pool and also without, since it leaves `lifo` little to cut."""
     for pool_words, pool in (("", ()), (", without the starting pool", (NO_POOL,))):
         for flows, words, changes in _FLOWS:
             for twins in _twins(experiment, ["s2", "s4"], changes + pool, LIFO_EXHAUSTED):
@@ -209,7 +209,7 @@ def _exhausting_lifo(experiment: Experiment) -> Parts:
 def _twins(
     experiment: Experiment, bases: Sequence[str], shared: tuple[Change, ...], change: Change
 ) -> list[Comparison]:
-    """Each twin that ran against its original; failing any, s2's, which then reads as untested."""
+    """Compare each variant that ran with its original. If none ran, return s2's as untested."""
     roles = {base: Role(base, shared) for base in bases}
     twins = {base: compare(experiment, role.changed(change), role) for base, role in roles.items()}
     return [comparison for comparison in twins.values() if comparison.matches] or [twins["s2"]]

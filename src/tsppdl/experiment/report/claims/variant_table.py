@@ -1,4 +1,4 @@
-"""What the two choices that the paper leaves open, the pool and tailing off, do to gap and time."""
+"""This module tabulates the effect of the pool and of tailing off, which the paper leaves open."""
 
 from tsppdl.cuts.strategies.strategy import PAPER_STRATEGIES
 from tsppdl.experiment.report.claims.changes import NO_POOL, NO_TAILING_OFF
@@ -17,7 +17,7 @@ _HEADERS = [
 
 
 def variant_table(experiment: Experiment) -> Table | None:
-    """None if no such variant ran."""
+    """Return the table of variants with no pool or no tailing off, or None if none ran."""
     comparisons = [
         comparison
         for change in (NO_POOL, NO_TAILING_OFF)

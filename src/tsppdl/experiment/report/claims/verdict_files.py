@@ -1,4 +1,4 @@
-"""The verdicts as Markdown and CSV, with the rules behind them in words."""
+"""This module renders the verdicts as Markdown and CSV, and states the rules behind them."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace

@@ -1,4 +1,4 @@
-"""The four verdicts, and the rule that turns a confidence interval into one."""
+"""This module defines the four verdicts, and turns a confidence interval into one of them."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -21,14 +21,14 @@ class Verdict(StrEnum):
 
 
 class Target(NamedTuple):
-    """The effects under which a claim is true."""
+    """A target is the range of effects for which a claim is true."""
 
     words: str
     low: float = -math.inf
     high: float = math.inf
 
     def margin(self, estimate: Estimate) -> float:
-        """How far inside the target the whole interval lies; negative if part is outside."""
+        """Return how far inside the target the interval lies, negative if part is outside."""
         above = math.inf if self.low == -math.inf else estimate.low - self.low
         below = math.inf if self.high == math.inf else self.high - estimate.high
         return min(above, below)
@@ -41,7 +41,7 @@ class Target(NamedTuple):
         return Verdict.INCONCLUSIVE
 
     def nearby_verdicts(self, estimate: Estimate) -> frozenset[Verdict]:
-        """The verdicts of the interval when it is moved a little, and of the estimate alone.
+        """Return the verdicts of the interval when it is moved a little, and of the estimate.
 
         The last differs from the interval's own whenever that straddles an end of the target.
         """
@@ -64,7 +64,7 @@ MOST = Target("a share of at least 0.5", low=0.5)
 
 @dataclass(frozen=True)
 class Finding:
-    """A verdict with its evidence: `ours` in words, and `effect` the interval that decided it."""
+    """A finding is a verdict with our results in words (`ours`) and its interval (`effect`)."""
 
     verdict: Verdict
     reason: str
@@ -75,28 +75,28 @@ class Finding:
     instances: int = 0
     time_outs: int = 0
     flows: str = ""
-    """For a claim about time: `lp`, which is the paper's method, or `compiled`."""
+    """The flows behind a claim about time: `lp`, which is the paper's method, or `compiled`."""
     nearby_verdicts: frozenset[Verdict] = frozenset()
-    """Those that another run may well give."""
+    """The verdicts that another run may well give."""
 
     @property
     def at_threshold(self) -> bool:
         return bool(self.nearby_verdicts - {self.verdict})
 
     def in_doubt(self, reason: str) -> "Finding":
-        """Inconclusive wherever the interval lies, and so at no threshold."""
+        """Return a copy that is inconclusive whatever its interval, and so at no threshold."""
         return replace(
             self, verdict=Verdict.INCONCLUSIVE, reason=reason, nearby_verdicts=frozenset()
         )
 
 
 def nearby_outcomes(findings: Sequence[Finding]) -> Iterator[tuple[Verdict, ...]]:
-    """Every way to give each finding its own verdict or a nearby one."""
+    """Yield every way to give each finding its own verdict or a nearby one."""
     return product(*({finding.verdict, *finding.nearby_verdicts} for finding in findings))
 
 
 def all_of(findings: Sequence[Finding], target: Target) -> Finding:
-    """For a claim that needs several comparisons to hold: the one least in its favour."""
+    """Return the least favourable finding, for a claim that needs all of them to hold."""
     tested = [finding for finding in findings if finding.verdict != Verdict.NOT_TESTED]
     if not tested:
         return findings[0]

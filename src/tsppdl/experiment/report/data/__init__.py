@@ -1,1 +1,1 @@
-"""Stored logs as an experiment, with its statistics and its caveats."""
+"""This package loads stored logs as an experiment, and computes its statistics and caveats."""

@@ -1,4 +1,4 @@
-"""One instance with all its results: the best tour, what is proven, and the gaps."""
+"""This module derives an instance's best tour, best bound and gaps from all its logs."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -9,18 +9,18 @@ from tsppdl.base.prose import length_text, lower_bound_text
 from tsppdl.experiment.report.data.logs import Log, Run, Solve, remedy_for
 from tsppdl.problem.result import percent_gap
 
-# Both are relative. Solver noise must not raise an alarm, and far less must it pass as a proof.
+# Both are relative. Solver noise must neither raise an error nor pass as a proof.
 SOLVER_TOLERANCE = 1e-6
 PROOF_TOLERANCE = 1e-9
 
 
 @dataclass(frozen=True)
 class Case:
-    """`uncertified` names, by run, the user's cut classes that its bound rests on.
+    """A case holds one instance with all its logs. UB is the length of their best tour.
 
-    `certified` is whether the checker has verified a proof that UB is optimal. With
-    `fractional_costs`, such a proof holds to within a tolerance. `control` is a second run of the
-    baseline.
+    `uncertified` maps a run's name to the user's unproven cut classes that its bound rests on.
+    `certified` is whether the checker has verified that UB is optimal, which with
+    `fractional_costs` holds to within a tolerance. `control` is a second run of the baseline.
     """
 
     id: str
@@ -88,7 +88,7 @@ class Case:
         return not self.fractional_costs and self.ub.is_integer()
 
     def is_closed_by(self, bound: float | None) -> bool:
-        """Whether the bound is UB but for rounding, which must never hide a whole unit."""
+        """Return whether the bound reaches UB up to rounding, which never hides a whole unit."""
         rounding = self.slack(PROOF_TOLERANCE)
         if self.is_exact:
             rounding = min(rounding, 0.5)
@@ -102,7 +102,7 @@ class Case:
 
     @property
     def _trusted(self) -> list[Log]:
-        """A user's cut may be invalid, so a run that added one proves nothing."""
+        """The logs that count as proof. A run with unproven cuts of the user's does not."""
         runs = [run for name, run in self.runs.items() if name not in self.uncertified]
         return [*runs, *self.exact.values()]
 

@@ -1,4 +1,4 @@
-"""What a reader must know before trusting the numbers."""
+"""This module words the caveats that a reader must know before trusting the numbers."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
@@ -38,7 +38,7 @@ def early_stops(subject: str, logs: Sequence[Log]) -> str:
 
 
 def proof_tolerance(cases: Iterable[Case]) -> str:
-    """A clause to follow the word "optimal"; empty if every proof is exact."""
+    """Return a clause on the tolerance to follow "optimal", or "" if every proof is exact."""
     if all(case.is_exact for case in cases if case.proven):
         return ""
     return f" (to within {_CERTIFIED_GAP_TEXT} of its length where costs are not whole numbers)"
@@ -58,7 +58,7 @@ def run_time_unit(experiment: Experiment) -> str:
 
 
 def caveats(experiment: Experiment) -> list[str]:
-    """These go with every table, so that none is copied into a paper without them."""
+    """Return the warnings that go with every table, so that none is quoted without them."""
     sources = (
         _generated_data,
         _notices,
@@ -72,7 +72,7 @@ def caveats(experiment: Experiment) -> list[str]:
 
 
 def notice_sentences(notices: Iterable[str]) -> Iterator[str]:
-    """Each reads `place: text`. Places with the same text share one sentence."""
+    """Yield a sentence for each distinct text among notices of the form `place: text`."""
     places_by_text = defaultdict(list)
     for notice in notices:
         place, colon, text = notice.partition(": ")

@@ -1,4 +1,4 @@
-"""Averages and confidence intervals."""
+"""This module computes averages and confidence intervals."""
 
 from collections.abc import Callable, Sequence
 from math import sqrt
@@ -32,13 +32,13 @@ def difference_text(estimate: Estimate) -> str:
 
 
 def shifted_geometric_mean(values: Sequence[float] | Floats, shift: float) -> Floats:
-    """Along the last axis. The shift keeps noise in the shortest times from ruling the mean."""
+    """Return the mean along the last axis. The shift damps noise in the smallest values."""
     means: Floats = shift * np.expm1(np.log1p(np.asarray(values) / shift).mean(axis=-1))
     return means
 
 
 def ratio(top: Floats, bottom: Floats) -> Floats:
-    """Two zeros are alike, so their ratio is 1."""
+    """Divide elementwise. Equal values have the ratio 1, even if both are zero."""
     with np.errstate(divide="ignore", invalid="ignore"):
         return np.where(top == bottom, 1.0, top / bottom)
 
@@ -49,7 +49,7 @@ def mean_of(values: Floats) -> Floats:
 
 
 def paired_bootstrap(a: Floats, b: Floats, effect: Callable[[Floats, Floats], Floats]) -> Estimate:
-    """A percentile interval for `effect`, which reduces the last axis. Seeded, so it repeats."""
+    """Return a seeded percentile interval for `effect`, which must reduce the last axis."""
     picks = np.random.default_rng(0).integers(len(a), size=(RESAMPLES, len(a)))
     effects = np.sort(effect(a[picks], b[picks]))
     tail = max(1, round(RESAMPLES * _tail_share(len(a))))
@@ -69,7 +69,7 @@ def _tail_share(size: int) -> float:
 
 
 def share(hits: int, total: int) -> Estimate:
-    """Wilson's interval, which unlike a bootstrap keeps its width at none and at all."""
+    """Return a share with Wilson's interval, which unlike a bootstrap has width at 0 and 1."""
     z = NormalDist().inv_cdf((1 + CONFIDENCE) / 2)
     centre = (hits + z * z / 2) / (total + z * z)
     radius = z * sqrt(hits * (total - hits) / total + z * z / 4) / (total + z * z)

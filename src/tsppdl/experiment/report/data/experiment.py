@@ -1,4 +1,4 @@
-"""An experiment, loaded from the manifest that lists its result files."""
+"""This module loads an experiment from the manifest that lists its result files."""
 
 import json
 from collections.abc import Callable, Mapping, Sequence
@@ -30,10 +30,10 @@ from tsppdl.experiment.report.data.run_frame import CONTROL, run_frame
 
 @dataclass(frozen=True)
 class Experiment:
-    """Every case has a run of each of `strategies`; a variant may have run on only some.
+    """An experiment holds cases. Each has a run of every strategy, but may lack a variant.
 
     Attributes:
-        paper_variants: Those of the variants that are there for the paper's claims.
+        paper_variants: The variants that test the paper's claims.
         labels: What the tables call a strategy or variant, where that is not its name.
         rerun: The command that measures all the times again.
         in_tree: Whether the runs are searches by branch and cut, each steered by its strategy.
@@ -103,7 +103,7 @@ class Experiment:
 
     @cached_property
     def finished_by_all(self) -> list[Case]:
-        """Means are taken over these, so that a time-out cannot flatter a strategy."""
+        """The cases that all strategies finished, used for means so that time-outs skew none."""
         return [
             case for case in self.cases if all(case.runs[name].finished for name in self.strategies)
         ]
@@ -112,7 +112,7 @@ class Experiment:
         return [case.runs[name] for case in self.cases if name in case.runs]
 
     def classes_of(self, *names: str) -> list[str]:
-        """The cut classes of these strategies: the paper's three, then the user's."""
+        """Return the cut classes of these strategies: the paper's three, then the user's."""
         runs = (run for name in names for run in self.runs_of(name))
         return list(dict.fromkeys(cut_class for run in runs for cut_class in run.cuts))
 
@@ -152,7 +152,7 @@ def load_experiment(manifest: FilePath, *, with_control: bool = False) -> Experi
 
 
 def load_strategy_experiment(manifest: FilePath, *, with_control: bool = False) -> Experiment:
-    """For outputs that compare strategies; the exact methods can be compared without any."""
+    """Load an experiment for an output that compares strategies, and refuse one with none."""
     experiment = load_experiment(manifest, with_control=with_control)
     if not experiment.strategies:
         raise InputError("lists no strategies", manifest)
@@ -189,7 +189,7 @@ def _load_case(
 
 
 def _read_control(path: str) -> Run | None:
-    """The file is empty if the baseline took too long to be repeated."""
+    """Return the control run, or None if its file is empty as the baseline took too long."""
     return None if Path(path).is_file() and not Path(path).stat().st_size else read_run(path)
 
 

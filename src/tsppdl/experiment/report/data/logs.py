@@ -1,4 +1,4 @@
-"""The parts of a result file that reports use."""
+"""This module reads and validates the parts of a result file that reports use."""
 
 import math
 import shlex
@@ -24,10 +24,11 @@ _FAILURE_NOTICE = "the search ended early, as "
 
 @dataclass(frozen=True)
 class Log:
-    """What results of every kind have. `repeat_seconds` holds the CPU time of each repeat.
+    """A log holds the fields that results of every kind have.
 
-    `stopped_by` is one of `STOPS`, or None for a run that came to its own end. `seconds` is the
-    time that the tables show. It is the CPU time, unless `Run.at_speed` has corrected it.
+    `stopped_by` is one of `STOPS`, or None if nothing stopped the run early. `seconds` is the time
+    that the tables show: the CPU time, unless `Run.at_speed` has corrected it. `repeat_seconds`
+    holds the CPU time of each repeat.
     """
 
     path: str
@@ -52,7 +53,7 @@ class Log:
 
 @dataclass(frozen=True)
 class Run(Log):
-    """One strategy's cutting-plane run, or the branch and cut that it steered.
+    """A run is the log of a strategy's cutting plane, or of the branch and cut that it steered.
 
     Attributes:
         trace: The seconds and the bound after each LP solve.
@@ -96,7 +97,7 @@ class Run(Log):
 
 @dataclass(frozen=True)
 class Solve(Log):
-    """One exact method's branch and cut."""
+    """A solve is the log of one exact method's search."""
 
     root_bound: float | None
     nodes: int
@@ -107,7 +108,7 @@ AnyLog = TypeVar("AnyLog", bound=Log)
 
 @contextmanager
 def well_formed(path: FilePath) -> Iterator[None]:
-    """Turns a missing or mistyped field into a message that names the file."""
+    """Turn a missing or mistyped field into an InputError that names the file."""
     try:
         yield
     except InputError:
@@ -119,7 +120,7 @@ def well_formed(path: FilePath) -> Iterator[None]:
 
 
 def remedy_for(path: str) -> str:
-    """Return how to compute a log again. Snakemake would not miss one that is only deleted."""
+    """Return advice on recomputing a log. Deleting it would not make Snakemake rerun it."""
     return f"compute it again with `snakemake --cores 1 --force {shlex.quote(str(path))}`"
 
 
@@ -163,7 +164,7 @@ def read_run(path: str) -> Run:
 
 
 def _reference_seconds(samples: Sequence[float]) -> float | None:
-    """The work that a run gets done depends on the mean speed, so this is the harmonic mean."""
+    """Return the harmonic mean of the times, since a run's work depends on the mean speed."""
     return (harmonic_mean(map(_number, samples)) if samples else None) or None
 
 
@@ -188,7 +189,7 @@ def solve_of(log: Mapping[str, Any], path: str) -> Solve:
 
 
 def median_of(repeats: Sequence[AnyLog]) -> AnyLog:
-    """The middle repeat, or the slower of the middle two, with median times and every notice."""
+    """Return the middle repeat (the slower, of two), with median times and every notice."""
     for log in repeats:
         if log.instance_digest != repeats[0].instance_digest:
             raise InputError(f"was computed on another instance than {repeats[0].path}", log.path)
@@ -236,7 +237,7 @@ def _shared_fields(log: Mapping[str, Any], path: str) -> dict[str, Any]:
 
 
 def _stopped_by(log: Mapping[str, Any], notices: Sequence[str], path: str) -> str | None:
-    """Earlier releases had no such field, and gave every early end the status time_limit."""
+    """Return what stopped the run early. It is inferred for logs that lack `stopped_by`."""
     if log["status"] == "optimal":
         return None
     if log.get("stopped_by") is not None:

@@ -1,4 +1,4 @@
-"""The measures of all runs as one pandas table, from which the means and comparisons are taken."""
+"""This module puts the measures of all runs in one pandas table, for means and comparisons."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -9,7 +9,7 @@ from tsppdl.experiment.report.data.case import Case
 from tsppdl.experiment.report.data.logs import Run
 
 CONTROL = "(control)"
-"""What the baseline's second run is listed as. No strategy can have this name."""
+"""The baseline's second run is listed under this name, which no strategy can have."""
 
 
 def run_frame(cases: Sequence[Case], classes: Sequence[str]) -> pd.DataFrame:

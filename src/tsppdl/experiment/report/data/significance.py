@@ -1,4 +1,4 @@
-"""A paired test, and its correction for the number of strategies that are tested."""
+"""This module has a paired test, and its correction for the number of strategies tested."""
 
 from collections.abc import Sequence
 from statistics import NormalDist

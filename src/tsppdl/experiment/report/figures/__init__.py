@@ -1,1 +1,1 @@
-"""Charts of an experiment, and pictures of one instance."""
+"""This package draws the charts of an experiment."""

@@ -1,4 +1,4 @@
-"""The two charts that show each strategy against the baseline."""
+"""This module draws the forest and scatter plots of each strategy against the baseline."""
 
 import math
 import textwrap
@@ -92,7 +92,7 @@ def _few_ticks(span: float) -> tuple[float, ...]:
 
 
 def _interval(axes: Axes, row: int, contrast: Contrast) -> None:
-    """A ratio of zero or infinity is drawn at the edge of the panel."""
+    """Draw an effect with its interval. A ratio of zero or infinity goes at the panel's edge."""
     value, low, high = np.clip(contrast.estimate or (), *axes.get_xlim())
     axes.plot([low, high], [row, row], color="black")
     point = _point(is_clear=contrast.is_clear)

@@ -1,4 +1,4 @@
-"""The parts that the charts of an experiment share: axes, legends and messages."""
+"""This module draws the axes, legends and messages that an experiment's charts share."""
 
 import math
 from collections.abc import Sequence

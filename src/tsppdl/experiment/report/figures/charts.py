@@ -1,4 +1,4 @@
-"""The charts that show all strategies, each drawn on a figure that it is given."""
+"""This module draws the charts that show all strategies, each on a figure that it is given."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -47,7 +47,7 @@ def profiles(figure: Figure, experiment: Experiment) -> None:
 
 
 def performance_ratios(experiment: Experiment, measure: str) -> Floats:
-    """Effort over the least on that instance, by instance and strategy; infinite at a time-out."""
+    """Return each run's effort divided by its instance's least, or infinity for a time-out."""
     known = experiment.by_instance(measure).where(experiment.by_instance("finished") == 1, math.inf)
     efforts = known[list(experiment.strategies)].to_numpy()
     return np.where(np.isinf(efforts), math.inf, ratio(efforts, efforts.min(axis=1, keepdims=True)))
@@ -161,7 +161,7 @@ def pool(figure: Figure, experiment: Experiment) -> None:
 def _stacked_means(
     figure: Figure, experiment: Experiment, parts: Mapping[str, str], quantity: str
 ) -> None:
-    """`parts` gives the legend's name for each measure."""
+    """Draw each strategy's means as a stacked bar. `parts` maps measures to legend labels."""
     if not experiment.finished_by_all:
         return say(figure, _NONE_SHARED)
     axes = figure.subplots()
@@ -190,7 +190,7 @@ def _coverage(experiment: Experiment) -> str:
 
 
 def _step_line(axes: Axes, x: Floats, y: Floats, index: int) -> None:
-    """Markers are spread evenly over the log axis, and staggered so that equal lines show."""
+    """Draw a step line on a log axis, with evenly spaced markers that are staggered by line."""
     marks = x[0] * (x[-1] / x[0]) ** ((np.arange(4) + (0.15 + 0.382 * index) % 1) / 4)
     points = np.union1d(x, marks)
     values = y[np.searchsorted(x, points, side="right") - 1]

@@ -1,4 +1,4 @@
-"""Writes the figures as PDF and PNG."""
+"""This module writes the figures as PDF and PNG."""
 
 import textwrap
 from collections.abc import Iterator, Sequence
@@ -40,7 +40,7 @@ FIGURES = {
         "any cut is added, its rows, and the time of finding those and solving the LP again.",
     ),
 }
-"""By file name: what draws the figure, and its caption."""
+"""This maps each figure's file name to the function that draws it and to its caption."""
 
 
 def write_figures(manifest: FilePath, folder: FilePath) -> None:

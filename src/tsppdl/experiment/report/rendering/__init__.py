@@ -1,1 +1,1 @@
-"""A table apart from its subject, and its forms in LaTeX, Markdown and CSV."""
+"""This package defines a generic table, and renders it as LaTeX and Markdown."""

@@ -1,4 +1,4 @@
-"""Tables as LaTeX floats that need only booktabs and graphicx, split and shrunk to fit."""
+"""This module renders tables as LaTeX floats that fit a page, using only booktabs and graphicx."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -14,7 +14,7 @@ _CHARACTERS_A_LINE = 150
 
 
 def to_latex(table: Table, label: str) -> str:
-    """One float, or several that continue one another where the table is too wide or long."""
+    """Return the table as one float, or as several if it is too wide or long for a page."""
     if not table.values:
         return f"% {escape(table.caption)}\n"
     floats: list[str] = []
@@ -26,7 +26,7 @@ def to_latex(table: Table, label: str) -> str:
 
 
 def latex_document(names: Sequence[str]) -> str:
-    """A complete document that inputs those of the named files that are in its own folder."""
+    """Return a complete document that inputs each named file that exists in its folder."""
     lines = [
         "% Compile in this folder: pdflatex tables.tex",
         r"\documentclass[a4paper]{article}",
@@ -53,7 +53,7 @@ def _pages(table: Table) -> Iterator[range]:
 
 
 def _panels(table: Table) -> Iterator[Table]:
-    """Whole groups of columns, spread evenly over as few panels as fit; each repeats the keys."""
+    """Split a wide table evenly, between column groups, into panels that repeat the keys."""
     groups = [columns for _, columns in replace(table, keys=()).groups]
     room = _CHARACTERS_A_LINE - _width(table.keys)
     widest = max(map(_width, groups))

@@ -1,4 +1,4 @@
-"""Any text as ASCII LaTeX that prints it, with no more than the base fonts."""
+"""This module escapes any text as ASCII LaTeX that needs only the base fonts."""
 
 import re
 import unicodedata

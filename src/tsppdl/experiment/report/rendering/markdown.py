@@ -1,4 +1,4 @@
-"""Tables as GitHub Markdown."""
+"""This module renders tables as GitHub Markdown."""
 
 import re
 

@@ -1,4 +1,4 @@
-"""Plain text that also knows how LaTeX should set it, and whether it is bold."""
+"""This module makes strings that also carry their LaTeX form and whether they are bold."""
 
 from collections.abc import Sequence
 
@@ -53,7 +53,7 @@ def bold_least(cells: Sequence[str], eligible: Sequence[bool] | None = None) -> 
 
 
 def _value(cell: str) -> float:
-    """A cell such as <0.01 counts as half of that."""
+    """Return the number in a cell. A cell such as <0.01 counts as half of its limit."""
     return float(cell[1:]) / 2 if cell.startswith("<") else float(cell)
 
 

@@ -1,4 +1,4 @@
-"""A table as people read it, apart from any file format, and the way numbers are printed."""
+"""This module defines a table independently of any file format, and formats its numbers."""
 
 import math
 from collections.abc import Collection, Iterable, Sequence
@@ -24,7 +24,7 @@ _UB = typeset("UB", r"$\mathit{UB}$")
 
 @dataclass(frozen=True)
 class Column:
-    """Neighbours with the same `group` share a header. All text is plain, not yet escaped."""
+    """A column holds unescaped text. Neighbours with the same `group` share a group header."""
 
     title: str
     cells: Sequence[str]
@@ -35,10 +35,10 @@ class Column:
 
 @dataclass(frozen=True)
 class Table:
-    """`keys` identify a row. The footer's rows are labelled in the first of them.
+    """A table has `keys`, the columns that identify a row, followed by columns of `values`.
 
-    `rules` holds the rows that have a line above them. A table with no `values` is not printed,
-    and its caption says why.
+    `footer_labels` go in the first column. `rules` holds the rows that have a line above them. A
+    table with no `values` is not printed, and its caption says why.
     """
 
     caption: str
@@ -73,7 +73,7 @@ def key_fields(case: Case) -> Record:
 
 
 def key_columns(cases: Sequence[Case]) -> list[Column]:
-    """Name and n, as in the paper, and the seed where it tells rows apart."""
+    """Return the columns name and n, as in the paper, and seed if the seeds differ."""
     keys = [
         Column("name", [case.name for case in cases], is_text=True),
         Column(typeset("n", "$n$"), [str(case.n) for case in cases]),
@@ -90,10 +90,7 @@ def rules_between(sections: Sequence[object]) -> set[int]:
 
 
 def with_best_in_bold(columns: Sequence[Column], *titles: str) -> list[Column]:
-    """Return the columns with the least value of each row in bold, among those of each title.
-
-    The first row of the footer, which holds the means, is treated in the same way.
-    """
+    """Set in bold the least value under each of these headers, in each row and in the means."""
     columns = list(columns)
     for title in titles:
         places = [place for place, column in enumerate(columns) if column.title == title]
@@ -131,33 +128,33 @@ def fixed(value: float | None, decimals: int = 2) -> str:
 
 
 def lower_bound(bound: float | None, ub: float, min_decimals: int = 0) -> str:
-    """A bound on the scale of `ub`, never rounded up."""
+    """Format a bound with as many decimals as `ub` gets, and never round it up."""
     return "" if bound is None else lower_bound_text(bound, max(_decimals(ub), min_decimals))
 
 
 def _decimals(ub: float) -> int:
-    """Enough for six significant digits, unless the length is a whole number."""
+    """Return the decimals that give six significant digits, or 0 for a whole number."""
     return 0 if float(ub).is_integer() else max(1, 5 - math.floor(math.log10(abs(ub))))
 
 
 def open_gap(gap: float | None, proven: bool) -> str:
-    """A gap that is still open must not be rounded into looking closed."""
+    """Format a gap, with <0.01 for an open one that would otherwise round to zero."""
     return "<0.01" if not proven and fixed(gap) == "0.00" else fixed(gap)
 
 
 def gap_cell(bounds: Sequence[tuple[Case, float | None]]) -> str:
-    """The gap that a bound leaves on its instance, or the mean of several."""
+    """Format the mean of the gaps that these bounds leave on their instances."""
     closed = all(case.is_closed_by(bound) for case, bound in bounds)
     return open_gap(mean(case.gap(bound) for case, bound in bounds), closed)
 
 
 def time_decimals(seconds: Iterable[float]) -> int:
-    """Enough for two significant digits in runs as short as 10 ms."""
+    """Return the decimals that give two significant digits to times as short as 10 ms."""
     return 3 if min(seconds, default=1) < 0.1 else 2
 
 
 def mean(values: Iterable[float | None]) -> float | None:
-    """None if there are no values or one is missing: a mean over the rest would mislead."""
+    """Return the mean, or None if there are no values or any is missing, which would bias it."""
     listed = list(values)
     known = [value for value in listed if value is not None]
     return fmean(known) if known and len(known) == len(listed) else None

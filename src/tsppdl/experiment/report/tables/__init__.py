@@ -1,1 +1,1 @@
-"""What each result table holds. `table_files` writes them."""
+"""These modules build the result tables, and `table_files` writes them."""

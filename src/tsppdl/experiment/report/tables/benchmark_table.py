@@ -1,4 +1,4 @@
-"""The table of the Carrabs benchmark: a tour, a certified bound and their gap for each instance."""
+"""This module tabulates each Carrabs instance's tour, certified bound and gap."""
 
 import json
 from collections.abc import Iterator, Sequence
@@ -32,7 +32,7 @@ from tsppdl.problem.result import percent_gap
 
 @dataclass(frozen=True)
 class CheckedSolve:
-    """What check_solve.py wrote. The tour, the bound and `optimal` are the checker's own."""
+    """This holds what check_solve.py wrote. The checker gave the tour, bound and `optimal`."""
 
     instance: str
     vertices: int

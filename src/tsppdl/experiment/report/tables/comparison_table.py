@@ -1,4 +1,4 @@
-"""The table of every strategy and variant against the baseline."""
+"""This module builds the table that compares every strategy and variant with the baseline."""
 
 from collections.abc import Sequence
 
@@ -73,7 +73,7 @@ def comparison_table(experiment: Experiment, contrasts: Sequence[Contrast]) -> T
 
 
 def _effect_cells(block: Sequence[Contrast]) -> list[str]:
-    """The best is bold only if it is clearly better than the baseline."""
+    """Format the effects, with the least in bold among those that clearly beat the baseline."""
     cells = [_number(each, _estimate(each).value) for each in block]
     is_better = [each.is_clear and each.is_lower and each.strategy != CONTROL for each in block]
     return bold_least(cells, is_better)

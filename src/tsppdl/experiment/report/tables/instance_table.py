@@ -1,4 +1,4 @@
-"""The table of all runs on one instance."""
+"""This module builds the table of all runs on one instance."""
 
 from tsppdl.base.prose import counted, length_text
 from tsppdl.experiment.report.data.case import Case

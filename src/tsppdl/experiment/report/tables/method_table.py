@@ -1,4 +1,4 @@
-"""The table that compares the exact methods."""
+"""This module builds the table that compares the exact methods."""
 
 from collections.abc import Iterator, Sequence
 

@@ -1,4 +1,4 @@
-"""Table 3: how far the arc model, the nesting root and branch and cut each close the gap."""
+"""Table 3 shows how far the arc model, the nesting root and branch and cut each close the gap."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -30,7 +30,7 @@ from tsppdl.formats.csv_writer import Record
 
 
 class _Closing(NamedTuple):
-    """Its fields are the CSV's columns."""
+    """This is one row of Table 3. Its fields are the CSV's columns."""
 
     ub: float
     arc_bound: float | None

@@ -1,4 +1,4 @@
-"""The tidy table behind all others: one row a run, time-outs and variants included."""
+"""This module builds runs.csv, which has a row for each run, even a time-out or a variant."""
 
 from tsppdl.experiment.report.data.experiment import Experiment
 from tsppdl.experiment.report.rendering.table import key_fields

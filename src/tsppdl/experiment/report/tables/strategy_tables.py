@@ -1,4 +1,4 @@
-"""The paper's two tables: gaps and times, and rounds and cuts, for each strategy."""
+"""This module builds the paper's Table 1 (gaps and times) and Table 2 (rounds and cuts)."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
@@ -73,7 +73,7 @@ def gap_table(experiment: Experiment) -> Table:
 
 
 def lp_flow_table(experiment: Experiment) -> tuple[Table, list[Record]]:
-    """The paper's own Table 1, over the instances on which its twins with LP flows have run."""
+    """Return Table 1 and its CSV rows for the runs that, like the paper's, use LP flows."""
     twins = {twin: name for name in experiment.strategies if (twin := _lp_twin(experiment, name))}
     cases = tuple(case for case in experiment.cases if twins.keys() <= case.runs.keys())
     if twins and cases:
@@ -188,7 +188,7 @@ def _table(
     values: Sequence[Column],
     best: str,
 ) -> Table:
-    """`best` says what is in bold. The caption mentions that, and time-outs, only if they occur."""
+    """Assemble a table whose caption explains any time-outs, and any bold cells as `best`."""
     shared = len(experiment.finished_by_all)
     footer_labels = [f"mean of {shared}"]
     if any(is_bold(cell) for column in values for cell in column.cells):

@@ -1,4 +1,4 @@
-"""The experiment in a few lines: one row a strategy, and one a claim."""
+"""This module summarises an experiment for the console, by strategy and by claim."""
 
 import textwrap
 from collections.abc import Sequence

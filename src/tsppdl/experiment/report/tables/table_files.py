@@ -1,4 +1,4 @@
-"""Writes the result tables, the tidy table of runs, and the console summary."""
+"""This module writes the result tables, runs.csv and the console summary."""
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -33,7 +33,7 @@ from tsppdl.formats.csv_writer import Record, to_csv
 
 
 def write_paper_tables(manifest: FilePath, folder: FilePath) -> None:
-    """Tables 1 and 2."""
+    """Write Tables 1 and 2, and their summary."""
     experiment, folder = load_strategy_experiment(manifest), Path(folder)
     # Everything is built first, so that a fault leaves no mixture of old and new tables.
     files = {
@@ -86,7 +86,7 @@ def write_all(files: Mapping[Path, str]) -> None:
 def in_three_formats(
     folder: Path, name: str, table: Table, records: Sequence[Record]
 ) -> dict[Path, str]:
-    """The content of each file, by path."""
+    """Return the content of the table's CSV, LaTeX and Markdown files, by path."""
     return {
         folder / "tables" / f"{name}.csv": to_csv(records),
         folder / "tables" / f"{name}.tex": to_latex(table, name),
