@@ -50,13 +50,13 @@ class Relaxation:
         self._held: dict[Hashable, _HeldRow] = {}
         self._nonzeros = 2 * len(arcs)
         costs = instance.cost[arcs.tails, arcs.heads]
-        costs[barred := np.isinf(costs)] = 0
+        costs[forbidden := np.isinf(costs)] = 0
         self._scale = _cost_scale(costs)
 
         model = ConcreteModel()
         model.x = Var(range(len(arcs)), bounds=(0, 1))
         self._x = list(model.x.values())
-        for column in np.flatnonzero(barred).tolist():
+        for column in np.flatnonzero(forbidden).tolist():
             self._x[column].setub(0)
         model.length = Objective(expr=self._sum(range(len(arcs)), costs * self._scale))
         self._rows = model.rows = ConstraintList()

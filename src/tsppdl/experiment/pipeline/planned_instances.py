@@ -83,16 +83,12 @@ class PlannedInstance:
         return _amended(instance, source.options, source.name)
 
 
-def generated(name: str) -> Source:
-    return Source(name, "generated")
-
-
 def named_source(name: str) -> Source | None:
     """Return the built-in point set or TSPLIB file of this name, or None if it is a path."""
     if Path(name).is_file() or not re.fullmatch(r"[A-Za-z0-9]+", name):
         return None
     if name.lower() in POINT_SETS:
-        return generated(name.lower())
+        return Source(name.lower(), "generated")
     name = name.lower() if name.lower() in STAND_INS else name
     return Source(name, "tsplib", [f"data/raw/{name}.tsp"])
 

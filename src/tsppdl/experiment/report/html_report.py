@@ -9,10 +9,9 @@ from pathlib import Path
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from tsppdl.base.atomic import write_atomically
-from tsppdl.base.errors import InputError
 from tsppdl.base.prose import counted, listing
 from tsppdl.base.settings import EVALUATION_LICENCE
-from tsppdl.base.text import FilePath
+from tsppdl.base.text import FilePath, read_bytes
 from tsppdl.cuts.strategies.strategy import PAPER_STRATEGIES
 from tsppdl.experiment.report.baseline.contrasts import contrasts
 from tsppdl.experiment.report.baseline.sentences import control_sentence, featured, verdicts_on
@@ -92,11 +91,7 @@ def write_report(manifest: FilePath, folder: FilePath) -> None:
 
 def _image(folder: Path, name: str) -> str:
     """Return a figure's PNG file in Base64."""
-    path = folder / "figures" / f"{name}.png"
-    try:
-        return base64.b64encode(path.read_bytes()).decode()
-    except OSError as error:
-        raise InputError(f"cannot be read: {error.strerror}", path) from error
+    return base64.b64encode(read_bytes(folder / "figures" / f"{name}.png")).decode()
 
 
 def _settings_table(experiment: Experiment) -> Table:

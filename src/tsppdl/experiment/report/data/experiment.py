@@ -11,7 +11,7 @@ from typing import Any
 import pandas as pd
 
 from tsppdl.base.errors import InputError
-from tsppdl.base.text import FilePath
+from tsppdl.base.text import FilePath, read_bytes
 from tsppdl.cuts.strategies.strategy import PAPER_STRATEGIES
 from tsppdl.experiment.report.data.case import Case
 from tsppdl.experiment.report.data.logs import (
@@ -211,9 +211,8 @@ def _check_fields(check: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _read_json(path: FilePath) -> Any:
+    content = read_bytes(path)
     try:
-        return json.loads(Path(path).read_bytes())
-    except OSError as error:
-        raise InputError(f"cannot be read: {error.strerror}", path) from error
+        return json.loads(content)
     except (ValueError, RecursionError) as error:
         raise InputError("is not JSON", path, getattr(error, "lineno", None)) from error

@@ -68,7 +68,6 @@ def forest(figure: Figure, experiment: Experiment, contrasts: Sequence[Contrast]
             start = min(0.68, min(positive) / 1.15)
             end = max(1.55, max(positive) * 1.15)
             log_x(axes, start, end)
-            plain_log_ticks(axes.xaxis, _few_ticks(end / start))
             axes.set_xlabel(f"{measure.words},\n{_wrapped(f'ratio to {baseline}')}")
         axes.axvline(measure.neutral, color="0.3", linewidth=0.7)
         for contrast in own:
@@ -80,15 +79,6 @@ def forest(figure: Figure, experiment: Experiment, contrasts: Sequence[Contrast]
 
 def _wrapped(label: str) -> str:
     return textwrap.fill(label, _LABEL_WIDTH)
-
-
-def _few_ticks(span: float) -> tuple[float, ...]:
-    """Return the multiples of each power of ten to label, as a panel has room for about four."""
-    if span < 4:
-        return 1, 1.5, 2, 3, 5, 7
-    if span < 20:
-        return 1, 2, 5
-    return (1, 3) if span < 100 else (1,)
 
 
 def _interval(axes: Axes, row: int, contrast: Contrast) -> None:
@@ -138,8 +128,7 @@ def scatter(figure: Figure, experiment: Experiment) -> None:
             points.set_urls([anchors[instance] for instance in part.index])
         log_x(axes, start, end)
         axes.set(yscale="log", ylim=(start, end), aspect="equal")
-        for axis in (axes.xaxis, axes.yaxis):
-            plain_log_ticks(axis, _few_ticks(end / start))
+        plain_log_ticks(axes.yaxis, end / start)
         axes.set_xlabel(_wrapped(f"{printable(experiment.label(experiment.baseline))} (s)"))
         axes.set_ylabel(_wrapped(f"{printable(row_label(experiment, name))} (s)"))
     if not all(run.finished for run in experiment.runs):

@@ -14,18 +14,24 @@ from tsppdl.formats.plots.canvas import printable
 
 def log_x(axes: Axes, start: float, end: float) -> None:
     axes.set(xscale="log", xlim=(start, end))
-    span = end / start
-    plain_log_ticks(
-        axes.xaxis, (1, 1.5, 2, 3, 5, 7) if span < 8 else (1, 2, 5) if span < 150 else (1,)
-    )
+    plain_log_ticks(axes.xaxis, end / start)
     axes.grid()
 
 
-def plain_log_ticks(axis: Axis, steps: Sequence[float]) -> None:
-    """Label a logarithmic axis with plain numbers, at these multiples of each power of ten."""
-    axis.set_major_locator(LogLocator(subs=steps))
+def plain_log_ticks(axis: Axis, span: float) -> None:
+    """Label a logarithmic axis with plain numbers, given the ratio of its two ends."""
+    axis.set_major_locator(LogLocator(subs=_few_ticks(span)))
     axis.set_major_formatter(StrMethodFormatter("{x:g}"))
     axis.set_minor_formatter(NullFormatter())
+
+
+def _few_ticks(span: float) -> tuple[float, ...]:
+    """Return the multiples of each power of ten to label, as a panel has room for about four."""
+    if span < 4:
+        return 1, 1.5, 2, 3, 5, 7
+    if span < 20:
+        return 1, 2, 5
+    return (1, 3) if span < 100 else (1,)
 
 
 def label_rows(axes: Axes, labels: Sequence[str]) -> None:

@@ -53,14 +53,6 @@ def performance_ratios(experiment: Experiment, measure: str) -> Floats:
     return np.where(np.isinf(efforts), math.inf, ratio(efforts, efforts.min(axis=1, keepdims=True)))
 
 
-def bound_time(figure: Figure, experiment: Experiment) -> None:
-    bound_progress(figure, experiment, ["time"])
-
-
-def bound_solves(figure: Figure, experiment: Experiment) -> None:
-    bound_progress(figure, experiment, ["solves"])
-
-
 def bound_progress(figure: Figure, experiment: Experiment, against: Sequence[str]) -> None:
     """Draw the mean bound on the largest instances, in a panel for `time` or `solves` or each."""
     names = experiment.strategies

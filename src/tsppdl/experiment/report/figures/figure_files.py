@@ -1,9 +1,10 @@
 """This module writes the figures as PDF and PNG."""
 
 import textwrap
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from matplotlib.figure import Figure
@@ -16,19 +17,19 @@ from tsppdl.experiment.report.data.experiment import Experiment, load_strategy_e
 from tsppdl.experiment.report.figures import baseline_charts, charts
 from tsppdl.formats.plots.canvas import canvas, printable
 
-FIGURES = {
+FIGURES: dict[str, tuple[Callable[[Figure, Experiment], None], str]] = {
     "profiles": (
         charts.profiles,
         "Performance profiles: the share of instances that a strategy finished within a factor of "
         "the least effort. Higher is better; a time-out is within no factor.",
     ),
     "bound_time": (
-        charts.bound_time,
+        partial(charts.bound_progress, against=["time"]),
         "The lower bound after each LP solve against CPU time, on the largest instances. A "
         "line starts when all its runs have a bound, and a run that has ended keeps its last one.",
     ),
     "bound_solves": (
-        charts.bound_solves,
+        partial(charts.bound_progress, against=["solves"]),
         "The same bound against the number of LP solves, which does not depend on the machine.",
     ),
     "gap_n": (charts.gap_n, "The final gap, 100 (UB - LB) / UB, against the number of requests."),
