@@ -88,9 +88,7 @@ def test_a_verdict_at_its_threshold_is_marked_everywhere(tmp_path, ratio, marked
 
 
 def test_reporting_imports_no_solver():
-    modules = (
-        f"tsppdl.experiment.report.{m}" for m in ("figures.plot", "report", "tables.table_files")
-    )
-    code = f"import sys, {', '.join(modules)}; print(*sys.modules)"
+    modules = (f"tsppdl.experiment.report.{m}" for m in ("html_report", "tables.table_files"))
+    code = f"import sys, tsppdl.formats.plots.plot, {', '.join(modules)}; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert not {"gurobipy", "highspy", "numba", "pyomo"} & set(loaded)
