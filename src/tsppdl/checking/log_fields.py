@@ -1,14 +1,25 @@
 """These functions read and validate the fields of a log, none of which is trusted."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 from tsppdl.base.arguments import shown
+from tsppdl.base.errors import InputError
 
 
 class Rejected(Exception):
     """The result does not hold, for the reason given."""
+
+
+@contextmanager
+def blaming(part: str) -> Iterator[None]:
+    """Name this part of the certificate in any fault that the block finds."""
+    try:
+        yield
+    except (Rejected, InputError) as fault:
+        raise Rejected(f"{part}: {fault}") from None
 
 
 def whole(value: Any, lowest: int, highest: int, what: str) -> int:

@@ -11,15 +11,13 @@ not be optimal or even feasible: an error in them only lowers the bound.
 import math
 import sys
 from collections.abc import Collection, Iterator, Mapping
-from contextlib import contextmanager
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
 from tsppdl.base.arguments import shown
-from tsppdl.base.errors import InputError
-from tsppdl.checking.log_fields import Rejected, as_list, whole
+from tsppdl.checking.log_fields import Rejected, as_list, blaming, whole
 from tsppdl.checking.rows import FAMILIES, paper_row
 from tsppdl.checking.workload import MAX_CHECKED_REQUESTS
 from tsppdl.problem.instance import Instance
@@ -54,7 +52,7 @@ def safe_bound(
             for tail, head in arcs:
                 from_rows[tail][head] += dual
         else:
-            with _blaming_row(number):
+            with blaming(f"certificate row {number}"):
                 total -= dual * _right_side(instance, row)
             for tail, head, coefficient in _terms(row, n):
                 from_rows[tail][head] += dual * coefficient
@@ -89,14 +87,6 @@ def _right_side(instance: Instance, row: Mapping[str, Any]) -> Fraction:
     return stated if bound is None else max(stated, left_side.upper_limit(bound))
 
 
-@contextmanager
-def _blaming_row(number: int) -> Iterator[None]:
-    try:
-        yield
-    except (Rejected, InputError) as fault:
-        raise Rejected(f"certificate row {number}: {fault}") from None
-
-
 def _require_shape(n: int, certificate: Mapping[str, Any], trust: Collection[str]) -> None:
     """Reject a malformed certificate before any sum over arcs is computed."""
     if n > MAX_CHECKED_REQUESTS:
@@ -105,7 +95,7 @@ def _require_shape(n: int, certificate: Mapping[str, Any], trust: Collection[str
         if len(certificate[key]) != 2 * n + 1:
             raise Rejected(f"the certificate needs {2 * n + 1} multipliers in `{key}`")
     for number, row in enumerate(as_list(certificate["rows"]), start=1):
-        with _blaming_row(number):
+        with blaming(f"certificate row {number}"):
             if _units(row["multiplier"]) < 0:
                 raise Rejected("its multiplier is negative")
             if _is_built_in(row):

@@ -14,10 +14,10 @@ from tsppdl.base.arrays import Mask
 from tsppdl.base.compiling.kernels import compiled
 
 LIMIT = 2**51
-FORBIDDEN = 2**55  # marks a step that is left out; no duals can bring it down to _DEAREST_STEP
+FORBIDDEN = 2**55  # marks a step that is left out; no duals can bring it down to _HIGHEST_STEP
 EVERY_CONTEXT = -1
 
-_DEAREST_STEP = 5 * LIMIT
+_HIGHEST_STEP = 5 * LIMIT
 _NO_WALK = 2**55  # stands for an infinite D, and is as valid as any other number below D
 _NO_CONTEXT = 2**57  # likewise, for a request that can be loaded nowhere
 _UNREACHED = 2**63 - 1
@@ -200,7 +200,7 @@ def _bellman_ford(steps: Whole) -> tuple[int, bool]:
 def _extend(distance: Whole, so_far: int, onward: Whole) -> None:
     """Let a walk that has cost `so_far` take each allowed step of `onward`."""
     for b in range(len(distance)):
-        extended = so_far + onward[b] if onward[b] <= _DEAREST_STEP else _UNREACHED
+        extended = so_far + onward[b] if onward[b] <= _HIGHEST_STEP else _UNREACHED
         distance[b] = min(distance[b], extended)
 
 

@@ -6,7 +6,6 @@ So every tour belongs to a leaf, and costs at least that leaf's bound.
 
 import math
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
-from contextlib import contextmanager
 from fractions import Fraction
 from typing import Any
 
@@ -14,7 +13,7 @@ import numpy as np
 
 from tsppdl.base.arrays import Floats, Mask
 from tsppdl.base.settings import MAX_TREE_DEPTH
-from tsppdl.checking.log_fields import Rejected, as_list
+from tsppdl.checking.log_fields import Rejected, as_list, blaming
 from tsppdl.checking.tree.branches import Subproblem, read_branch
 from tsppdl.checking.tree.contexts import Contexts
 from tsppdl.checking.tree.leaf import DualSolution, LeafBounds, read_leaf
@@ -41,7 +40,7 @@ def tree_bound(
     # What is malformed or too much work is refused before any bound is computed.
     leaves = {}
     for number, subproblem in _subproblems(tree, possible_arcs):
-        with _blaming_entry(number):
+        with blaming(f"entry {number} of the certificate's tree"):
             leaves[number] = read_leaf(tree[number], contexts, cuts, len(subproblem.set_answers))
     allowance = _allowance_after_shape(contexts, leaves.values())
 
@@ -61,10 +60,8 @@ def tree_bound(
 def _read_cuts(listed: Any, contexts: Contexts) -> list[Definition]:
     cuts = []
     for number, cut in enumerate(as_list(listed)):
-        try:
+        with blaming(f"certificate cut {number}"):
             cuts.append(read_cut(cut, contexts))
-        except Rejected as fault:
-            raise Rejected(f"certificate cut {number}: {fault}") from None
     return cuts
 
 
@@ -85,7 +82,7 @@ def _subproblems(tree: Sequence[Any], possible_arcs: Mask) -> Iterator[tuple[int
         elif subproblem.depth == MAX_TREE_DEPTH:
             raise Rejected(f"the certificate's tree is deeper than {MAX_TREE_DEPTH}")
         else:
-            with _blaming_entry(number):
+            with blaming(f"entry {number} of the certificate's tree"):
                 subproblem.descend(read_branch(entry, n), answer=False)
     raise Rejected("the certificate's tree ends with a side of a branch that has no leaf")
 
@@ -98,14 +95,6 @@ def _go_to_next_side(subproblem: Subproblem) -> bool:
             subproblem.descend(branch, answer=True)
             return True
     return False
-
-
-@contextmanager
-def _blaming_entry(number: int) -> Iterator[None]:
-    try:
-        yield
-    except Rejected as fault:
-        raise Rejected(f"entry {number} of the certificate's tree: {fault}") from None
 
 
 def _allowance_after_shape(contexts: Contexts, leaves: Collection[DualSolution]) -> Allowance:

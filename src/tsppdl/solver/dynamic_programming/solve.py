@@ -26,7 +26,6 @@ from tsppdl.solver.dynamic_programming.sweeps.programme import Programme
 from tsppdl.solver.dynamic_programming.targets import Targets
 from tsppdl.solver.dynamic_programming.warm_up import needed_kernels
 from tsppdl.solver.heuristics.annealing.algorithm import PopulationAnnealing
-from tsppdl.solver.heuristics.annealing.parameters import DEFAULT
 from tsppdl.solver.heuristics.annealing.search import default_iterations
 
 _METHOD = "sweeps"
@@ -73,6 +72,8 @@ class _Sweeps(ExactSearch):
         self._seed = _SEEDS_PER_RUN * earlier.parts
         with reading(earlier.path):
             self._states = int(amount(earlier.log["states"]))
+            if (root_bound := earlier.log["root_bound"]) is not None:
+                self.state.global_bound.record_root(float(root_bound))
         if content := earlier.log.get("certificate"):
             bound = earlier.verdict.certified_bound  # None if it proves that there is no tour
             self._offer(Certificate(content, self._incumbent.cutoff if bound is None else bound))
@@ -112,7 +113,7 @@ class _Sweeps(ExactSearch):
     def _improve_tour(self, iterations: int | None, share_of_time: float) -> None:
         stop = self.state.stop
         clock = Clock(share_of_time * stop.clock.remaining)
-        annealing = PopulationAnnealing(self.state.instance, DEFAULT, self._seed, self._pool)
+        annealing = PopulationAnnealing(self.state.instance, self._seed, self._pool)
         self._seed += 1
         offered = None
         for _ in annealing.search(iterations, clock):

@@ -40,11 +40,11 @@ def _penalised_costs(instance: Instance) -> Floats:
     """
     cost = np.array(instance.cost, np.float64, order="C")
     drivable = drivable_arcs(len(cost))
-    barred = drivable & np.isinf(cost)
-    if barred.any():
-        real = cost[drivable & ~barred]
+    forbidden = drivable & np.isinf(cost)
+    if forbidden.any():
+        real = cost[drivable & ~forbidden]
         highest = real.max() if len(real) else 0.0
         spread = np.ptp(real) if len(real) else 0.0
-        cost[barred] = highest + len(cost) * (spread or abs(highest) or 1.0)
+        cost[forbidden] = highest + len(cost) * (spread or abs(highest) or 1.0)
     cost[~drivable] = np.inf
     return cost

@@ -23,7 +23,7 @@ from tsppdl.solver.core.subset_programme import optimal_tour
 MAX_EXACT_REQUESTS = 8  # the dynamic programme's work triples with each further request
 
 _DRIVE_SHARE = 2.0**-44  # of the tour's costs: above their rounding errors, and below what matters
-_BARRED = 1e30  # finite, so that the price of replacing a forbidden arc is a number
+_FORBIDDEN = 1e30  # finite, so that the price of replacing a forbidden arc is a number
 _WORK = 1_000_000  # in arcs that insertions look at
 _WORK_TO_SET_UP = 300  # of one insertion
 _IDLE_PASSES = 8
@@ -79,7 +79,7 @@ class _Weights:
         self.of_drive = _DRIVE_SHARE * (magnitude or _DRIVE_SHARE)
 
     def of_arcs(self, tails: Any, heads: Any) -> Floats:
-        costs = np.minimum(self.cost[tails, heads], _BARRED, dtype=float)
+        costs = np.minimum(self.cost[tails, heads], _FORBIDDEN, dtype=float)
         is_drive = self.places[tails] != self.places[heads]
         weights: Floats = np.where(is_drive, costs + self.of_drive, costs)
         return weights

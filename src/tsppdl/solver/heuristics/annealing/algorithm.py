@@ -35,16 +35,14 @@ class _Member:
 class PopulationAnnealing:
     """This heuristic anneals tours that each have a generator, so threads change no outcome."""
 
-    def __init__(
-        self, instance: Instance, parameters: AnnealingParameters, seed: int, pool: ThreadPool
-    ) -> None:
+    def __init__(self, instance: Instance, seed: int, pool: ThreadPool) -> None:
         self._instance = instance
         self._n = instance.n
-        self._parameters = parameters
+        self._parameters = AnnealingParameters()
         self._pool = pool
         self._costs = PenalisedCosts(instance)
         self._problem = Problem.of(instance, self._costs)
-        self._workspaces = [Scratch.of(self._problem) for _ in range(pool.threads)]
+        self._scratches = [Scratch.of(self._problem) for _ in range(pool.threads)]
         self._rng = seeded(seed)
         self._members: list[_Member] = []
         self.best = StackedTour.on_one_stack(one_by_one(instance.n))
@@ -111,7 +109,7 @@ class PopulationAnnealing:
             if own_iterations:
                 member.length, member.best_length = anneal(
                     self._problem,
-                    self._workspaces[thread],
+                    self._scratches[thread],
                     self._parameters.moves,
                     member.current,
                     member.best,

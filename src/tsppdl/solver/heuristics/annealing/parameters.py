@@ -44,6 +44,3 @@ class AnnealingParameters:
     most_members: int = 32
     selections: int = 20
     replaced_share: float = 0.25
-
-
-DEFAULT = AnnealingParameters()

@@ -10,7 +10,6 @@ from tsppdl.base.thread_pool import ThreadPool
 from tsppdl.problem.instance import MAX_REQUESTS, Instance, require_solvable
 from tsppdl.problem.result import Result
 from tsppdl.solver.heuristics.annealing.algorithm import PopulationAnnealing
-from tsppdl.solver.heuristics.annealing.parameters import DEFAULT, AnnealingParameters
 from tsppdl.solver.heuristics.run import TourOptions, run_heuristic
 
 
@@ -19,14 +18,12 @@ def default_iterations(n: int) -> int:
     return min(200 * n * n, 500_000, 100_000_000 // n)
 
 
-def anneal_with(
-    instance: Instance, parameters: AnnealingParameters = DEFAULT, **arguments: Any
-) -> Result:
+def anneal_with(instance: Instance, **arguments: Any) -> Result:
     """Run `tsppdl.tour` by population annealing. An ablation can pass other `parameters`."""
     require_solvable(instance, "`tour`", MAX_REQUESTS)
     options = TourOptions(**arguments)
     warm_up()
-    new = partial(PopulationAnnealing, instance, parameters)
+    new = partial(PopulationAnnealing, instance)
     return run_heuristic(instance, new, options, default_iterations(instance.n), __name__)
 
 
@@ -34,4 +31,4 @@ def anneal_with(
 def warm_up() -> None:
     """Compile the kernels, or load them from the disk cache."""
     instance = Instance("warm-up", np.ones((6, 6)), (1, 2, 3, 4, 5, 1), stacks=2)
-    list(PopulationAnnealing(instance, DEFAULT, 0, ThreadPool(1)).search(1, Clock()))
+    list(PopulationAnnealing(instance, 0, ThreadPool(1)).search(1, Clock()))
