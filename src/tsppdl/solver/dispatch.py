@@ -56,7 +56,8 @@ def solve(
         A result that is `optimal`; `infeasible` if there is no tour; or `time_limit` if the search
         ended early, with a tour if one was found. `details["certified"]` says whether its
         certificate proves the first two. `details["stopped_by"]` says why it ended early:
-        `"time_limit"`, `"gap"`, `"interrupt"` or `"failure"`. It is None if it did not.
+        `"time_limit"`, `"gap"`, `"interrupt"`, `"failure"`, `"size_limit"` or `"precision"`. It is
+        None if it did not.
 
     Raises:
         InputError: An argument is wrong, the start is infeasible, the instance is too large, or

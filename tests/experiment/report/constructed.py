@@ -15,6 +15,8 @@ STOPS = [
     ({"stopped_by": "time_limit"}, "time_limit", "limit of 60 s on 1 of 1 instances."),
     ({"stopped_by": "gap"}, "gap", "stopped at the gap that was asked for on 1 of 1"),
     ({"stopped_by": "failure"}, "failure", "was stopped by a failure on 1 of 1"),
+    ({"stopped_by": "size_limit"}, "size_limit", "size limit of its dynamic programme on 1 of 1"),
+    ({"stopped_by": "precision"}, "precision", "limit of its precision on 1 of 1"),
     ({"stopped_by": "interrupt"}, "interrupt", "was interrupted on 1 of 1"),
     ({"interrupted": False}, "time_limit", "limit of 60 s on 1 of 1 instances."),
     ({"interrupted": True}, "interrupt", "was interrupted on 1 of 1"),

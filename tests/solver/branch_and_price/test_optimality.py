@@ -119,12 +119,8 @@ OTHER_PARAMETERS = {
         ),
         "cuts": CutParameters(pool_size=3),
     },
-    "no capacity in cuts": {
-        "cuts": CutParameters(rounded_capacity=False, metric_uses_capacity=False)
-    },
-    "small metric cuts": {
-        "metric_cuts": MetricCutParameters(most_clusters=8, requests_with_levels=2, most_requests=2)
-    },
+    "no capacity in cuts": {"cuts": CutParameters(switched_off=("load", "packing"))},
+    "small metric cuts": {"metric_cuts": MetricCutParameters(most_clusters=8, most_requests=2)},
     "sets alone": {"branching": BranchingParameters(arc_candidates=0, parent_candidates=0)},
 }
 

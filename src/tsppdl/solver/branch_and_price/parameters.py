@@ -25,18 +25,8 @@ class LevelParameters:
         turn_growth: A turn of branching adds this share to a tree's work.
         horizon: The trees are compared by the bounds that they would reach with this many times
             the work so far.
-        first_trial_gap: The first tree is branched if its root leaves a relative gap below this...
-        first_trial_share: ...until it has had this share of the work that the next root will take.
-        trial_gap: A finer tree gets one turn if its root leaves less than this gap...
-        plain_gain: ...and also one whose levels gained less than this share of the gap.
-        root_exponent: A root's work is expected to grow with this power of its contexts.
-        worthwhile_gain: The levels are refined again at once if the last refinement gained more
-            than this many doublings of the best tree's work do.
-        fewest_judged_levels: Fewer levels may gain nothing where more would, so are not judged.
-        long_shot_share: Levels that are not worthwhile are refined once the new root should take
-            less than this share of the work so far.
-        outsider_share: A tree that is behind, but would finish within the horizon if its gains
-            lasted, gets turns until it has had this share of the work.
+        trial_share: A tree branches for this share of the next root's work before that root is
+            started. If a coarser tree is ahead, that root waits until it is this share of all work.
     """
 
     targets: tuple[int, ...] = (0, 6, 14, 32, 80)
@@ -46,15 +36,7 @@ class LevelParameters:
     small_steps: int = 250_000
     turn_growth: float = 0.5
     horizon: float = 4.0
-    first_trial_gap: float = 0.06
-    first_trial_share: float = 0.4
-    trial_gap: float = 0.015
-    plain_gain: float = 0.4
-    root_exponent: float = 1.0
-    worthwhile_gain: float = 2.0
-    fewest_judged_levels: int = 10
-    long_shot_share: float = 0.3
-    outsider_share: float = 0.3
+    trial_share: float = 0.3
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -92,9 +74,6 @@ class AgeingParameters:
         most_columns_per_row: With load levels, pricing finds columns far faster than they age. So
             once there are this many for each row, those of the highest reduced cost are deleted...
         kept_columns_per_row: ...down to this many.
-        equation_age_limit: With load levels, an equation that has carried no flow for more solves
-            than this goes with its columns...
-        equation_batch_share: ...once more than this share of the rows can go.
     """
 
     cut_age_limit: int = 5
@@ -104,8 +83,6 @@ class AgeingParameters:
     column_batch_share: float = 0.2
     most_columns_per_row: float = 5.0
     kept_columns_per_row: float = 3.5
-    equation_age_limit: int = 12
-    equation_batch_share: float = 0.25
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -118,18 +95,12 @@ class CutParameters:
         root_window: The root is tailing off when this many rounds together...
         root_min_gain: ...have closed less than this share of the gap.
         levels_min_gain: That share with load levels, where a round takes far longer.
-        wide_gap: If finer levels are to come, and the gap is above this share of the tour...
-        wide_min_gain: ...the rounds have to close this share.
         tree_window: Likewise for the other nodes.
         tree_min_gain: Likewise for the other nodes.
-        thorough_every: One round in so many at the root is thorough, and tries every family.
         rounds_before_expensive: In a thread's first rounds, an expensive family is separated only
             if the others find nothing, since they often close the gap by themselves.
         pool_size: The most cuts that the cut pool keeps.
         switched_off: Families that are not separated on fractional solutions.
-        rounded_capacity: Whether the exit cuts on fractional solutions count the trips that the
-            loads need. Those on integer solutions always do.
-        metric_uses_capacity: Whether metric cuts take the capacity into their right-hand side.
     """
 
     min_violation: float = 1e-3
@@ -137,16 +108,11 @@ class CutParameters:
     root_window: int = 5
     root_min_gain: float = 0.01
     levels_min_gain: float = 0.05
-    wide_gap: float = 0.08
-    wide_min_gain: float = 0.3
     tree_window: int = 1
     tree_min_gain: float = 0.15
-    thorough_every: int = 3
     rounds_before_expensive: int = 2
     pool_size: int = 1000
     switched_off: tuple[str, ...] = ()
-    rounded_capacity: bool = True
-    metric_uses_capacity: bool = True
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -158,18 +124,14 @@ class MetricCutParameters:
             The checker accepts up to 8.
         fewest_requests: A cut takes n / 4 requests, but no fewer than this...
         most_requests: ...and no more than this. The checker accepts up to 10.
-        requests_with_levels: How many it takes if there are load levels.
         most_tours: The most rows that one separation adds to its LP.
-        most_failures: After so many in a row, a clustering is tried in thorough rounds only.
         min_violation: As a share of the cut's right-hand side.
     """
 
     most_clusters: int = 6
     fewest_requests: int = 6
     most_requests: int = 10
-    requests_with_levels: int = 7
     most_tours: int = 60
-    most_failures: int = 2
     min_violation: float = 2e-3
 
 
@@ -182,21 +144,17 @@ class BranchingParameters:
         arc_candidates: How many of the most fractional arcs are candidates.
         parent_candidates: Likewise for parents.
         set_candidates: Likewise for the exits from clusters.
-        edge_candidates: Likewise for the edges, which are arcs with their direction left open.
         strong_candidates: Of so many best candidates, those with no pseudocost get strong
             branching.
         strong_iterations: The simplex iterations for each side of such a candidate.
-        latest_weight: The least weight of the latest observation in a pseudocost.
     """
 
     min_fraction: float = 0.02
     arc_candidates: int = 150
     parent_candidates: int = 100
     set_candidates: int = 20
-    edge_candidates: int = 0
     strong_candidates: int = 8
     strong_iterations: int = 60
-    latest_weight: float = 0.3
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -257,7 +215,7 @@ WITH_CAPACITY = SearchParameters(
     pricing=PricingParameters(perturbation=3e-5),
     ageing=AgeingParameters(cut_age_limit=1),
     cuts=CutParameters(min_violation=0.02, cuts_per_family=24, root_min_gain=0.015),
-    branching=BranchingParameters(edge_candidates=150, strong_iterations=30),
+    branching=BranchingParameters(strong_iterations=30),
 )
 """What `solve` takes with a capacity. The LPs are then far larger, so it keeps fewer cuts and
 branches sooner.

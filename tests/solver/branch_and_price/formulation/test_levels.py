@@ -28,17 +28,12 @@ def highest_level(units, levels_of_loads):
 
 
 @given(st.lists(st.integers(0, 100), min_size=2, max_size=9), st.integers(1, 128))
-def test_loads_that_fit_stay_within_the_levels_and_none_is_rounded_down_needlessly(loads, levels):
+def test_loads_that_fit_stay_within_the_levels(loads, levels):
     units = with_loads(loads).units
     assume(units.binds)
-    lifted = load_levels(units, levels)
-    assert highest_level(units, lifted) <= levels
-    for request, load in enumerate(units.loads[1:], start=1):
-        rounded_down = max(0, load * (levels + 1) - 1) // units.capacity
-        assert lifted[request] >= max(rounded_down, load * levels // units.capacity)
-        if lifted[request] == rounded_down:
-            raised = lifted + (np.arange(len(lifted)) == request)
-            assert highest_level(units, raised) > levels
+    rounded = load_levels(units, levels)
+    assert highest_level(units, rounded) <= levels
+    assert (rounded >= np.array(units.loads) * levels // units.capacity).all()
 
 
 def test_loads_of_just_over_a_third_are_kept_to_two_by_two_levels():

@@ -76,7 +76,7 @@ def test_with_a_capacity_the_heuristic_runs_again_before_the_dearer_roots(monkey
 
     monkeypatch.setattr(PrimalHeuristics, "run_memetic", lambda *a: events.append("run") or run(*a))
     monkeypatch.setattr(SearchTree, "grow", growing)
-    never_branching = LevelParameters(first_trial_gap=0, trial_gap=0, root_exponent=3)
+    never_branching = LevelParameters(trial_share=0)
     parameters = replace(WITH_CAPACITY, levels=never_branching)
     solve_with(loaded(random_instance(30, 0), "kilograms"), parameters)
     assert events[:2] == ["run", 0]

@@ -31,6 +31,8 @@ def early_stops(subject: str, logs: Sequence[Log]) -> str:
     words = {
         "time_limit": f"reached {time_limit(logs)}",
         "gap": "stopped at the gap that was asked for",
+        "size_limit": "reached the size limit of its dynamic programme",
+        "precision": "reached the limit of its precision",
         **MISHAPS,
     }
     stops = listing(f"{text} on {counts[stop]}" for stop, text in words.items() if counts[stop])

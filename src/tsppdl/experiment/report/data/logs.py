@@ -15,7 +15,7 @@ from tsppdl.cuts.strategies.strategy import PAPER_CLASSES
 from tsppdl.problem.result import read_log
 
 PHASES = ("build", "lp", "rows", "pool", "separation", "other")
-STOPS = ("time_limit", "gap", "interrupt", "failure")
+STOPS = ("time_limit", "gap", "interrupt", "failure", "size_limit", "precision")
 MISHAPS = {"interrupt": "was interrupted", "failure": "was stopped by a failure"}
 _RUN_STATUSES = ("integral", "converged", "tailing_off", "max_rounds", "time_limit")
 _SOLVE_STATUSES = ("optimal", "time_limit")

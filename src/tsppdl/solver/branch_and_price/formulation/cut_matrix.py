@@ -49,17 +49,6 @@ class CutMatrix:
         self._block_cut_places = np.flatnonzero(~is_on_arcs)
         self._block_cuts = _stack([cut for cut in cuts if isinstance(cut, BlockCut)], contexts)
 
-    def whole_targets(self) -> Mask:
-        """By request and cut, whether it has levels and all of its contexts are targets."""
-        size = self._contexts.n + 1
-        is_whole = np.zeros((size, len(self.rhs)), bool)
-        if self._contexts.levels:
-            by_level = self._block_cuts.is_target.reshape(
-                self._contexts.levels + 1, size, len(self._block_cut_places)
-            )
-            is_whole[:, self._block_cut_places] = by_level.all(axis=0)
-        return is_whole
-
     def weights(self, columns: Columns) -> Weights:
         weights = np.zeros((len(columns), len(self.rhs)), np.int32)
         _add_arc_weights(

@@ -52,45 +52,20 @@ def useful_levels(units: LoadUnits, levels: int) -> int:
 
 
 def load_levels(units: LoadUnits, levels: int) -> Indices:
-    """By request. Each load is rounded down, and then up instead if no stack that fits objects.
+    """Return each request's load, rounded down to levels as in Fekete and Schepers (2001).
 
-    A level is just over 1 / (levels + 1) of the capacity, as in Fekete and Schepers (2001). The
-    second step is the sequential lifting of a knapsack inequality, the most rounded load first.
+    A level is just over 1 / (levels + 1) of the capacity.
     """
     loads = np.array(units.loads)
     if not levels:
         return np.zeros_like(loads)
-    rounded, remainders = np.divmod(np.maximum(0, loads * (levels + 1) - 1), units.capacity)
-    order = 1 + np.argsort(-remainders[1:], kind="stable")
-
-    # The least weights of the requests that are settled, and of those after the present one.
-    settled = _no_requests(units.capacity, levels)
-    later = [settled]
-    for request in order[:0:-1]:
-        later.append(_with_request(later[-1], loads[request], rounded[request]))
-    for request in order:
-        unsettled = later.pop()
-        free_levels = levels - rounded[request]
-        filling_them = (settled[: free_levels + 1] + unsettled[free_levels::-1]).min()
-        if filling_them + loads[request] > units.capacity:
-            rounded[request] += 1
-        settled = _with_request(settled, loads[request], rounded[request])
-    return np.asarray(rounded)
+    return np.asarray(np.maximum(0, loads * (levels + 1) - 1) // units.capacity)
 
 
 def least_weights(units: LoadUnits, levels_of_loads: Indices, levels: int) -> Indices:
-    """For each level, the least weight of requests that reach it; or any above the capacity."""
-    weights = _no_requests(units.capacity, levels)
+    """Return the least weight of requests that reach each level, or one above the capacity."""
+    weights = np.array([0] + [units.capacity + 1] * levels)
     for load, rise in zip(units.loads, levels_of_loads.tolist(), strict=True):
-        weights = _with_request(weights, load, rise)
+        levels_beneath = np.maximum(0, np.arange(levels + 1) - rise)
+        weights = np.minimum(weights, weights[levels_beneath] + load)
     return weights
-
-
-def _no_requests(capacity: int, levels: int) -> Indices:
-    return np.array([0] + [capacity + 1] * levels)
-
-
-def _with_request(weights: Indices, load: int, rise: int) -> Indices:
-    """One step of the dynamic programme for the knapsack."""
-    levels_beneath = np.maximum(0, np.arange(len(weights)) - rise)
-    return np.asarray(np.minimum(weights, weights[levels_beneath] + load))

@@ -21,7 +21,6 @@ from tsppdl.solver.branch_and_price.formulation.support import Support
 from tsppdl.solver.branch_and_price.lp.master_columns import MasterColumns
 from tsppdl.solver.branch_and_price.lp.master_rows import NO_ROW, MasterRows
 from tsppdl.solver.branch_and_price.lp.perturbation import Perturbation
-from tsppdl.solver.branch_and_price.lp.sparse_cuts import SparseCuts
 from tsppdl.solver.branch_and_price.models.model import NO_EQUATION, Model
 from tsppdl.solver.branch_and_price.parameters import SearchParameters
 from tsppdl.solver.core.highs import DEVEX, STEEPEST_EDGE, BasisStatus, Compressed, Simplex
@@ -96,8 +95,6 @@ class RestrictedMaster:
         first = model.first_columns(self.scaled.values, state.incumbent.tour)
         self.columns = MasterColumns.new(first[:0], np.empty(0, bool))
         self.rows = MasterRows(model)
-        self.idle_solves = np.zeros(model.equation_count, np.intp)
-        """By equation, with load levels: the solves since it last carried flow, or was added."""
         self.simplex.add_columns(np.zeros(1), np.full(1, _UPPER_BOUND))
         self._add_equations(np.arange(model.degree_count), rhs=1.0)
         self.set_costs(self.scaled)
@@ -144,7 +141,7 @@ class RestrictedMaster:
         self._add_equations(needed[rows.row_of_equation[needed] == NO_ROW], rhs=0.0)
         cut_rows = np.broadcast_to(rows.cut_rows, (len(new), len(rows.cuts)))
         entries = Compressed.of(
-            np.hstack([signs * is_entry, rows.cuts.lp_form.weights(new)]),
+            np.hstack([signs * is_entry, rows.cuts.matrix.weights(new)]),
             np.hstack([rows.row_of_equation[equations], cut_rows]),
         )
         is_allowed = permitted(new, self.domain.arcs, self.domain.parents)
@@ -158,7 +155,7 @@ class RestrictedMaster:
         if not new:
             return 0
         self._is_primal_feasible = False
-        matrix = SparseCuts(CutMatrix(new, self._model.contexts))
+        matrix = CutMatrix(new, self._model.contexts)
         artificial = matrix.rhs[:, None]
         weights = np.hstack([artificial, matrix.weights(self.columns.steps).T])
         self.simplex.add_rows(matrix.rhs, np.full(len(new), np.inf), Compressed.of(weights))
@@ -177,15 +174,11 @@ class RestrictedMaster:
         equation_duals = np.zeros(self._model.equation_count)
         equation_duals[rows.equation_in_row[is_equation]] = duals[is_equation]
         cut_duals = np.maximum(duals[rows.cut_rows], 0.0) * rows.cuts.is_enforced
-        rows.cuts.lp_form.restore_loading_duals(equation_duals, cut_duals)
         is_active = cut_duals > 0
         rows.cuts.age[is_active] = 0
 
         used = np.flatnonzero(values[REAL] > _ZERO)
         self.columns.age[used] = 0
-        if self._model.contexts.levels:
-            self.idle_solves += 1
-            self.idle_solves[self.equations_of(self.columns.steps[used])] = 0
         # Where the artificial column ties with the others, they are a solution at a smaller scale.
         real_share = max(1 - values[_ARTIFICIAL], _LEAST_REAL_SHARE)
         scaled_up = values[REAL][used] / real_share
@@ -269,7 +262,6 @@ class RestrictedMaster:
         sides = np.full(len(equations), rhs)
         self.simplex.add_rows(sides, sides, Compressed.of(sides[:, None]))
         self.rows.add_equations(equations)
-        self.idle_solves[equations] = 0
 
     def _enforce_local_cuts(self) -> None:
         """One of another node keeps its row, with a right-hand side that every solution meets."""

@@ -10,7 +10,6 @@ from tsppdl.base.arrays import Indices, Mask
 from tsppdl.solver.branch_and_price.formulation.contexts import Contexts
 from tsppdl.solver.branch_and_price.formulation.cut_matrix import CutMatrix
 from tsppdl.solver.branch_and_price.formulation.cut_rows import CutRow
-from tsppdl.solver.branch_and_price.lp.sparse_cuts import SparseCuts
 from tsppdl.solver.branch_and_price.models.model import NO_EQUATION, Model
 
 NO_ROW = -1
@@ -38,10 +37,6 @@ class MasterCuts:
     @cached_property
     def matrix(self) -> CutMatrix:
         return CutMatrix(self._cuts, self._contexts)
-
-    @cached_property
-    def lp_form(self) -> SparseCuts:
-        return SparseCuts(self.matrix)
 
     def where(self, is_wanted: Mask) -> list[CutRow]:
         return list(compress(self._cuts, is_wanted.tolist()))

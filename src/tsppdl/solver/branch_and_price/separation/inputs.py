@@ -41,7 +41,6 @@ class SeparationRound(NamedTuple):
 
     support: Support
     order: Indices
-    is_thorough: bool
 
 
 Separate = Callable[[SeparationRound], list[CutRow]]

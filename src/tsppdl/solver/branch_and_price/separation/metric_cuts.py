@@ -11,8 +11,6 @@ from itertools import permutations
 import numpy as np
 
 from tsppdl.base.arrays import Floats, Indices
-from tsppdl.problem.loads import LoadUnits
-from tsppdl.solver.branch_and_price.formulation.contexts import Contexts
 from tsppdl.solver.branch_and_price.formulation.cut_rows import ArcCut, CutRow, arc_cut
 from tsppdl.solver.branch_and_price.formulation.support import Support
 from tsppdl.solver.branch_and_price.separation.clusters import Partition
@@ -36,31 +34,14 @@ class MetricCuts:
         return [_MetricLp(self._data, each) for each in self._data.clusters.hierarchy.partitions]
 
     def __call__(self, round_: SeparationRound) -> list[CutRow]:
-        """A partition that has failed seldom yields a cut later, so few rounds try it again."""
-        most_failures = self._data.parameters.metric_cuts.most_failures
-        cuts: list[CutRow] = []
-        for separator in self._separators:
-            if not round_.is_thorough and separator.failures_in_a_row >= most_failures:
-                continue
-            cut = separator.violated(round_.support)
-            if cut:
-                separator.failures_in_a_row = 0
-                cuts.append(cut)
-            else:
-                separator.failures_in_a_row += 1
-        return cuts
+        return [cut for lp in self._separators if (cut := lp.violated(round_.support))]
 
 
-def metric_cut(
-    cluster_of: Indices, distances: Floats, requests: Indices, units: LoadUnits | None
-) -> ArcCut:
-    """For any whole distances of zero or more between the clusters, after their metric closure.
-
-    `units` has the loads of just these requests.
-    """
+def metric_cut(cluster_of: Indices, distances: Floats, requests: Indices) -> ArcCut:
+    """Return the cut for the metric closure of these whole distances between the clusters."""
     distances = _metric_closure(distances)
     visited = _visited_clusters(cluster_of, requests)
-    shortest, _ = optimal_tour(distances[visited[:, None], visited], units)
+    shortest, _ = optimal_tour(distances[visited[:, None], visited])
     definition = {
         "class": "metric",
         "clusters": cluster_of.tolist(),
@@ -69,10 +50,6 @@ def metric_cut(
     }
     is_in_cluster = np.arange(len(distances))[:, None] == cluster_of
     return arc_cut("metric", definition, round(shortest), is_in_cluster, distances[:, cluster_of])
-
-
-def loads_in_levels(contexts: Contexts, requests: Indices) -> LoadUnits:
-    return LoadUnits((0, *contexts.load_levels[requests].tolist()), contexts.levels)
 
 
 class _MetricLp:
@@ -86,11 +63,6 @@ class _MetricLp:
         self._cluster_of = partition.cluster_of
         self._requests = _choose_requests(data, partition)
         self._visited = _visited_clusters(partition.cluster_of, self._requests)
-        self._units = None
-        if data.parameters.cuts.metric_uses_capacity:
-            self._units = loads_in_levels(data.contexts, self._requests)
-        self.failures_in_a_row = 0
-
         count = len(partition.distances)
         self._column_of = np.arange(count * count, dtype=np.int32).reshape(count, count)
         self._simplex = Simplex(data.stop)
@@ -116,10 +88,10 @@ class _MetricLp:
             if crossings @ distances.ravel() > threshold:
                 return None
             between_stops = distances[self._visited[:, None], self._visited]
-            length, tour = optimal_tour(between_stops, self._units)
+            length, tour = optimal_tour(between_stops)
             if length > 1 - _TOUR_TOLERANCE:
                 whole = np.rint(distances / distances.max() * _LARGEST_DISTANCE)
-                cut = metric_cut(cluster_of, whole, self._requests, self._units)
+                cut = metric_cut(cluster_of, whole, self._requests)
                 activity = crossings @ _metric_closure(whole).ravel()
                 return cut if activity < threshold * cut.rhs else None
             walk = self._visited[list(tour)]
@@ -135,9 +107,6 @@ def _choose_requests(data: SeparationData, partition: Partition) -> Indices:
     origin = partition.cluster_of[1 : n + 1]
     destination = partition.cluster_of[n + 1 : -1]
     distance = partition.distances[origin, destination]
-    if data.contexts.levels:
-        haul = distance.clip(0) * data.contexts.load_levels[1:]
-        return 1 + np.argsort(-haul, kind="stable")[: parameters.requests_with_levels]
     # Requests between the same two clusters can travel together, so one stands for them all.
     _, distinct = np.unique(origin * len(partition.distances) + destination, return_index=True)
     longest_first = 1 + distinct[np.argsort(-distance[distinct], kind="stable")]

@@ -8,7 +8,7 @@ from tsppdl.solver.branch_and_price.formulation.cut_rows import CutRow, Definiti
 from tsppdl.solver.branch_and_price.separation.connectivity_cuts import rebuilt_connectivity_cut
 from tsppdl.solver.branch_and_price.separation.context_cuts import context_cut
 from tsppdl.solver.branch_and_price.separation.exit_cuts import exit_cut
-from tsppdl.solver.branch_and_price.separation.metric_cuts import loads_in_levels, metric_cut
+from tsppdl.solver.branch_and_price.separation.metric_cuts import metric_cut
 from tsppdl.solver.branch_and_price.separation.packing_cuts import packing_cut
 
 
@@ -28,6 +28,5 @@ def rebuilt_cut(definition: Definition, contexts: Contexts, units: LoadUnits) ->
         case "metric":
             requests = np.unique(definition["requests"])
             distances = np.array(definition["distances"], float)
-            loads = loads_in_levels(contexts, requests)
-            return metric_cut(np.array(definition["clusters"]), distances, requests, loads)
+            return metric_cut(np.array(definition["clusters"]), distances, requests)
     return None

@@ -7,7 +7,6 @@ import numpy as np
 from tsppdl.base.errors import InputError, unknown_name
 from tsppdl.cuts.arcs import heaviest_walk
 from tsppdl.cuts.flows.compiled_flows import CompiledFlows
-from tsppdl.problem.loads import LoadUnits
 from tsppdl.problem.tour import tour_fault
 from tsppdl.solver.branch_and_price.formulation.contexts import Contexts
 from tsppdl.solver.branch_and_price.formulation.cut_matrix import CutMatrix, activities
@@ -46,17 +45,8 @@ class FamilySeparator:
             parameters=parameters,
             most_cuts=max(parameters.cuts.cuts_per_family, contexts.n // 4),
         )
-        self._for_integer = {
-            family: family.make_separator(self._data)
-            for family in FAMILIES
-            if family.defines_feasibility
-        }
-        data = self._data
-        if not parameters.cuts.rounded_capacity:
-            data = data._replace(units=LoadUnits((0,) * (contexts.n + 1), 0))
-        self._for_fractional = {
-            family: family.make_separator(data) for family in _switched_on(parameters.cuts)
-        }
+        self._separators = {family: family.make_separator(self._data) for family in FAMILIES}
+        self._switched_on = _switched_on(parameters.cuts)
         self._rng = np.random.default_rng(0)
         self._rounds = 0
 
@@ -64,13 +54,13 @@ class FamilySeparator:
         self._rounds += 1
         is_early = self._rounds <= self._parameters.rounds_before_expensive
         found = self._cut_pool.violated(support, self._parameters.min_violation)
-        for family, separate in self._for_fractional.items():
+        for family in self._switched_on:
             methods = family.methods + family.thorough_methods if is_thorough else family.methods
             if self._method not in methods:
                 continue
             if family.is_expensive and is_early and found:
                 continue
-            found += separate(self._round(family, support, is_thorough))
+            found += self._separate(family, support)
         return self._select(found, support)
 
     def enforce_feasibility(self, support: Support) -> list[CutRow]:
@@ -78,16 +68,17 @@ class FamilySeparator:
         if not tour_fault(self._instance, heaviest_walk(support.arcs.x)):
             return []
         found = []
-        for family, separate in self._for_integer.items():
-            found += separate(self._round(family, support, is_thorough=False))
+        for family in FAMILIES:
+            if family.defines_feasibility:
+                found += self._separate(family, support)
         return self._select(found, support)
 
-    def _round(self, family: Family, support: Support, is_thorough: bool) -> SeparationRound:
+    def _separate(self, family: Family, support: Support) -> list[CutRow]:
         self._data.stop.check()
         order = np.arange(1, support.n + 1)
         if family.is_randomised:
             self._rng.shuffle(order)
-        return SeparationRound(support, order, is_thorough)
+        return self._separators[family](SeparationRound(support, order))
 
     def _select(self, found: list[CutRow], support: Support) -> list[CutRow]:
         """The cuts of each family with the greatest efficacy: their violation over their norm."""

@@ -89,7 +89,7 @@ class ReliabilityBranching:
         return scores
 
     def _candidates(self, support: Support) -> Iterator[Candidate]:
-        """The most fractional arcs, parents, edges and numbers of exits from a cluster."""
+        """The most fractional arcs, parents and numbers of exits from a cluster."""
         parameters = self._parameters
         steps = support.steps
         x = support.arcs.x
@@ -102,26 +102,11 @@ class ReliabilityBranching:
         for pair in self._fractional_cells(parents, tops, steps.block, most):
             yield Candidate(ParentDecision(*pair), parents.item(pair))
 
-        if parameters.edge_candidates:
-            yield from self._edge_candidates(support)
-
         sets = self._clusters.hierarchy.sets
         exits = support.exits(sets)
         for place in self._most_fractional(exits % 1, parameters.set_candidates):
             vertices = tuple(np.flatnonzero(sets[place]).tolist())
             yield Candidate(SetDecision(vertices, int(exits[place]) + 1), exits[place] % 1)
-
-    def _edge_candidates(self, support: Support) -> Iterator[Candidate]:
-        """Two stops are left twice unless an edge joins them. No trip escapes that by reversing."""
-        steps = support.steps
-        x = support.arcs.x
-        both_ways = x + x.T
-        is_edge = (steps.tail > 0) & (steps.head < len(x) - 1)
-        lower = np.minimum(steps.tail, steps.head)[is_edge]
-        higher = np.maximum(steps.tail, steps.head)[is_edge]
-        most = self._parameters.edge_candidates
-        for edge in self._fractional_cells(both_ways, lower, higher, most):
-            yield Candidate(SetDecision(edge, exits=2), 1 - both_ways.item(edge))
 
     def _fractional_cells(
         self, square: Floats, rows: Indices, columns: Indices, most: int

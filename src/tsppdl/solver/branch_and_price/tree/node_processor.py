@@ -1,6 +1,5 @@
 """One thread's work on a node: column generation and separation in turn, and then branching."""
 
-import math
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -24,7 +23,7 @@ from tsppdl.solver.core.search_state import SearchState
 
 
 class SharedParts(NamedTuple):
-    """What the node processors of one tree have in common. No tree follows one that `is_finest`."""
+    """What the node processors of one tree have in common."""
 
     state: SearchState
     method: str
@@ -33,7 +32,6 @@ class SharedParts(NamedTuple):
     cut_pool: CutPool
     pseudocosts: Pseudocosts
     parameters: SearchParameters
-    is_finest: bool
     steering: Steering | None
 
 
@@ -48,15 +46,12 @@ class NodeProcessor:
     """It has one LP, which it moves from node to node."""
 
     def __init__(self, shared: SharedParts) -> None:
-        state, method, model, clusters, cut_pool, pseudocosts, parameters, is_finest, steering = (
-            shared
-        )
+        state, method, model, clusters, cut_pool, pseudocosts, parameters, steering = shared
         self._incumbent = state.incumbent
         self._statistics = state.statistics
         self._cut_pool = cut_pool
         self._pseudocosts = pseudocosts
         self._parameters = parameters
-        self._is_finest = is_finest
         self._has_levels = model.contexts.levels > 0
         self.lp = ColumnGeneration(state, model, parameters)
         self._ageing = Ageing(self.lp.master, model, parameters.ageing)
@@ -163,28 +158,17 @@ class NodeProcessor:
         """No cuts once they tail off, though the root then gets one thorough round more."""
         parameters = self._parameters.cuts
         window = parameters.root_window if is_root else parameters.tree_window
-        min_gain = (self._root_min_gain(gap) if is_root else parameters.tree_min_gain) * gap
+        at_root = parameters.levels_min_gain if self._has_levels else parameters.root_min_gain
+        min_gain = (at_root if is_root else parameters.tree_min_gain) * gap
         tails_off = has_tailed_off(values_by_round, window, min_gain)
         is_spent = tails_off and has_tailed_off(values_by_round[:-1], window, min_gain)
-        now = len(values_by_round) - 1
         support = solution.support
         cuts = []
         if not solution.is_artificial:
-            is_thorough_due = is_root and now % parameters.thorough_every == 0
-            if not tails_off and not is_thorough_due:
+            if not tails_off:
                 cuts = self._separator.separate(support, is_thorough=False)
             if is_root and not cuts and not is_spent:
                 cuts = self._separator.separate(support, is_thorough=True)
         if support.is_integer and not cuts:
             cuts = self._separator.enforce_feasibility(support)
         return cuts
-
-    def _root_min_gain(self, gap: float) -> float:
-        """Cuts are a slow way to close a wide gap, if more levels can do it."""
-        parameters = self._parameters.cuts
-        if not self._has_levels:
-            return parameters.root_min_gain
-        tour_value = math.ldexp(abs(self._incumbent.length), self.lp.master.scaled.scale)
-        if not self._is_finest and gap > parameters.wide_gap * tour_value:
-            return parameters.wide_min_gain
-        return parameters.levels_min_gain

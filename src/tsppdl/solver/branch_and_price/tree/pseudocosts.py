@@ -14,9 +14,9 @@ class _Mean(NamedTuple):
     observations: int = 0
     value: float = 0.0
 
-    def including(self, observed: float, least_weight: float) -> "_Mean":
-        weight = max(1 / (self.observations + 1), least_weight)
-        return _Mean(self.observations + 1, self.value + weight * (observed - self.value))
+    def including(self, observed: float) -> "_Mean":
+        count = self.observations + 1
+        return _Mean(count, self.value + (observed - self.value) / count)
 
 
 _UNTRIED = _Mean(value=1e30)  # so that each kind of decision is tried soon
@@ -26,20 +26,19 @@ class Pseudocosts:
     """All threads share them. A decision that has none gets the mean of its kind.
 
     A gain is taken to grow with the square root of the change, which fits these LPs better than
-    the usual proportion. Later observations count for more.
+    the usual proportion.
     """
 
-    def __init__(self, latest_weight: float) -> None:
-        self._latest_weight = latest_weight
+    def __init__(self) -> None:
         self._means: dict[tuple[Decision | type[Decision], bool], _Mean] = {}
 
     def record(self, decision: Decision, yes: bool, fraction: float, gain: float) -> None:
         self._observe(decision, yes, gain / _root_of_change(yes, fraction))
 
     def _observe(self, decision: Decision, yes: bool, observed: float) -> None:
-        for subject, least_weight in ((decision, self._latest_weight), (type(decision), 0.0)):
+        for subject in (decision, type(decision)):
             mean = self._means.get((subject, yes), _Mean())
-            self._means[subject, yes] = mean.including(observed, least_weight)
+            self._means[subject, yes] = mean.including(observed)
 
     def to_log(self) -> list[dict[str, Any]]:
         """Those of the latest decisions."""

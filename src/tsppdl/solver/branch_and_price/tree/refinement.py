@@ -1,4 +1,4 @@
-"""Chooses how finely to model the load, by letting trees with different levels compete.
+"""Trees with different load levels compete for the work.
 
 More levels give a better bound at the root, and slower nodes. Which is worth more depends on the
 instance, so it is measured. A tree's bound rises by about the same amount each time that its work
@@ -24,11 +24,10 @@ class _Point(NamedTuple):
 
 
 class Contender:
-    """A tree, and how far it was after each of its turns. The first turn is its root."""
+    """A contender is a tree with its work and bound after each turn, of which the root is one."""
 
-    def __init__(self, tree: SearchTree, all_contenders: Sequence["Contender"]) -> None:
+    def __init__(self, tree: SearchTree) -> None:
         self.tree = tree
-        self._all_contenders = all_contenders
         self.history: list[_Point] = []
 
     @property
@@ -43,15 +42,8 @@ class Contender:
         self.history.append(_Point(self.tree.work, self.tree.bound))
 
     @property
-    def gain_per_doubling(self) -> float:
-        """A tree that is too young to tell is expected to do as well as any has done."""
-        if _MEASURED_GROWTH * self.root.work <= self.latest.work:
-            return self.measured_gain
-        return max(contender.measured_gain for contender in self._all_contenders)
-
-    @property
-    def measured_gain(self) -> float:
-        """For each doubling of its work, of late. It is 0 for a tree that is only a root."""
+    def gain(self) -> float:
+        """The recent rise of its bound for each doubling of its work, which is 0 at the root."""
         now = self.latest
         earlier = [point for point in self.history if _MEASURED_GROWTH * point.work <= now.work]
         then = earlier[-1] if earlier else self.root
@@ -59,9 +51,11 @@ class Contender:
             return 0.0
         return (now.bound - then.bound) / math.log2(now.work / then.work)
 
-    def projected_bound(self, more_work: float) -> float:
+    def projected_bound(self, more_work: float, best_gain: float) -> float:
+        """Return its bound after more work. If it is too young to tell, it has the best gain."""
+        is_young = self.latest.work < _MEASURED_GROWTH * self.root.work
         doublings = min(math.log2(1 + more_work / self.latest.work), _MOST_DOUBLINGS)
-        return self.latest.bound + self.gain_per_doubling * doublings
+        return self.latest.bound + (best_gain if is_young else self.gain) * doublings
 
 
 class Turn(NamedTuple):
@@ -73,10 +67,7 @@ class Turn(NamedTuple):
 
 
 class Refinement:
-    """Hands out turns. It begins with the coarsest model, which gives a bound soonest.
-
-    A search that is resumed begins with its best tree, and knows only the roots of coarser ones.
-    """
+    """This hands out the turns. It begins with the coarsest model, which gives a bound soonest."""
 
     def __init__(
         self,
@@ -89,101 +80,49 @@ class Refinement:
         self._new_tree = new_tree
         self._parameters = parameters
         self._levels = levels
-        self.contenders: list[Contender] = []
-        self.contenders.append(Contender(new_tree(levels[0]), self.contenders))
-        self._coarser_roots: list[float] = []
+        self.contenders = [Contender(new_tree(levels[0]))]
 
     def to_log(self, kept: SearchTree) -> dict[str, Any]:
-        place = [contender.tree for contender in self.contenders].index(kept)
-        roots = [contender.root.bound for contender in self.contenders[:place]]
-        history = self.contenders[place].history
-        return {
-            "coarser_roots": self._coarser_roots + roots,
-            "history": [point._asdict() for point in history if point.bound < math.inf],
-        }
+        [history] = [each.history for each in self.contenders if each.tree is kept]
+        return {"history": [point._asdict() for point in history if point.bound < math.inf]}
 
     def resume(self, tree: SearchTree, logged: Mapping[str, Any]) -> None:
+        """Make the tree of a checkpoint the only contender, with just finer levels to come."""
         levels = tree.contexts.levels
         self._levels = [levels, *(finer for finer in self._levels if finer > levels)]
-        self._coarser_roots = list(map(float, logged.get("coarser_roots", ())))
-        contender = Contender(tree, self.contenders)
+        contender = Contender(tree)
         for point in logged.get("history", ()):
             if work := amount(point["work"]):
                 contender.history.append(_Point(work, float(point["bound"])))
         tree.earlier_work = contender.latest.work
-        self.contenders[:] = [contender]
-
-    @property
-    def _root_bounds(self) -> list[float]:
-        return self._coarser_roots + [contender.root.bound for contender in self.contenders]
+        self.contenders = [contender]
 
     @property
     def work(self) -> float:
         return sum(contender.latest.work for contender in self.contenders)
 
     def next_turn(self) -> Turn:
+        """Give a new tree a trial, and then start a finer tree or grow the most promising one."""
+        parameters = self._parameters
         newest = self.contenders[-1]
         if not newest.history:
             return Turn(newest, until_work=0.0, expected_work=0.0)
-        horizon = self._parameters.horizon * self.work
-        best = max(self.contenders, key=lambda contender: contender.projected_bound(horizon))
-        outsiders = [each for each in self.contenders if self._may_finish_first(each, horizon)]
-        if outsiders:
-            best = outsiders[0]
-        elif self._should_try_branching(newest):
-            best = newest
-        elif self._should_refine(best, horizon):
-            finer_root_work = self._finer_root_work()
-            finer = Contender(self._new_tree(self._levels[len(self.contenders)]), self.contenders)
-            finer.tree.cut_pool.inherit(newest.tree.cut_pool)
-            self.contenders.append(finer)
-            return Turn(finer, until_work=0.0, expected_work=finer_root_work)
-        more_work = self._parameters.turn_growth * best.latest.work
+        horizon = parameters.horizon * self.work
+        best_gain = max(contender.gain for contender in self.contenders)
+        projected = {each: each.projected_bound(horizon, best_gain) for each in self.contenders}
+        best = max(projected, key=projected.__getitem__)
+        count = len(self.contenders)
+        if count < len(self._levels):
+            more_contexts = (self._levels[count] + 1) / (self._levels[count - 1] + 1)
+            finer_root_work = newest.root.work * more_contexts
+            # If the last levels have not paid, more must wait until they are cheap to try.
+            is_worthwhile = best is newest or finer_root_work < parameters.trial_share * self.work
+            if newest.latest.work - newest.root.work < parameters.trial_share * finer_root_work:
+                best = newest
+            elif is_worthwhile and projected[best] < self._state.target_bound:
+                finer = Contender(self._new_tree(self._levels[count]))
+                finer.tree.cut_pool.inherit(newest.tree.cut_pool)
+                self.contenders.append(finer)
+                return Turn(finer, until_work=0.0, expected_work=finer_root_work)
+        more_work = parameters.turn_growth * best.latest.work
         return Turn(best, best.latest.work + more_work, more_work)
-
-    def _may_finish_first(self, contender: Contender, horizon: float) -> bool:
-        """A coarse tree's nodes are so cheap that it may give the proof from far behind."""
-        now = contender.latest
-        if now.work >= self._parameters.outsider_share * self.work:
-            return False
-        hoped_for = contender.measured_gain * math.log2(1 + horizon / now.work)
-        return now.bound + hoped_for >= self._state.target_bound
-
-    def _should_try_branching(self, newest: Contender) -> bool:
-        """A new root gets a turn at once, unless more levels are plainly the better course."""
-        target = self._state.target_bound
-        gap = target - newest.root.bound
-        if len(self._root_bounds) == 1 and len(self._levels) > 1:
-            trial_work = self._parameters.first_trial_share * self._finer_root_work()
-            is_on_trial = len(newest.history) == 1 or newest.latest.work < trial_work
-            return is_on_trial and gap < self._parameters.first_trial_gap * abs(target)
-        if len(newest.history) > 1:
-            return False
-        is_near = gap < self._parameters.trial_gap * abs(target)
-        return is_near or self._last_refinement_gain() < self._parameters.plain_gain * gap
-
-    def _should_refine(self, best: Contender, horizon: float) -> bool:
-        """Not while branching may finish."""
-        if len(self.contenders) == len(self._levels):
-            return False
-        gap = self._state.target_bound - best.latest.bound
-        branching_gain = best.projected_bound(horizon) - best.latest.bound
-        if branching_gain >= gap:
-            return False
-        if self._last_refinement_gain() > self._parameters.worthwhile_gain * best.gain_per_doubling:
-            return True
-        # It is unlikely to pay, so it waits until it would be a small part of the whole search.
-        return self._finer_root_work() < self._parameters.long_shot_share * self.work
-
-    def _finer_root_work(self) -> float:
-        finer = len(self.contenders)
-        more_contexts = (self._levels[finer] + 1) / (self._levels[finer - 1] + 1)
-        return float(self.contenders[-1].root.work * more_contexts**self._parameters.root_exponent)
-
-    def _last_refinement_gain(self) -> float:
-        levels = self.contenders[-1].tree.contexts.levels
-        is_judged = len(self._root_bounds) > 2 or levels >= self._parameters.fewest_judged_levels
-        if len(self._root_bounds) < 2 or not is_judged:
-            return math.inf
-        *_, coarser, newest = self._root_bounds
-        return newest - coarser

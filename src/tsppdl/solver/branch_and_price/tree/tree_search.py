@@ -47,10 +47,10 @@ class TreeSearch:
         self._is_nesting = method == "nesting"
         self._parameters = parameters
         self._clusters = Clusters(state.instance, parameters.metric_cuts.most_clusters)
-        self._levels = [0]
-        if self._is_nesting:
-            self._levels = level_sequence(state.instance.units, parameters.levels)
-        self._refinement = Refinement(state, self._levels, self._new_tree, parameters.levels)
+        levels = (
+            level_sequence(state.instance.units, parameters.levels) if self._is_nesting else [0]
+        )
+        self._refinement = Refinement(state, levels, self._new_tree, parameters.levels)
 
     @property
     def trees(self) -> list[SearchTree]:
@@ -131,9 +131,8 @@ class TreeSearch:
             model=model,
             clusters=self._clusters,
             cut_pool=CutPool(contexts, parameters.cuts.pool_size),
-            pseudocosts=Pseudocosts(parameters.branching.latest_weight),
+            pseudocosts=Pseudocosts(),
             parameters=parameters,
-            is_finest=contexts.levels >= self._levels[-1],
             steering=self._steering,
         )
         return SearchTree(shared, root)
