@@ -8,7 +8,6 @@ the cuts that use the capacity. A result that contradicts a reference value is a
 
 from dataclasses import replace
 from functools import cache, partial
-from itertools import product
 from statistics import fmean
 from typing import NamedTuple
 
@@ -112,27 +111,22 @@ def root_gap(search):
 def ideas(options, pool):
     family = Family(max(options.vertices), "mixed")
     rows = []
-    for rounded_capacity, metric_uses_capacity in product((True, False), repeat=2):
-        cuts = replace(
-            WITH_CAPACITY.cuts,
-            rounded_capacity=rounded_capacity,
-            metric_uses_capacity=metric_uses_capacity,
-        )
+    for switched_off in ((), ("load", "packing")):
+        cuts = replace(WITH_CAPACITY.cuts, switched_off=switched_off)
         solver = partial(solve_with, parameters=replace(WITH_CAPACITY, cuts=cuts))
         searches = searches_of(
             family, options.sources, pool, solver=solver, time_limit=options.idea_seconds
         ).values()
         rows.append(
             (
-                "yes" if rounded_capacity else "no",
-                "yes" if metric_uses_capacity else "no",
+                "no" if switched_off else "yes",
                 sum(search.certified_optimal for search in searches),
                 fmean(root_gap(search) for search in searches),
                 fmean(gap(search.certified_bound, search) for search in searches),
             )
         )
-    switches = "load and packing cuts", "capacity in metric cuts"
-    print_table((*switches, "certified", "mean gap at the root, %", "at the end, %"), rows)
+    gaps = "mean gap at the root, %", "at the end, %"
+    print_table(("load and packing cuts", "certified", *gaps), rows)
 
 
 def main():

@@ -44,9 +44,15 @@ class Run(NamedTuple):
 
 RUNS = [
     Run(
+        "beside_release",
+        f"{sys.executable} --only solve-stacks tour --seeds 1 --scale 0.2",
+        r"solve-stacks \| 9 \| 9 \| 9 \|.* tour \| 9 \|",
+        needs_data=False,
+    ),
+    Run(
         "capacity",
         f"{ONE_CARRABS} --tour-seconds 0.05",
-        r"25 \| kilograms \| 1 \|.* on \d of 2 .* no \| no \| 1 \|",
+        r"25 \| kilograms \| 1 \|.* on \d of 2 .* \| no \| 1 \|",
     ),
     Run(
         "confirm_references",
