@@ -1,4 +1,4 @@
-"""Bounds, tours and proven optima for the pickup-and-delivery TSP with LIFO loading.
+"""This package finds bounds, tours and optima for the pickup-and-delivery TSP with LIFO loading.
 
 The names in `__all__` and those in `tsppdl.plugins` are the public API; all else may change.
 """

@@ -1,3 +1,3 @@
-"""The version, and nothing else: source digests leave this file out."""
+"""This module holds only the version, because source digests leave it out."""
 
 __version__ = "0.2.0"

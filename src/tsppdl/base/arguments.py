@@ -1,4 +1,4 @@
-"""Checks of what a program passes to the public functions. Each error says what to pass."""
+"""These functions check the arguments of the public functions. Each error says what to pass."""
 
 import os
 import reprlib

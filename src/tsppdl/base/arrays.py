@@ -1,4 +1,4 @@
-"""Names for the kinds of array that pass between modules."""
+"""These aliases name the kinds of array that pass between modules."""
 
 import numpy as np
 from numpy.typing import NDArray

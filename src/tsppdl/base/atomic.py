@@ -45,7 +45,7 @@ def write_atomically(path: FilePath, content: str | bytes, *, durably: bool = Fa
 
 
 def require_writable(path: FilePath) -> None:
-    """Raise the error that `write_atomically` would, as far as it shows now. Leave no trace."""
+    """Raise any error that `write_atomically` can be foreseen to raise, and leave no file."""
     with _writing_to(path):
         if Path(path).is_dir():
             raise OSError(errno.EISDIR, os.strerror(errno.EISDIR))
@@ -83,7 +83,7 @@ def drafts_of(target: Path) -> list[Path]:
 
 
 def _descriptor_named_by(path: FilePath) -> int | None:
-    """Return 1 for /dev/stdout, and so on. The shell may have opened its file for appending."""
+    """Return the descriptor, such as 1 for /dev/stdout, whose file may be open for appending."""
     place = Path(path)
     for _ in range(_MOST_LINKS):
         if place.name.isdecimal() and place.parent.resolve() == Path("/dev/fd").resolve():

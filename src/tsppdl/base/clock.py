@@ -1,4 +1,4 @@
-"""CPU time, wall time and the time limit of one run."""
+"""A clock measures the CPU time and the wall time of one run, and keeps its time limit."""
 
 import math
 import time
@@ -11,11 +11,11 @@ from tsppdl.base.errors import InputError
 
 
 class TimeLimitReached(Exception):
-    """Unwinds a run whose wall-clock limit has passed."""
+    """This exception unwinds a run whose wall-clock limit has passed."""
 
 
 def finite_seconds(limit: object) -> float | None:
-    """A caller's time limit as a plain float; None if there is none, or it is infinite."""
+    """Validate a time limit and return it as a float, or None if it is absent or infinite."""
     if limit is None:
         return None
     if isinstance(limit, bool) or not isinstance(limit, Real) or not float(limit) > 0:
@@ -29,9 +29,9 @@ class Elapsed(NamedTuple):
 
 
 class Clock:
-    """Starts when it is made. `limit` is in wall-clock seconds from then, None for no limit.
+    """A clock starts when it is made, and allows `limit` wall-clock seconds from then, if given.
 
-    It shows the times of the `earlier` parts of a run as well.
+    Its readings include the `earlier` times of a resumed run.
     """
 
     def __init__(self, limit: float | None = None, earlier: Elapsed | None = None) -> None:

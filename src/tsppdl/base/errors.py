@@ -1,20 +1,20 @@
-"""The errors that reach users as a short message, with no traceback."""
+"""These errors reach users as a short message, with no traceback."""
 
 from collections.abc import Iterable
 from os import PathLike
 
 
 class TsppdlError(Exception):
-    """A fault that the user can put right."""
+    """This is the base class of the faults that the user can put right."""
 
 
 class InputError(TsppdlError, ValueError):
-    """A bad file, setting or argument. Reads `file:line: cause` where those are known.
+    """A file, setting or argument is bad. The message reads `file:line: cause` if those are known.
 
     Attributes:
         cause: What is wrong.
         path: The file at fault, or None.
-        line: Its line, from 1, or None.
+        line: The line at fault, counted from 1, or None.
     """
 
     def __init__(
@@ -30,7 +30,7 @@ class SolverError(TsppdlError):
 
 
 def unknown_name(what: str, name: object, known: Iterable[object]) -> str:
-    """A message that suggests the nearest known name, or else lists them."""
+    """Return a message that suggests the nearest known name, or else lists them all."""
     from difflib import get_close_matches
 
     names = [str(choice) for choice in known]

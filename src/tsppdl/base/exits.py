@@ -1,4 +1,4 @@
-"""How commands and pipeline jobs end when they fail: a short message, and no traceback."""
+"""Commands and pipeline jobs that fail end here, with a short message and no traceback."""
 
 import os
 import sys
@@ -61,7 +61,7 @@ def tell_error(error: BaseException) -> None:
 
 @contextmanager
 def plain_notices() -> Iterator[None]:
-    """Each notice as one line on standard error, however Python's warnings are set."""
+    """Print each notice as one line on standard error, however Python's warnings are set."""
     with warnings.catch_warnings():
         show_other = warnings.showwarning
 

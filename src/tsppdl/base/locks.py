@@ -1,4 +1,4 @@
-"""Locks between processes. The system drops them when a process ends, so a kill leaves none."""
+"""Processes take these locks. The system drops them when a process ends, even by a kill."""
 
 import os
 import threading
@@ -14,12 +14,12 @@ if TYPE_CHECKING:
     from filelock import BaseFileLock
 
 RUN_LOCK = "TSPPDL_RUN_LOCK"
-"""The environment variable that tells a job the lock file of the run that started it."""
+"""This environment variable tells a job the lock file of the run that started it."""
 _KILLED = 137  # the exit code that a shell reports after SIGKILL
 
 
 def take_lock(lock_file: Path, what: str, path: FilePath) -> "BaseFileLock":
-    """For the use of `path`, which is a `what`. It is refused at once if another run has it."""
+    """Lock `path`, which messages call a `what`. Raise at once if another run holds the lock."""
     from filelock import FileLock, Timeout  # which takes as long to import as a small solve
 
     lock = FileLock(lock_file, timeout=0, fallback_to_soft=False)  # a soft lock outlives a kill

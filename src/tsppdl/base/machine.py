@@ -1,4 +1,4 @@
-"""The processor, how many of its cores this process may keep busy, and the memory it has used."""
+"""These functions report the processor, the usable cores and this process's peak memory."""
 
 import math
 import os
@@ -8,7 +8,7 @@ from contextlib import suppress
 from pathlib import Path
 
 COMPILE_ALONE = "TSPPDL_COMPILE_ALONE"
-"""The environment variable that keeps a process from compiling on other cores too."""
+"""This environment variable keeps a process from compiling on other cores too."""
 
 
 def processor() -> str:
@@ -16,7 +16,7 @@ def processor() -> str:
 
 
 def peak_megabytes() -> int | None:
-    """None except on Linux. `getrusage` would count what the parent held when it forked."""
+    """Return the peak memory on Linux, else None. `getrusage` would count the parent's too."""
     peak = _field("/proc/self/status", "VmHWM")
     return math.ceil(int(peak.removesuffix("kB")) / 1024) if peak else None
 
@@ -28,7 +28,7 @@ def _field(path: str, name: str) -> str | None:
 
 
 def usable_cores(root: Path = Path("/")) -> int:
-    """The least of the CPU affinity and every cgroup quota above this process, and at least 1."""
+    """Return the least of the CPU affinity and this process's cgroup quotas, but at least 1."""
     allowed = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     return max(1, min([allowed or 1, *_quotas(root)]))
 

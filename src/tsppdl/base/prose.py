@@ -1,4 +1,4 @@
-"""Lists, counts and figures as they are written in a sentence."""
+"""These functions write lists, counts and figures as they appear in a sentence."""
 
 import math
 from collections.abc import Iterable
@@ -9,7 +9,7 @@ _BOUND_DIGITS = 10  # significant ones, or more where the whole part is longer
 
 
 def listing(items: Iterable[object]) -> str:
-    """The distinct items: "a, b and c"."""
+    """Join the distinct items in the form "a, b and c"."""
     words = list(dict.fromkeys(map(str, items)))
     return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
@@ -19,12 +19,12 @@ def counted(count: int, noun: str) -> str:
 
 
 def visible(text: str) -> str:
-    """Text from a file must not be able to move the cursor, or to start a line of its own."""
+    """Replace unprintable characters, so that a file's text cannot move the cursor or add lines."""
     return "".join(c if c.isprintable() else " " if c.isspace() else ascii(c)[1:-1] for c in text)
 
 
 def lower_bound_text(bound: float | Fraction, decimals: int | None = None) -> str:
-    """A lower bound, rounded down so that what is printed is a lower bound too.
+    """Format a lower bound, rounded down so that what is printed is a lower bound too.
 
     It has exactly `decimals` decimal places. By default it has ten significant digits, less any
     zeros at the end, and all of its whole part. A float counts as its shortest decimal, which is
@@ -45,12 +45,12 @@ def lower_bound_text(bound: float | Fraction, decimals: int | None = None) -> st
 
 
 def length_text(length: float) -> str:
-    """A tour's length, with every digit that it takes to read the same float back."""
+    """Format a tour's length, with every digit that it takes to read the same float back."""
     return f"{Decimal(repr(float(length))):f}".removesuffix(".0")
 
 
 def gap_text(percent: float, decimals: int = 2) -> str:
-    """A gap in percent, with no percent sign. Only a gap that is closed reads as zero."""
+    """Format a gap in percent, with no percent sign. Only a closed gap reads as zero."""
     smallest = 10.0**-decimals
     if 0 < percent < smallest:
         return f"<{smallest:.{decimals}f}"

@@ -1,4 +1,4 @@
-"""Digests of source code, with everything of ours that the code imports."""
+"""These functions hash source code, together with all of our modules that it imports."""
 
 import hashlib
 import re
@@ -15,16 +15,13 @@ _IMPORT = re.compile(rb"^ *(?:from (tsppdl\S*) import (\([^)]*\)|.*)|import (tsp
 
 @cache
 def source_digest(*roots: Path) -> str:
-    """Changes whenever one of these files does, or any module that they reach by imports."""
+    """Return a digest that changes with these files, and with any of our modules they import."""
     contents = sorted(hashlib.sha256(_content(path)).digest() for path in imported_files(*roots))
     return hashlib.sha256(b"".join(contents)).hexdigest()[:16]
 
 
 def imported_files(*roots: Path) -> set[Path]:
-    """The roots, and the files of our modules that they import, directly or not.
-
-    The file that holds the version is left out.
-    """
+    """Return the roots and all our files that they reach by imports, except the version file."""
     found: set[Path] = set()
     waiting = list(roots)
     while waiting:

@@ -1,4 +1,4 @@
-"""The one place where users' files become text, however they were saved."""
+"""This is the one place where users' files become text, however they were saved."""
 
 import codecs
 import gzip
@@ -41,7 +41,7 @@ def decode(data: bytes, path: FilePath) -> str:
 
 
 def read_bytes(path: FilePath) -> bytes:
-    """The file's content, unpacked if it is gzipped."""
+    """Return the file's content, unpacked if it is gzipped."""
     try:
         if Path(path).stat().st_size > MAX_FILE_BYTES:
             raise InputError(_TOO_LARGE, path)
@@ -54,12 +54,12 @@ def read_bytes(path: FilePath) -> bytes:
 
 
 def is_archive(data: bytes) -> bool:
-    """A zip file, as an .xlsx workbook is, or the container of an older workbook."""
+    """Return whether the data is a zip file, such as an .xlsx workbook, or an older workbook."""
     return data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
 
 
 class TextFile:
-    """Text that is decoded on demand, so that a huge file can be refused by its first lines.
+    """A text file is decoded on demand, so that a huge one can be refused by its first lines.
 
     `encoding` is for a file that does not show its own. `start` holds the first lines.
     """
@@ -84,7 +84,7 @@ class TextFile:
         return self._read(None)
 
     def lines(self) -> Iterator[str]:
-        """Each with its newline, which only the last may lack."""
+        """Yield each line with its newline, which only the last may lack."""
         stream = self._stream()
         number = 0
         try:
@@ -143,7 +143,7 @@ def join_up_to_limit(blocks: Iterable[bytes], path: FilePath) -> bytes:
 
 
 def _encoding_of(data: bytes, stated: str | None) -> str | None:
-    """What the file shows, or else what the user states. None if it has to be guessed."""
+    """Return the encoding that the data shows, or else the stated one, or None if unknown."""
     for mark, name in _MARKED_ENCODINGS:
         if data.startswith(mark):
             return name

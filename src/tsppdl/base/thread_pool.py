@@ -1,4 +1,4 @@
-"""Threads that share a list of tasks. The caller's thread is one of them."""
+"""A thread pool shares a list of tasks among threads, of which the caller's is one."""
 
 import threading
 from collections.abc import Callable, Iterable
@@ -10,7 +10,7 @@ Task = TypeVar("Task")
 
 
 class ThreadPool:
-    """Up to `threads` threads: if the system refuses to start one, the others do its tasks."""
+    """A pool has up to `threads` threads. If one cannot be started, the others do its tasks."""
 
     def __init__(self, threads: int) -> None:
         self.threads = threads

@@ -1,1 +1,1 @@
-"""The `tsppdl` command."""
+"""These modules implement the `tsppdl` command."""

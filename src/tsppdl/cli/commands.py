@@ -1,4 +1,4 @@
-"""What each command does. Solvers load only once the input has been read."""
+"""These functions run the commands. They load a solver only once the input has been read."""
 
 import json
 from argparse import Namespace

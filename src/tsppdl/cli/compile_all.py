@@ -1,4 +1,4 @@
-"""`tsppdl compile`: every kernel that any command can need, ahead of its first use."""
+"""`tsppdl compile` compiles every kernel that any command can need, ahead of its first use."""
 
 from pathlib import Path
 
@@ -11,7 +11,7 @@ from tsppdl.solver.dynamic_programming.warm_up import all_kernels as kernels_for
 
 
 def compile_all() -> Path | None:
-    """Returns the folder that has got the code, or None if all of it was in the cache."""
+    """Compile all kernels. Return the folder that they went to, or None if all were cached."""
     folder = writable_cache_folder()
     was_cold = []
 

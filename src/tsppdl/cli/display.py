@@ -1,4 +1,4 @@
-"""Progress and results, for people."""
+"""This module formats progress and results for people to read."""
 
 import math
 import sys
@@ -30,10 +30,10 @@ _PLAN_WIDTH = 60  # in characters, for all stacks together
 
 
 class ProgressLine:
-    """Prints the bound, the incumbent and the gap to standard error, at most once a second."""
+    """This callback prints the bounds and the gap to standard error, at most once a second."""
 
     def __init__(self, *, is_endless: bool = False) -> None:
-        """If the search has no limit, the line says now and then how to stop it."""
+        """Set up the line. If the search `is_endless`, it says now and then how to stop it."""
         self._next_at = 0.0
         self._hint_at = _HINT_SECONDS if is_endless else math.inf
 
@@ -48,7 +48,7 @@ class ProgressLine:
 
 
 def announcing_compilation() -> AbstractContextManager[None]:
-    """On a terminal, where a silent first run would look stuck."""
+    """Announce the first compilation on a terminal, where a silent first run would look stuck."""
 
     def announce() -> None:
         if sys.stderr.isatty():
@@ -58,7 +58,7 @@ def announcing_compilation() -> AbstractContextManager[None]:
 
 
 def tell_what_was_read(instance: Instance) -> None:
-    """So that a planner sees 1.2 where they meant 1,200, before the search starts."""
+    """Summarise the input before the search, so that a planner sees 1.2 where they meant 1,200."""
     for line in (_requests_read(instance), _loads_read(instance), _costs_read(instance)):
         tell(f"tsppdl: read: {visible(line)}")
 
@@ -100,7 +100,7 @@ def _loads_read(instance: Instance) -> str:
 
 
 def _costs_read(instance: Instance) -> str:
-    """Each arc between two different places counts once, however many stops they have."""
+    """Describe the costs. An arc between two places counts once, however many stops they have."""
     reading = instance.reading
     places = places_of(instance)
     vertices = list({place: vertex for vertex, place in enumerate(places)}.values())
@@ -230,7 +230,7 @@ def _route_table(stops: Sequence[Mapping[str, Any]]) -> str:
 
 
 def _stack_text(requests: Sequence[str], width: int) -> str:
-    """From the bottom up. If they do not fit, a count stands for the lowest."""
+    """List a stack from the bottom up. If it is too wide, a count replaces the lowest requests."""
     hidden = 0
     text = " | ".join(requests)
     while len(text) > width and hidden + 1 < len(requests):

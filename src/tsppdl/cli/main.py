@@ -1,4 +1,4 @@
-"""The command line's grammar. It imports no solver, so that --help and mistakes are quick."""
+"""This module parses the command line. It imports no solver, so --help and mistakes are quick."""
 
 import argparse
 import os
@@ -27,7 +27,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _parse(arguments: Sequence[str] | None) -> argparse.Namespace:
-    """argparse misses an optional positional argument that comes after a flag."""
+    """Parse the arguments, including a result for `plot` after a flag, which argparse misses."""
     options, rest = (parser := _parser()).parse_known_args(arguments)
     if options.command == "plot" and rest and not (options.result or rest[0].startswith("-")):
         options.result = rest.pop(0)

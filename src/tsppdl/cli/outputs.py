@@ -1,4 +1,4 @@
-"""Where a command's results go: standard output and files, each on its own."""
+"""A command writes its results to standard output and to files, each independently."""
 
 import sys
 from argparse import Namespace
@@ -13,7 +13,7 @@ _OUTPUT_OPTIONS = ("checkpoint", "write_tour", "write_route", "output")
 
 
 def require_outputs(options: Namespace) -> None:
-    """Before any work is done, refuse a path that cannot be written or must not be."""
+    """Refuse, before any work is done, an output path that cannot be written or must not be."""
     taken = [path for key in _INPUT_OPTIONS if (path := vars(options).get(key))]
     for key in _OUTPUT_OPTIONS:
         output = vars(options).get(key)
@@ -30,7 +30,7 @@ def require_outputs(options: Namespace) -> None:
 
 
 def show(text: str) -> None:
-    """Print to standard output. Raises `BrokenPipeError` if its reader has gone."""
+    """Print to standard output. Raise `BrokenPipeError` if its reader has gone."""
     if sys.stdout is None:
         raise InputError("cannot be written: it is closed", "standard output")
     try:

@@ -24,7 +24,7 @@ def pipeline_job() -> Iterator[None]:
 
 @contextmanager
 def short_job() -> Iterator[None]:
-    """For a script that spends most of its time importing, which garbage collection only slows."""
+    """Run a job that mostly imports, and so with little garbage collection, which would slow it."""
     gc.set_threshold(200_000)
     os.environ[COMPILE_ALONE] = "1"  # the other cores belong to other jobs
     with pipeline_job(), plain_notices(), signals_as_interrupts():
@@ -33,7 +33,7 @@ def short_job() -> Iterator[None]:
 
 
 def save_unless_cut_short(result: Result, path: str) -> None:
-    """A job that a signal or a failure ended must run again, not pass as one that used its time."""
+    """Save the result, or raise if a signal or a failure ended the job, so that it runs again."""
     stopped_by = result.details.get("stopped_by")
     if result.details.get("interrupted") or stopped_by == "interrupt":
         raise KeyboardInterrupt

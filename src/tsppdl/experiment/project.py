@@ -1,4 +1,4 @@
-"""Where the workflow lives, and setting up a project folder that uses it."""
+"""This module locates the workflow, and sets up a project folder that uses it."""
 
 import shutil
 from pathlib import Path
@@ -11,7 +11,7 @@ _PACKAGE = Path(__file__).resolve().parents[1]
 
 
 def workflow_home() -> Path:
-    """The folder of the Snakefile: inside an installed package, or the root of a checkout."""
+    """Return the folder of the Snakefile: inside an installed package, or a checkout's root."""
     return _PACKAGE / "bundled" if (_PACKAGE / "bundled").is_dir() else _PACKAGE.parents[1]
 
 
@@ -28,7 +28,7 @@ def copy_scripts_for_conda() -> None:
 
 
 def snakefile() -> str:
-    """The path of the experiment's Snakefile, to `include:` in your own.
+    """Return the path of the experiment's Snakefile, to `include:` in your own.
 
     Returns:
         An absolute path, inside the installed package.

@@ -1,4 +1,4 @@
-"""The public `solve` and `tour`, which pick a solver by the instance's loading rule.
+"""The public `solve` and `tour` pick a solver by the instance's loading rule.
 
 Each solver is imported only when it is called, so one rule never pays for another's.
 """
@@ -28,7 +28,7 @@ def solve(
     memory_limit: int | None = None,
     strategy: str | Mapping[str, Any] | None = None,
 ) -> Result:
-    """An optimal tour, with a proof that `check` verifies.
+    """Find an optimal tour, with a proof that `check` verifies.
 
     One stack is solved by branch-cut-and-price, and other loading rules by a dynamic programme.
 
@@ -41,12 +41,11 @@ def solve(
         progress: Called from the caller's thread with the seconds and the two bounds: when one has
             moved, at most twenty times a second, and otherwise once a second.
         certificate: Whether the result carries the proof of its bound.
-        threads: How many to search with. A search with one thread and no time limit repeats
-            exactly.
+        threads: The number of threads. With one, and no time limit, a search repeats exactly.
         gap: Stop once the certified bound is within this many percent of the tour's length.
         checkpoint: A file in which to keep the latest result. If it exists, it is verified, and
-            the search goes on from it. The result's times then include the earlier parts, and
-            `time_limit` is for this part alone.
+            the search resumes from it. The result's times then include the earlier runs, and
+            `time_limit` is for this run alone.
         memory_limit: For other rules than one stack: the megabytes that the dynamic programme's
             states may take. The default is 6000.
         strategy: For the method `"arc"`: a strategy as `bound` takes it, which then finds and
@@ -88,18 +87,18 @@ def tour(
     progress: Progress | None = None,
     threads: int = 1,
 ) -> Result:
-    """A short tour, by the heuristic. Ctrl-C or a lack of memory returns the best one so far.
+    """Find a short tour by the heuristic. Ctrl-C or a lack of memory returns the best so far.
 
     The search ends at the first of its two budgets, and after a number of iterations that suits
     the size if it has neither. With no time limit it repeats exactly.
 
     Args:
         instance: The problem.
-        seed: Of the search's random numbers.
+        seed: The seed of the search's random numbers.
         iterations: How many steps to take.
         time_limit: Wall-clock seconds to search for.
         progress: Called a few times a second with the seconds, None and the best length.
-        threads: How many to search with. They change the time that iterations take, not the tour.
+        threads: The number of threads, which changes the time of the iterations but not the tour.
 
     Returns:
         A result that is `feasible`, or `not_found` if each tour that the search saw has an arc

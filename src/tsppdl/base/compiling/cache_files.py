@@ -1,4 +1,4 @@
-"""Files of compiled code. Losing or damaging one costs a recompilation, and no more.
+"""Compiled code is cached in files. Losing or damaging one costs only a recompilation.
 
 They are read from whichever cache folder has them, so that a read-only installation uses its own.
 They are written to the first folder that takes them.
@@ -17,7 +17,7 @@ _PACKAGE = Path(__file__).resolve().parents[2]
 
 
 def cache_folders() -> list[Path]:
-    """`NUMBA_CACHE_DIR` if it is set, then the installation, and then the user's cache."""
+    """Return the folders to try: `NUMBA_CACHE_DIR` if set, the installation, the user's cache."""
     # Installations must not share a folder, as each clears out the code that is not its own.
     own_name = f"tsppdl-{hashlib.sha256(os.fsencode(_PACKAGE)).hexdigest()[:12]}"
     home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
@@ -36,7 +36,7 @@ def writable_cache_folder() -> Path | None:
 
 
 def load_cached(name: str) -> bytes | None:
-    """None unless the file is there and whole: damaged machine code must never run."""
+    """Return a file's payload, or None if it is missing or damaged, as such code must never run."""
     for folder in cache_folders():
         with suppress(OSError):
             content = (folder / name).read_bytes()
@@ -47,7 +47,7 @@ def load_cached(name: str) -> bytes | None:
 
 
 def store_cached(subject: str, source: str, variant: str, payload: bytes) -> None:
-    """Under `cache_name`. The files of the same subject from other source code are deleted."""
+    """Write the payload to the cache, and delete the subject's files from other source code."""
     name = cache_name(subject, source, variant)
     folder = writable_cache_folder()
     if folder is None:
@@ -60,7 +60,7 @@ def store_cached(subject: str, source: str, variant: str, payload: bytes) -> Non
 
 
 def cache_name(subject: str, source: str, variant: str) -> str:
-    """`source` is a digest of the code, and `variant` one of what it is compiled for."""
+    """Return the file name for these digests of the code (`source`) and its target (`variant`)."""
     return f"{subject}-{source}-{variant}.kernel"
 
 

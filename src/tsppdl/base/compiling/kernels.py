@@ -1,4 +1,4 @@
-"""Numba compilation with a disk cache. No other module knows how Numba stores code.
+"""This module compiles with Numba and caches the code. No other knows how Numba stores code.
 
 Numba's own cache watches only the file that defines a kernel, and would go on running old code
 after an edit to a kernel that it calls. It also trusts its files, and numbers them in an index
@@ -27,7 +27,7 @@ _LATEST_TRIED = (0, 68)
 
 
 def compiled(function: Function) -> Function:
-    """Compile on first call. A kernel frees the GIL."""
+    """Return the function as a kernel that is compiled on its first call and releases the GIL."""
     kernel = numba.njit(error_model="numpy", nogil=True, no_cfunc_wrapper=True)(function)
     with suppress(Exception):
         _compile_once_for_all_integers(kernel)
@@ -37,7 +37,7 @@ def compiled(function: Function) -> Function:
 
 
 def kernel(function: Function) -> Function:
-    """`compiled`, for a function that neither allocates an array nor returns one.
+    """Apply `compiled` to a function that neither allocates an array nor returns one.
 
     Numba then need not count references to the arrays that it is given. Those counts are atomic,
     and would be made at each call of a small function. The option is private to Numba. If it ever
@@ -52,7 +52,7 @@ def kernel(function: Function) -> Function:
 
 
 def _compile_once_for_all_integers(kernel: Any) -> None:
-    """Numba would compile a kernel again for each constant that another kernel passes to it."""
+    """Keep Numba from compiling a kernel again for each constant that another one passes to it."""
     find = kernel.get_call_template
 
     def widened(kind: Any) -> Any:
@@ -62,7 +62,7 @@ def _compile_once_for_all_integers(kernel: Any) -> None:
 
 
 class _KernelCache:
-    """A file for each kernel, named by all of its source, its signature and the processor."""
+    """This cache has a file for each kernel, named by all its source, signature and processor."""
 
     def __init__(self, function: Callable[..., Any]) -> None:
         from numba.core.caching import CompileResultCacheImpl
@@ -90,7 +90,7 @@ class _KernelCache:
                 store_cached(self._name, self._source, _variant(signature, result.codegen), payload)
 
     def flush(self) -> None:
-        """Nothing here can be stale."""
+        """Do nothing, as no file of this cache can be stale."""
 
 
 def _variant(signature: Any, codegen: Any) -> str:
@@ -99,9 +99,9 @@ def _variant(signature: Any, codegen: Any) -> str:
 
 
 def _prepare(context: Any) -> None:
-    """Cached code needs only Numba's runtime, which loads half a second sooner than its compiler.
+    """Load only Numba's runtime, which is enough for cached code and saves half a second.
 
-    A missing symbol would crash, and not raise, so an untried Numba gets the whole of it.
+    A missing symbol would crash, and not raise, so an untried version of Numba is loaded in full.
     """
     if numba.version_info.short > _LATEST_TRIED:
         context.refresh()

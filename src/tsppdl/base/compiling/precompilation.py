@@ -1,4 +1,4 @@
-"""Compiling ahead of a search, on the idle cores too.
+"""This module compiles the kernels ahead of a search, on the idle cores too.
 
 Numba compiles one function at a time in a process. So other processes compile a share of the
 kernels into the disk cache, and this one then loads them from there.
@@ -25,7 +25,7 @@ _HELPER = (
 
 
 class Kernels(NamedTuple):
-    """`warm_up` is a function of a module, and calls them. They take roughly these `seconds`."""
+    """A group of kernels compiles in about `seconds`, when the module-level `warm_up` calls it."""
 
     warm_up: Callable[..., object]
     seconds: float
@@ -46,14 +46,14 @@ def precompile(groups: Sequence[Kernels]) -> None:
 
 
 def run_described(descriptions: str) -> None:
-    """What a helper does."""
+    """Call the warm-up functions that a JSON text describes, as the work of a helper process."""
     for module, function, arguments in json.loads(descriptions):
         getattr(import_module(module), function)(*arguments)
 
 
 @contextmanager
 def on_first_compilation(action: Callable[[], None]) -> Iterator[None]:
-    """It is not called if all kernels come from the cache."""
+    """Call `action` when the block first compiles a kernel, and never if all are in the cache."""
     from numba.core import event
 
     class Listener(event.Listener):  # type: ignore[misc]
@@ -65,14 +65,14 @@ def on_first_compilation(action: Callable[[], None]) -> Iterator[None]:
                 action()
 
         def on_end(self, _: object) -> None:
-            """Nothing to do."""
+            """Do nothing, though Numba requires this method."""
 
     with event.install_listener("numba:compile", Listener()):
         yield
 
 
 def _load(own: Sequence[Kernels], others: Sequence[Sequence[Kernels]]) -> None:
-    """If one of its `own` has to be compiled, helpers compile the `others` meanwhile."""
+    """Load the `own` kernels. If one must be compiled, have helpers compile the `others`."""
     helpers: list[subprocess.Popen[bytes]] = []
     try:
         with on_first_compilation(lambda: helpers.extend(_started(others))):
@@ -88,7 +88,7 @@ def _load(own: Sequence[Kernels], others: Sequence[Sequence[Kernels]]) -> None:
 
 
 def _shares(groups: Sequence[Kernels]) -> list[list[Kernels]]:
-    """This process's, and then one for each helper. The longest group goes first."""
+    """Share out the groups, longest first. The first share is this process's, the rest helpers'."""
     count = 1 if os.environ.get(COMPILE_ALONE) else min(usable_cores(), _MOST_PROCESSES)
     shares: list[list[Kernels]] = [[] for _ in range(count)]
     ends = [0.0] + [_SECONDS_TO_START] * (count - 1)

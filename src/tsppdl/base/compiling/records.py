@@ -1,4 +1,4 @@
-"""NumPy records with the fields of an annotated class.
+"""This module makes NumPy records with the fields of an annotated class.
 
 A kernel cannot take an ordinary object. It can take a record, as a single pointer, and read and
 write the record's fields by name. The class serves to declare and document those fields.
@@ -15,7 +15,7 @@ _SCALARS: dict[type, type] = {int: np.int64, float: np.float64, bool: np.bool_}
 
 
 class _Record(np.void):  # type: ignore[misc]  # NumPy derives `record` from it too
-    """Like `np.record`, whose slow look-up of every attribute would delay each call of a kernel."""
+    """This replaces `np.record`, whose slow attribute look-up would delay each call of a kernel."""
 
     def __getattr__(self, name: str) -> Any:
         if name not in (self.dtype.names or ()):
@@ -27,13 +27,13 @@ class _Record(np.void):  # type: ignore[misc]  # NumPy derives `record` from it 
 
 
 def new_record(kind: type[Fields]) -> Fields:
-    """All zeros. Declare an array as `Annotated[its type, its elements' type, its length]`."""
+    """Return a zeroed record. Declare an array as `Annotated[its type, element type, length]`."""
     return cast(Fields, np.zeros(1, _layout(cast(Any, kind)))[0])
 
 
 @cache
 def _layout(kind: Any) -> Any:
-    """The NumPy dtype for an annotation."""
+    """Return the NumPy dtype for an annotation."""
     if get_origin(kind) is Annotated:
         _, element, *shape = get_args(kind)
         return np.dtype((_layout(element), tuple(shape)))

@@ -1,4 +1,4 @@
-"""A configuration that knows the file and line of each key, for its error messages."""
+"""A configuration knows the file and line of each key, for its error messages."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -12,7 +12,7 @@ from tsppdl.experiment.config.yaml_file import KeyPath
 
 @dataclass(frozen=True)
 class Config:
-    """`values` is valid and has every default filled in; `places` maps keys to file and line."""
+    """A config holds valid `values` with all defaults, and each key's file and line in `places`."""
 
     values: dict[str, Any]
     places: dict[KeyPath, tuple[FilePath, int]] = field(default_factory=dict)

@@ -1,4 +1,4 @@
-"""Finds the configuration of a Snakemake run, wherever it runs and however it uses our rules."""
+"""This module finds the configuration of any Snakemake run that uses our rules, in any folder."""
 
 from collections.abc import Mapping
 from pathlib import Path
@@ -18,7 +18,7 @@ class FoundConfig(NamedTuple):
 
 
 def find_config(workflow: Any, config: Mapping[str, Any]) -> FoundConfig:
-    """Read the files here, as `configfile:` would let a duplicate key pass and name no line."""
+    """Find and read the files here, as `configfile:` allows duplicate keys and names no line."""
     command_line = workflow.config_settings
     schema = config_schema()
     notices = []

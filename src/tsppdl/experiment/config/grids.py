@@ -1,4 +1,4 @@
-"""Expands each strategy that has a `grid` into one strategy for each combination of its values."""
+"""A strategy that has a `grid` expands into one strategy for each combination of its values."""
 
 import hashlib
 import json

@@ -1,4 +1,4 @@
-"""Loads config.yaml with its overrides, and checks it against the schema."""
+"""This module loads config.yaml with its overrides, and checks it against the schema."""
 
 import json
 import re
@@ -28,7 +28,7 @@ _EXPONENT_FORM = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)[eE][-+]?\d{1,2}")
 
 
 def load_config(paths: Sequence[FilePath], overrides: Mapping[str, Any] | None = None) -> Config:
-    """Later files, then `overrides`, are merged into earlier ones, as Snakemake does it."""
+    """Merge the files in order and then `overrides`, as Snakemake does, and validate the result."""
     values: dict[str, Any] = {}
     places: dict[KeyPath, tuple[FilePath, int]] = {}
     for path in paths:
@@ -51,7 +51,7 @@ def load_config(paths: Sequence[FilePath], overrides: Mapping[str, Any] | None =
 def snakemake_overrides(
     config: Mapping[str, Any], command_line: Any, snakefile_configs: Sequence[FilePath]
 ) -> dict[str, Any]:
-    """What `--config` and a user's Snakefile have put into Snakemake's `config`.
+    """Return what `--config` and a user's Snakefile have put into Snakemake's `config`.
 
     Snakemake has also put its own reading of each config file there, in which a name may have
     become a number. That is taken out, so that ours stands.
@@ -103,7 +103,7 @@ def _merged(base: Any, override: Any) -> Any:
 
 
 def _normalised(value: Any, keys: KeyPath = ()) -> Any:
-    """Our own words in any letter case, and numbers that came as text.
+    """Return the value with our own words in their usual case, and numeric text as numbers.
 
     PyYAML reads 1e-4 as text, and Snakemake's --config does so with all nested values.
     """
@@ -139,7 +139,7 @@ def _option(value: Any) -> Any:
 
 
 def _normalised_text(text: str, keys: KeyPath) -> str | None:
-    """A strategy's rule and classes may be ours, in any letter case. Other text is the user's."""
+    """Normalise the case of a built-in rule or class, and read "null". Keep the user's own text."""
     if setting_at(keys) in ("select", "exhaust", "classes"):
         word = _WORDS.get(text.lower())
         return word if isinstance(word, str) else text

@@ -1,4 +1,4 @@
-"""YAML with the line of every key, with duplicate keys refused, and with text kept as written.
+"""This YAML reader records each key's line, refuses duplicate keys, and keeps text as written.
 
 YAML 1.1 guesses a type for whatever has no quotes: 01220 is octal, `no` is false, 12:30 is 750
 and 1.10 is 1.1. Here a key, or a value that the config holds as text, is never guessed at.
@@ -20,7 +20,7 @@ _TEXT_SETTINGS = {"plugin", "select", "exhaust", "classes", "label"}
 
 
 def holds_text(keys: KeyPath) -> bool:
-    """Whether the value at these keys is a name, a path or a title, or a list of them."""
+    """Return whether the value at these keys is a name, a path or a title, or a list of them."""
     match keys:
         case ("instances", "sources", _, key, *_):
             return key not in _NUMBER_OR_FLAG_OF_SOURCE
@@ -66,7 +66,7 @@ def read_yaml(path: FilePath) -> tuple[dict[str, Any], dict[KeyPath, int]]:
 
 
 def _as_written(node: Any, keys: KeyPath) -> Any:
-    """A copy with other types, since an alias may put one node in places of different kinds."""
+    """Return a retyped copy of the node, since an alias may put it in places of different kinds."""
     if keys[:1] == ("user",):
         return node  # the user's own rules expect it as Snakemake reads it
     if isinstance(node, yaml.MappingNode):

@@ -1,4 +1,4 @@
-"""The download step: get the public files, or settle on stand-ins for TSPLIB's if out of reach."""
+"""The download step gets the public files, or picks stand-ins for TSPLIB's if out of reach."""
 
 import os
 import tempfile
@@ -25,7 +25,7 @@ _FAILURES_SHOWN = 6
 
 
 def fetch_sources(files: Mapping[str, str], settings: Mapping[str, Any]) -> dict[str, Any]:
-    """Returns `stand_ins` by TSPLIB name, and the mirrors' `failures`."""
+    """Fetch missing files. Return the `stand_ins` by TSPLIB name, and the mirrors' `failures`."""
     override = os.environ.get("TSPPDL_MIRROR")
     mirrors = [override] if override else settings["mirrors"]
     downloader = Downloader(mirrors, settings["timeout"], settings["attempts"])
@@ -50,7 +50,7 @@ def fetch_sources(files: Mapping[str, str], settings: Mapping[str, Any]) -> dict
 def fetch_benchmark(
     files: Sequence[tuple[str, int, str, str]], settings: Mapping[str, Any], mirrors: Sequence[str]
 ) -> None:
-    """For each TSPLIB name and number of vertices, `files` says where its nodes and pairing go."""
+    """Fetch the missing `files`, given as (TSPLIB name, vertices, nodes' path, pairing's path)."""
     fetch_sources({name: path for name, _, path, _ in files}, {**settings, "fallback": False})
     local = os.environ.get("TSPPDL_MIRROR", "").rstrip("/")
     beside = "".join(local.rpartition("/")[:2]) + "carrabs"
@@ -69,7 +69,7 @@ def _reasons(downloader: Downloader) -> str:
 
 
 def instance_from_source(name: str, requests: int, seed: int) -> Instance:
-    """For `tsppdl generate`: a TSPLIB name is taken from data/raw/, or else downloaded."""
+    """Build the instance for `tsppdl generate`, from data/raw/ or a download if it is TSPLIB's."""
     source = named_source(name)
     if source is None or source.kind == "generated":
         return generate_instance(name, requests, seed)

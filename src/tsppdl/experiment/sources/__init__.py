@@ -1,1 +1,1 @@
-"""Where instances come from: the built-in point sets, TSPLIB and the Carrabs pairings."""
+"""Instances come from these sources: the built-in point sets, TSPLIB and the Carrabs pairings."""

@@ -1,4 +1,4 @@
-"""The benchmark of Carrabs, Cordeau and Laporte (2007): what its 48 pairings must contain."""
+"""This module verifies the 48 pairings of the benchmark of Carrabs, Cordeau and Laporte (2007)."""
 
 import hashlib
 

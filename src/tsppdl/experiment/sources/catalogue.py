@@ -1,4 +1,4 @@
-"""The TSPLIB files of the experiment: what they must contain, and what stands in for them."""
+"""The catalogue says what the experiment's TSPLIB files must contain, and names their stand-ins."""
 
 import hashlib
 import re
@@ -26,7 +26,7 @@ STAND_INS = {name: stand_in for name, (stand_in, _) in _CATALOGUE.items()}
 
 
 def verify_tsplib(name: str, sites: Sites, path: FilePath) -> None:
-    """Other TSPLIB files have no pinned digest; they must carry the name, and the size in it.
+    """Raise unless the file has this name and its pinned digest, or else the size in its name.
 
     The size may be one short, as it is in the names of the ftv files.
     """

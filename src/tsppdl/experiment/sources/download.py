@@ -1,4 +1,4 @@
-"""Fetching TSPLIB files and pairings from mirrors, accepting only the right content."""
+"""This module fetches TSPLIB files and pairings from mirrors, and verifies their content."""
 
 import http.client
 import os
@@ -34,7 +34,7 @@ _SILENCES = (TimeoutError, exceptions.TimeoutError, exceptions.SSLError, urllib.
 
 
 class _Wanted(NamedTuple):
-    """`verify` takes a text and its address, and raises InputError if it is not this file."""
+    """This names a file to fetch. `verify(text, address)` raises InputError for any other file."""
 
     fields: Mapping[str, str]
     file_names: Sequence[str]
@@ -53,7 +53,7 @@ class _MirrorRetry(Retry):
 
 
 class Downloader:
-    """A mirror is a folder, a base URL, or a whole address with {name}, and {vertices}, in it."""
+    """A downloader tries mirrors: folders, base URLs, or addresses with {name} and {vertices}."""
 
     def __init__(self, mirrors: Sequence[str], timeout: float, attempts: int) -> None:
         self._mirrors = restore_logins(mirrors)
@@ -63,7 +63,7 @@ class Downloader:
         self.failures: list[str] = []
 
     def fetch(self, name: str, target: Path) -> bool:
-        """Put the TSPLIB file at `target`, if any mirror has it."""
+        """Put the TSPLIB file at `target`, and return whether any mirror had it."""
 
         def verify(text: str, address: str) -> None:
             verify_tsplib(name, parse_sites(parse_document(text, address)), address)
@@ -82,7 +82,7 @@ class Downloader:
     def fetch_file(
         self, target: Path, fields: Mapping[str, str], verify: Callable[[str, str], None]
     ) -> bool:
-        """A file named as `target` is. `verify` gets its text and address, and may refuse it."""
+        """Fetch a file with the name of `target`. `verify(text, address)` may refuse it."""
         return self._fetch(_Wanted(fields, [target.name, f"{target.name}.gz"], verify), target)
 
     def _fetch(self, wanted: _Wanted, target: Path) -> bool:
@@ -111,7 +111,7 @@ class Downloader:
         return None
 
     def _retry(self, *, was_silent: bool) -> Retry:
-        """A mirror that was silent on the last file has one chance to answer."""
+        """Return the retry policy. A mirror that was silent on the last file gets one chance."""
         after_silence = 0 if was_silent else None
         return _MirrorRetry(
             total=self._attempts - 1,
@@ -132,7 +132,7 @@ class Downloader:
             return decode(read_up_to_limit(response, address), address)
 
     def _get(self, url: str, retry: Retry) -> bytes:
-        """The timeout is for each attempt to connect and each silence, not for the whole."""
+        """Download the URL. The timeout is for each connection and each silence, not the whole."""
         while True:
             with _session(retry) as session:
                 response = session.get(url, timeout=self._timeout, stream=True)
@@ -176,7 +176,7 @@ def _addresses(mirror: str, wanted: _Wanted) -> list[str]:
 
 
 def _chain(fault: BaseException | None) -> Iterator[BaseException]:
-    """The fault and those behind it, as each library wraps the one that it met."""
+    """Yield the fault and those behind it, as each library wraps the one that it met."""
     while fault is not None:
         yield fault
         fault = fault.__cause__ or fault.__context__

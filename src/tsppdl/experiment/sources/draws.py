@@ -1,8 +1,8 @@
-"""Random draws that are the same on every machine and every Python and NumPy version."""
+"""These random draws are the same on every machine and every Python and NumPy version."""
 
 import hashlib
 
 
 def draw(*key: object) -> int:
-    """A uniform 256-bit integer that depends on the key alone."""
+    """Return a uniform 256-bit integer that depends on the key alone."""
     return int.from_bytes(hashlib.sha256(":".join(map(str, key)).encode()).digest(), "big")

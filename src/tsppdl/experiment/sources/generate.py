@@ -1,4 +1,4 @@
-"""Drawing an instance from the first nodes of a TSPLIB file or a built-in point set."""
+"""This module draws an instance from the first nodes of a TSPLIB file or a built-in point set."""
 
 from numbers import Integral
 
@@ -19,7 +19,7 @@ def generate_instance(source: FilePath, requests: int, seed: int = 0) -> Instanc
     Args:
         source: A TSPLIB file, or a built-in point set such as `uniform1` or `grid3`.
         requests: How many pairs to draw.
-        seed: Picks the pairing, which is the same on every machine.
+        seed: The seed of the pairing, which is the same on every machine.
 
     Returns:
         The instance. Each of its `notices` is also issued as a `Notice` warning.

@@ -1,4 +1,4 @@
-"""Nine generated point sets, for when the TSPLIB files cannot be had."""
+"""These nine generated point sets stand in when the TSPLIB files are not available."""
 
 import numpy as np
 
@@ -11,7 +11,7 @@ _SIDE = 10_000
 
 
 def point_set(name: str, size: int) -> Sites:
-    """The first `size` points of a built-in set."""
+    """Return the first `size` points of a built-in set."""
     points = np.array([_point(name, index) for index in range(size)], dtype=float)
     return Sites(name, range(1, size + 1), "EUC_2D", points)
 

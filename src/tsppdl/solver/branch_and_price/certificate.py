@@ -1,4 +1,4 @@
-"""Writes the search tree as a certificate, in the format of docs/certificate.md."""
+"""This module writes the search tree as a certificate, in the format of docs/certificate.md."""
 
 import json
 import math
@@ -24,7 +24,7 @@ _VALUES_PER_LEAF = 10  # beside its duals
 
 
 class _Entry(NamedTuple):
-    """A node as it was at one moment, since the search may be going on. A branch has no duals."""
+    """An entry freezes a node, since the search may be running. An inner node's has no duals."""
 
     node: TreeNode
     bound: float
@@ -32,14 +32,14 @@ class _Entry(NamedTuple):
 
 
 def tree_bound(root: TreeNode) -> float:
-    """The least bound of any leaf."""
+    """Return the least bound of any leaf."""
     return min(entry.bound for entry in _entries(root, math.inf) if entry.duals)
 
 
 def write_certificate(
     root: TreeNode, contexts: Contexts, cutoff: float, *, is_resumable: bool = False
 ) -> Certificate:
-    """The smallest part of the tree that proves `cutoff`, or else all that the tree can prove.
+    """Return the smallest part of the tree that proves `cutoff`, or else all that the tree proves.
 
     One that `is_resumable` also keeps the work on nodes whose bound is above that of the tree.
     If it is too large for a log or for the memory, the part is cut back, and proves less.
@@ -59,7 +59,7 @@ def write_certificate(
 
 
 def _entries(root: TreeNode, enough: float) -> Iterator[_Entry]:
-    """In preorder: each node, then its "no" side, and then its "yes" side.
+    """Yield the entries in preorder: each node, then its "no" side, and then its "yes" side.
 
     A node is a leaf if its bound is `enough`, or if nothing below it has proved more.
     """
@@ -76,7 +76,7 @@ def _entries(root: TreeNode, enough: float) -> Iterator[_Entry]:
 
 
 class _Writer:
-    """Numbers the cuts as the leaves first use them.
+    """A writer formats the entries, and numbers the cuts in the order that the leaves use them.
 
     A leaf with a bound below `open_below` also says on what it is to be split next, if it knows.
     """

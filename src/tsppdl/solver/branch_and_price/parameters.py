@@ -1,4 +1,4 @@
-"""The parameters of branch-cut-and-price. They change its speed, and never its answer.
+"""These parameters of branch-cut-and-price change its speed, and never its answer.
 
 The defaults were chosen on generated instances. To try others, pass them to `solve_with`. A node's
 *gap* is what its LP has yet to gain before the node can be pruned.
@@ -11,7 +11,7 @@ from tsppdl.problem.instance import Instance
 
 @dataclass(frozen=True, kw_only=True)
 class LevelParameters:
-    """How finely the nesting model follows the load. More levels give better and slower LPs.
+    """These set how finely the model follows the load. More levels give better and slower LPs.
 
     Attributes:
         targets: The numbers of levels to try in turn, roughly. The search takes a number near each
@@ -20,8 +20,8 @@ class LevelParameters:
             The checker allows 2²⁷.
         least_modelled_share: Levels that keep less of the total load than this after rounding are
             passed over, unless they are the finest.
-        small_capacity: A capacity of up to this many units is modelled exactly from the start...
-        small_steps: ...if that takes no more steps than this. Coarser models would only delay it.
+        small_capacity: The most units of a capacity that is modelled exactly from the start.
+        small_steps: The most steps that such a model may have. Coarser ones would only delay it.
         turn_growth: A turn of branching adds this share to a tree's work.
         horizon: The trees are compared by the bounds that they would reach with this many times
             the work so far.
@@ -41,7 +41,7 @@ class LevelParameters:
 
 @dataclass(frozen=True, kw_only=True)
 class PricingParameters:
-    """Column generation.
+    """These parameters control column generation.
 
     Attributes:
         first_neighbours: The first LP lets each request carry any one of this many near requests.
@@ -63,17 +63,17 @@ class PricingParameters:
 
 @dataclass(frozen=True, kw_only=True)
 class AgeingParameters:
-    """When the master deletes what it does not use. Age is counted in rounds of separation.
+    """These set when the master deletes what it does not use. Age counts rounds of separation.
 
     Attributes:
-        cut_age_limit: A cut may go once it has had no dual for more rounds than this.
-        column_age_limit: A column may go once it has been out of the basis for more than this.
-        row_batch: Deleting is slow, so it waits until more rows than this can go.
-        column_batch: Likewise for columns.
-        column_batch_share: It also waits until more than this share of the columns can go.
-        most_columns_per_row: With load levels, pricing finds columns far faster than they age. So
-            once there are this many for each row, those of the highest reduced cost are deleted...
-        kept_columns_per_row: ...down to this many.
+        cut_age_limit: A cut may be deleted once it has had no dual for more rounds than this.
+        column_age_limit: A column may be deleted once it has been nonbasic for more than this.
+        row_batch: Deleting is slow, so rows are deleted only once more than this many can be.
+        column_batch: Old columns are deleted only once there are more than this many.
+        column_batch_share: The share of all columns that the old ones must also exceed.
+        most_columns_per_row: With load levels, pricing finds columns far faster than they age, so
+            those of the highest reduced cost are deleted once there are this many for each row.
+        kept_columns_per_row: The number of columns for each row that such a deletion keeps.
     """
 
     cut_age_limit: int = 5
@@ -87,16 +87,16 @@ class AgeingParameters:
 
 @dataclass(frozen=True, kw_only=True)
 class CutParameters:
-    """Separation.
+    """These parameters control separation, which *tails off* once its last rounds gain little.
 
     Attributes:
-        min_violation: By how much a solution must violate a cut for it to be looked for.
-        cuts_per_family: The most of a family in one round, or n / 4 if that is more.
-        root_window: The root is tailing off when this many rounds together...
-        root_min_gain: ...have closed less than this share of the gap.
-        levels_min_gain: That share with load levels, where a round takes far longer.
-        tree_window: Likewise for the other nodes.
-        tree_min_gain: Likewise for the other nodes.
+        min_violation: The least violation of the cuts that the separators look for.
+        cuts_per_family: The most cuts of a family in one round, or n / 4 if that is more.
+        root_window: The number of latest rounds over which the root's gain is measured.
+        root_min_gain: The root tails off when those rounds close less than this share of the gap.
+        levels_min_gain: The `root_min_gain` with load levels, where a round takes far longer.
+        tree_window: The `root_window` for nodes below the root.
+        tree_min_gain: The `root_min_gain` for nodes below the root.
         rounds_before_expensive: In a thread's first rounds, an expensive family is separated only
             if the others find nothing, since they often close the gap by themselves.
         pool_size: The most cuts that the cut pool keeps.
@@ -117,15 +117,15 @@ class CutParameters:
 
 @dataclass(frozen=True, kw_only=True)
 class MetricCutParameters:
-    """The separation of metric cuts. Each request in a cut triples its dynamic programme's work.
+    """These control metric cuts. Each request in a cut triples its dynamic programme's work.
 
     Attributes:
         most_clusters: The vertices are clustered into three, four, ... up to this many clusters.
             The checker accepts up to 8.
-        fewest_requests: A cut takes n / 4 requests, but no fewer than this...
-        most_requests: ...and no more than this. The checker accepts up to 10.
+        fewest_requests: The lower limit on the n / 4 requests that a cut takes.
+        most_requests: The upper limit on the requests of a cut. The checker accepts up to 10.
         most_tours: The most rows that one separation adds to its LP.
-        min_violation: As a share of the cut's right-hand side.
+        min_violation: The least violation of a cut, as a share of its right-hand side.
     """
 
     most_clusters: int = 6
@@ -137,15 +137,14 @@ class MetricCutParameters:
 
 @dataclass(frozen=True, kw_only=True)
 class BranchingParameters:
-    """Reliability branching.
+    """These parameters control reliability branching.
 
     Attributes:
         min_fraction: A candidate's value is at least this far from a whole number.
         arc_candidates: How many of the most fractional arcs are candidates.
-        parent_candidates: Likewise for parents.
-        set_candidates: Likewise for the exits from clusters.
-        strong_candidates: Of so many best candidates, those with no pseudocost get strong
-            branching.
+        parent_candidates: How many of the most fractional pairs (parent, request) are candidates.
+        set_candidates: How many of the clusters with the most fractional exits are candidates.
+        strong_candidates: How many top candidates get strong branching if they lack a pseudocost.
         strong_iterations: The simplex iterations for each side of such a candidate.
     """
 
@@ -159,26 +158,26 @@ class BranchingParameters:
 
 @dataclass(frozen=True, kw_only=True)
 class PrimalParameters:
-    """The primal heuristics.
+    """These parameters control the primal heuristics.
 
     Attributes:
-        programme_requests: Up to this many, the dynamic programme gives the first tour, and the
-            heuristics are not even compiled.
-        first_iterations: The memetic algorithm's first run has n² times this many iterations...
-        most_first_iterations: ...but no more than this.
-        time_share: The most that one of its runs may take of the time that is left.
+        programme_requests: Up to this many requests, the dynamic programme gives the first tour,
+            and the heuristics are not even compiled.
+        first_iterations: The memetic algorithm's first run has n² times this many iterations.
+        most_first_iterations: The upper limit on the iterations of that first run.
+        time_share: The largest share of the remaining time that one memetic run may take.
         balanced_requests: The memetic algorithm does better on fewer requests, and dives on more.
-        most_work_ratio: With a capacity, it gets this much work for each unit that the trees get...
-        least_work_ratio: ...which falls towards this while it finds nothing.
-        least_kept: A dive first fixes at least this share of the incumbent's arcs...
-        most_kept: ...and at most this share.
-        fixed_share: Each of its steps then fixes this share of the fractional columns.
-        noise: The most that is added at random to a column's value in that choice.
+        most_work_ratio: With a capacity, the memetic algorithm's work for each unit of the trees'.
+        least_work_ratio: The floor to which that ratio falls while the algorithm finds nothing.
+        least_kept: The least share of the incumbent's arcs that a dive fixes at its start.
+        most_kept: The largest share of the incumbent's arcs that a dive fixes at its start.
+        fixed_share: The share of the fractional columns that each step of a dive fixes.
+        noise: The most that a dive adds at random to a column's value when it chooses columns.
         leeway: A dive is given up when its bound passes the incumbent by this share of the
             root's gap.
         elite_size: How many of the best tours are kept, and recombined after each dive.
-        elite_rounds: The rounds of that recombination.
-        elite_iterations: Its iterations in each round, for each request.
+        elite_rounds: The number of rounds in which the best tours are recombined.
+        elite_iterations: The iterations in each round of recombination, for each request.
     """
 
     programme_requests: int = 7
@@ -200,7 +199,7 @@ class PrimalParameters:
 
 @dataclass(frozen=True, kw_only=True)
 class SearchParameters:
-    """One group for each part of the search."""
+    """The search has one group of parameters for each of its parts."""
 
     levels: LevelParameters = field(default_factory=LevelParameters)
     pricing: PricingParameters = field(default_factory=PricingParameters)
@@ -217,9 +216,7 @@ WITH_CAPACITY = SearchParameters(
     cuts=CutParameters(min_violation=0.02, cuts_per_family=24, root_min_gain=0.015),
     branching=BranchingParameters(strong_iterations=30),
 )
-"""What `solve` takes with a capacity. The LPs are then far larger, so it keeps fewer cuts and
-branches sooner.
-"""
+"""`solve` uses these with a capacity. Its LPs are larger, so it cuts less and branches sooner."""
 
 
 def parameters_for(instance: Instance) -> SearchParameters:

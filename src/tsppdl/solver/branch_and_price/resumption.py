@@ -1,4 +1,4 @@
-"""Takes up a search from its checkpoint, whose certificate is the tree that it had grown."""
+"""This module resumes a search from its checkpoint, whose certificate is the tree grown so far."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
@@ -23,7 +23,7 @@ from tsppdl.solver.core.search_state import SearchState
 
 
 def resume(search: TreeSearch, state: SearchState, earlier: Earlier) -> None:
-    """For a search that has not yet run."""
+    """Load the checkpoint's tree and what was learnt with it into a search that has not yet run."""
     log = earlier.log
     with reading(earlier.path):
         if log.get("certificate") is not None:
@@ -47,7 +47,7 @@ def _contexts(state: SearchState, earlier: Earlier) -> Contexts:
 
 
 class _TreeReader:
-    """The checker has accepted the certificate, and has computed the bound of each leaf."""
+    """This rebuilds the tree of a certificate, with the leaf bounds that the checker computed."""
 
     def __init__(
         self, state: SearchState, earlier: Earlier, contexts: Contexts, bases: StoredBases
@@ -81,7 +81,7 @@ class _TreeReader:
         cuts: list[CutRow] = [cut for cut in map(self._cut, leaf["cuts"][::2]) if cut]
         cuts += [cut for cut, dual in self._local_cuts(node, leaf) if dual]
         if "next" in leaf:
-            read_branch(leaf["next"], self._contexts.n)  # the checker has passed over it
+            read_branch(leaf["next"], self._contexts.n)  # the checker does not verify it
             node.split(decision_of(leaf["next"]), self._bases.lp_of(node, cuts))
         else:
             node.parent_lp = self._bases.lp_of(node.parent, cuts)
@@ -110,7 +110,7 @@ class _TreeReader:
             yield cut.key, dual
 
     def _local_cuts(self, node: TreeNode, leaf: Mapping[str, Any]) -> Iterator[tuple[CutRow, int]]:
-        """With their duals."""
+        """Yield the cut of each set decision on the path to the leaf, with its dual."""
         branch_duals = iter(leaf["branches"])
         for decision, yes in node.path():
             if isinstance(decision, SetDecision):

@@ -1,4 +1,4 @@
-"""The entry point: a certified optimum, or the best tour and bound that the time allows."""
+"""This entry point finds a certified optimum, or the best tour and bound that the time allows."""
 
 import gc
 from collections.abc import Callable
@@ -40,7 +40,7 @@ def solve_with(
     start_clock: Callable[[float | None], Clock] | None = None,
     **arguments: Any,
 ) -> Result:
-    """`tsppdl.solve` for one stack. The parameters are not part of the public API.
+    """Run `tsppdl.solve` for one stack, with parameters that are not part of the public API.
 
     `start_clock` makes the search's clock from its time limit, in place of an ordinary one.
     """

@@ -1,6 +1,6 @@
-"""The search's kernels, in groups that can be compiled apart. Each is called on a tiny instance.
+"""These functions compile the search's kernels in separate groups, by calls on a tiny instance.
 
-No LP is run, to leave HiGHS alone.
+They solve no LP, so that HiGHS does not fix its number of threads in the caller's thread.
 """
 
 import numpy as np

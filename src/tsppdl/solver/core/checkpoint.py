@@ -1,4 +1,4 @@
-"""A file in which a search keeps its latest result, and from which a later one goes on."""
+"""A checkpoint is a file in which a search keeps its latest result, and from which it resumes."""
 
 import math
 import os
@@ -32,12 +32,12 @@ _MOST_SECONDS = 59.0
 
 
 class Earlier(NamedTuple):
-    """What the earlier parts of a search have left. The checker vouches for its tour and bounds.
+    """A resumed run inherits this from its checkpoint. The checker has verified tour and bounds.
 
     Attributes:
-        leaf_bounds: What each leaf proves, if the certificate is a tree.
-        parts: How many runs have gone into it.
-        saving_seconds: What they have spent on saving.
+        leaf_bounds: The bound that each leaf proves, if the certificate is a tree.
+        parts: The number of runs that have worked on the search.
+        saving_seconds: The time that those runs have spent on saving.
     """
 
     path: FilePath
@@ -52,7 +52,7 @@ class Earlier(NamedTuple):
 
 
 class Checkpoint:
-    """It is locked from `opened` to the end of that block. Any thread may save it."""
+    """A checkpoint stays locked throughout the `opened` block. Any thread may save it."""
 
     def __init__(self, path: FilePath, earlier: Earlier | None) -> None:
         self._path = path
@@ -64,7 +64,7 @@ class Checkpoint:
         self._saving_seconds = earlier.saving_seconds if earlier else 0.0
 
     def save_if_due(self, snapshot: Callable[[], Result]) -> None:
-        """A failure does not stop the search. The first of a row of them gets a notice."""
+        """Save if due. A failure stops nothing, and only the first in a row gets a notice."""
         with self._saving:
             began = self._clock.wall_seconds
             if began < self._due:
@@ -79,7 +79,7 @@ class Checkpoint:
         self._is_failing = failure is not None
 
     def save_last(self, snapshot: Callable[[], Result], result: Result) -> Result:
-        """Returns the search's `result` as one of all the parts, with a notice if saving failed."""
+        """Save, and return `result` with the totals of all runs and a notice if saving failed."""
         with self._saving:
             self._due = math.inf
             failure = self._save(snapshot)
@@ -87,7 +87,7 @@ class Checkpoint:
         return self._of_all_parts(replace(result, details={**result.details, "notices": notices}))
 
     def _save(self, snapshot: Callable[[], Result]) -> str | None:
-        """Returns a notice if it fails."""
+        """Write a snapshot to the file. Return a notice if that fails, and otherwise None."""
         try:
             write_atomically(self._path, self._of_all_parts(snapshot()).to_json(), durably=True)
         except InputError as error:
@@ -97,7 +97,7 @@ class Checkpoint:
         return None
 
     def _of_all_parts(self, result: Result) -> Result:
-        """The clock and the statistics count the earlier parts by themselves."""
+        """Add the count of runs, saving time and peak memory. Other fields are totals already."""
         details = {**result.details, "parts": 1, "saving_seconds": self._saving_seconds}
         if self.earlier:
             provenance = details["provenance"]
@@ -159,7 +159,7 @@ def _verified(path: FilePath, instance: Instance, method: str) -> Earlier:
 
 @contextmanager
 def reading(path: FilePath) -> Iterator[None]:
-    """For the fields of a checkpoint that the checker does not look at."""
+    """Report an error in the block as a damaged checkpoint, as the checker skips some fields."""
     refusal = "is a damaged checkpoint, and is left as it is"
     try:
         yield

@@ -28,7 +28,7 @@ class Outset(NamedTuple):
 
 
 class Certificate(NamedTuple):
-    """Its `content` proves `bound`. A checkpoint also keeps what the search has `learnt`."""
+    """A certificate's `content` proves `bound`. For a checkpoint, it adds what was `learnt`."""
 
     content: Mapping[str, Any]
     bound: float
@@ -36,7 +36,7 @@ class Certificate(NamedTuple):
 
 
 class ExactSearch(ABC):
-    """A subclass supplies the method. The clock starts when the search is made."""
+    """An exact search runs its subclass's method. Its clock starts when it is made."""
 
     def __init__(
         self,

@@ -1,4 +1,4 @@
-"""The global lower bound, which holds for every tour."""
+"""The global bound is a lower bound on the length of every tour."""
 
 import math
 import threading
@@ -8,10 +8,10 @@ from tsppdl.solver.core.incumbent import Incumbent
 
 
 class GlobalBound:
-    """It only rises, and never above the incumbent.
+    """The global bound only rises, and never above the incumbent's length.
 
     Attributes:
-        value: No tour is shorter.
+        value: A length that no tour is shorter than.
         at_root: The bound before any branching; None until the root is done.
         is_closed: Whether no tour is better than the incumbent.
     """
@@ -32,7 +32,7 @@ class GlobalBound:
                 self._on_rise()
 
     def record_root(self, bound: float) -> None:
-        """Of several roots, the best counts."""
+        """Record the bound at the root of a tree, and keep the best if there are several trees."""
         bound = min(bound, self._incumbent.length)
         self.at_root = bound if self.at_root is None else max(self.at_root, bound)
 

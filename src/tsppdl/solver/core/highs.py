@@ -1,4 +1,4 @@
-"""HiGHS as the exact searches use it. This is their only module that imports it.
+"""This module wraps HiGHS for the exact searches, and is their only one that imports it.
 
 HiGHS fixes its number of threads for whichever thread first runs it. So the search runs it only in
 threads of its own, and a program that calls `solve` can go on using HiGHS as it likes.
@@ -20,7 +20,7 @@ from tsppdl.solver.core.stop_signal import StopSignal
 
 DEVEX = 1
 STEEPEST_EDGE = 2
-"""The values of HiGHS's option for the rule that chooses the leaving row."""
+"""These are the values of HiGHS's option for the rule that chooses the leaving row."""
 
 _DUAL = 1  # the values of HiGHS's option `simplex_strategy`
 _PRIMAL = 4
@@ -35,7 +35,7 @@ _BY_IS_BASIC = np.array([highspy.HighsBasisStatus.kLower, highspy.HighsBasisStat
 
 
 class Compressed(NamedTuple):
-    """Some sparse rows or columns. The entries of each begin at its place in `starts`."""
+    """This holds sparse rows or columns. The entries of each begin at its place in `starts`."""
 
     starts: NDArray[np.int32]
     indices: NDArray[np.int32]
@@ -43,7 +43,7 @@ class Compressed(NamedTuple):
 
     @classmethod
     def of(cls, values: NDArray[Any], indices: Indices | None = None) -> "Compressed":
-        """One for each row of `values`. A value's index is its place, or else is in `indices`."""
+        """Compress each row of `values`. An entry's index is its place, or is in `indices`."""
         line, place = np.nonzero(values)
         starts = np.searchsorted(line, np.arange(len(values)))
         index = place if indices is None else indices[line, place]
@@ -61,7 +61,7 @@ class SimplexSolution(NamedTuple):
 
 
 class Simplex:
-    """An LP to minimise, over columns of zero or more. Each solve starts from the last basis."""
+    """This minimises an LP over nonnegative columns. Each solve starts from the last basis."""
 
     def __init__(self, stop: StopSignal, **options: float) -> None:
         self._stop = stop
@@ -70,11 +70,11 @@ class Simplex:
         self._set_options(output_flag=False, threads=1, presolve="off", **options)
         self.solve_count = 0
         self.work = 0.0
-        """An estimate of the seconds in HiGHS, from the iterations and the size of the LP."""
+        """This estimates the seconds spent in HiGHS, from the iterations and the LP's size."""
         stop.subscribe(self)
 
     def interrupt(self) -> None:
-        """HiGHS asks its callback at each iteration, which is slow, so it gets none until now."""
+        """Interrupt HiGHS by a callback, which is set this late because it slows each iteration."""
         self._highs.cbSimplexInterrupt.subscribe(lambda event: event.interrupt())
 
     def add_columns(self, costs: Floats, upper: Floats, entries: Compressed | None = None) -> None:
@@ -105,11 +105,11 @@ class Simplex:
         self._highs.changeRowBounds(row, lower, math.inf)
 
     def allow_perturbation(self, is_allowed: bool) -> None:
-        """Whether the dual simplex method breaks ties by small changes to the costs of its own."""
+        """Set whether the dual simplex method may perturb the costs to break ties."""
         self._set_options(dual_simplex_cost_perturbation_multiplier=float(is_allowed))
 
     def run(self, *, primal: bool = False) -> bool:
-        """By the dual or the primal simplex method. Returns whether it reached an optimum."""
+        """Run the dual or the primal simplex method, and return whether it reached an optimum."""
         self.solve_count += 1
         self._set_options(simplex_strategy=_PRIMAL if primal else _DUAL)
         while True:
@@ -122,9 +122,9 @@ class Simplex:
                 return bool(status == _Status.kOptimal)
 
     def solve(self, *, primal: bool = False) -> None:
-        """If the first attempt fails, start again from no basis.
+        """Solve the LP, and start again from no basis if the first attempt fails.
 
-        An optimum that HiGHS cannot confirm will do, since no bound is taken on its word.
+        An optimum that HiGHS cannot confirm is accepted, since pricing computes every bound anew.
         """
         if self.run(primal=primal):
             return
@@ -153,7 +153,7 @@ class Simplex:
         return status
 
     def set_basis(self, status: BasisStatus) -> None:
-        """Does nothing unless as many are basic as there are rows."""
+        """Start from this basis, unless its number of basic variables differs from that of rows."""
         if status.column_is_basic.sum() + status.row_is_basic.sum() != len(status.row_is_basic):
             return
         self._pass_basis(status, may_be_deficient=False)
@@ -172,10 +172,10 @@ class Simplex:
 
     @contextmanager
     def probing(self, iterations: int, cutoff: float) -> Iterator[Callable[[], float]]:
-        """Gives a function that probes the LP as it then is, always from the present basis.
+        """Yield a function that probes the LP, as changed by then, always from the present basis.
 
-        That is the value which the dual simplex method reaches in so many iterations. It stops
-        sooner if it passes `cutoff`.
+        A probe returns the value that the dual simplex method reaches in so many iterations. It
+        stops sooner if it passes `cutoff`.
         """
         basis = self._highs.getBasis()
 
@@ -201,6 +201,6 @@ class Simplex:
 
 
 def solver_libraries() -> dict[str, str]:
-    """The versions that the log of an exact search names."""
+    """Return the versions of the libraries that the log of an exact search names."""
     highs = str(highspy.Highs().version())
     return {"highspy": highs, "numba": numba.__version__, "numpy": np.__version__}

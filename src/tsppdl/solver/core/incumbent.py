@@ -10,15 +10,15 @@ from tsppdl.problem.tour import Tour, tour_fault, tour_length
 from tsppdl.solver.core.scaled_costs import ScaledCosts
 
 ScaleCosts = Callable[[Instance, Tour | None], ScaledCosts]
-"""Scales an instance's costs to suit a tour, in the way of one method."""
+"""Such a function scales an instance's costs to suit a tour, as one exact method needs them."""
 
 
 class Incumbent:
-    """Any thread may offer it a tour.
+    """The incumbent keeps the shortest feasible tour that any thread has offered.
 
     Attributes:
-        tour: It is None until a feasible one is offered.
-        length: The upper bound, which is infinite until then.
+        tour: The best tour, or None until a feasible one is offered.
+        length: The length of that tour, or infinity if there is none.
         scaled: The costs at a scale that suits this tour.
         cutoff: A lower bound that reaches this leaves no better tour.
     """

@@ -1,4 +1,4 @@
-"""Memory set aside during a search, so that its result can be written if the rest runs out."""
+"""A search sets memory aside, so that its result can be written if the rest runs out."""
 
 import mmap
 from collections.abc import Iterator
@@ -9,7 +9,7 @@ _SIZES = (64 * 2**20, 16 * 2**20, 4 * 2**20)  # in bytes; the first that is to b
 
 @contextmanager
 def memory_reserve() -> Iterator[None]:
-    """It is never touched. So it counts against a limit such as `ulimit -v`, but takes no RAM."""
+    """Hold untouched memory, which counts against a limit such as `ulimit -v` but takes no RAM."""
     with ExitStack() as stack:
         for size in _SIZES:
             # The search must be left at least as much as is set aside.

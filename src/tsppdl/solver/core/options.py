@@ -1,4 +1,4 @@
-"""The arguments of `solve` that mean the same under every loading rule."""
+"""These arguments of `solve` mean the same under every loading rule."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -15,7 +15,7 @@ from tsppdl.problem.result import Progress, Result, as_log
 
 @dataclass(kw_only=True)
 class SolveOptions:
-    """`tsppdl.solve` documents them. A wrong one is refused here."""
+    """The options are validated when they are made. `tsppdl.solve` documents them."""
 
     time_limit: float | None = None
     start: Result | Iterable[Node] | None = None

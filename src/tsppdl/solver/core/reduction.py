@@ -21,7 +21,7 @@ class Reduction(NamedTuple):
         return cls(leaving, _row_minima((costs - leaving[:, None]).T, arcs.T))
 
     def excesses(self, costs: NDArray[Any]) -> NDArray[Any]:
-        """Return what each arc costs beyond that."""
+        """Return what each arc costs beyond the amounts for its tail and its head."""
         return np.asarray(costs - self.leaving[:, None] - self.entering)
 
 

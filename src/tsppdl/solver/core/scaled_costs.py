@@ -75,7 +75,7 @@ class ScaledCosts:
         return self._size_of(tour) * _MAX_SHRINKAGE >= self._size
 
     def cutoff(self, tour: Tour | None) -> float:
-        """A node with this bound holds no better tour; or no tour at all, if none is known."""
+        """Return the bound that rules out any better tour, or any tour at all if none is given."""
         if tour is None:
             longest = self._longest.length
             return longest + (self._unit or 1e-6 * max(self._excess, abs(longest)))
@@ -89,12 +89,12 @@ class ScaledCosts:
         return proves_optimal(self._instance, Fraction(bound), tour)
 
     def margin(self, tour: Tour | None) -> float:
-        """The value by which a bound may fall short of the LP's, and still prune a node."""
+        """Return the value by which a bound may fall short of the LP's, and still prune a node."""
         cost = _TourCost(self._excess, self._excess) if tour is None else self._cost_of(tour)
         return math.ldexp(self._unit or self._tolerance(cost), self.scale)
 
     def length_bound(self, value: float) -> float:
-        """Rounded up to a length that a tour can have if costs are whole, and otherwise down."""
+        """Return a value as a length, rounded up to a possible one for whole costs, else down."""
         if math.isinf(value):
             return self.cutoff(None) if value > 0 else value
         length = (self._offset + int(value)) / Fraction(2) ** self.scale
@@ -122,7 +122,7 @@ class ScaledCosts:
         return max(cost.excess, abs(cost.length) + math.fsum(abs(self._reduction.leaving)))
 
     def _tolerance(self, cost: _TourCost) -> float:
-        """Small against the tour, and against the small costs that a few huge ones may dwarf."""
+        """Return a tolerance far below the tour, and below costs that a few huge ones dwarf."""
         against_tour = _RELATIVE_GAP * min(abs(cost.length), self._excess)
         tolerance = min(against_tour, 1e-3 * self._small_excess)
         # All fractions may lie on arcs that no tour drives, and then the optimum must be exact.
@@ -135,7 +135,7 @@ class ScaledCosts:
         return _TourCost(math.fsum(highest), math.fsum(highest - self._reduction.leaving[has_arc]))
 
     def _typical_small_excess(self) -> float:
-        """The lowest decile of the arcs' excesses, of those that are more than rounding errors."""
+        """Return the lowest decile of the arcs' excesses that are more than rounding errors."""
         noise = 1e-13 * np.abs(self._instance.cost[self.arcs]).max(initial=0)
         excesses = self._excesses[self.arcs & (self._excesses > noise)]
         return float(np.quantile(excesses, 0.1)) if len(excesses) else math.inf
@@ -166,7 +166,7 @@ class ScaledCosts:
         return offset, np.where(self.arcs, values.astype(float), np.inf)
 
     def _whole_costs(self) -> NDArray[Any]:
-        """Rounded down exactly: as floats if they can hold them, or else as Python's integers."""
+        """Return the scaled costs, rounded down exactly, as floats if they fit or else as `int`."""
         real = self._instance.cost[self.arcs].astype(float)
         largest = np.abs(real).max(initial=0)
         if self.scale >= 0 and largest < math.ldexp(1, _FLOAT_BITS - self.scale):

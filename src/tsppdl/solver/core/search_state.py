@@ -14,7 +14,7 @@ from tsppdl.solver.core.stop_signal import StopSignal
 
 
 class SearchState:
-    """The incumbent and the global bound are always valid, so a search can end anywhere."""
+    """The state's incumbent and global bound are always valid, so a search can end anywhere."""
 
     def __init__(
         self,

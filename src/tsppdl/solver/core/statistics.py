@@ -1,4 +1,4 @@
-"""What the log reports about the course of a search."""
+"""The statistics hold what the log reports about the course of a search."""
 
 import json
 import threading
@@ -13,14 +13,14 @@ _TRACE_SPACING = 1.05  # the factor by which the time grows between two points t
 
 
 class Bounds(NamedTuple):
-    """None where there is no such bound."""
+    """This holds the lower and the upper bound, each of which is None until it is known."""
 
     lower: float | None
     upper: float | None
 
 
 class Statistics:
-    """The nodes processed, the cuts added by family, and the trace of the bounds over time."""
+    """The statistics count the nodes and each family's cuts, and trace the bounds over time."""
 
     def __init__(self, clock: Clock) -> None:
         self._clock = clock
@@ -31,7 +31,7 @@ class Statistics:
         self.trace: list[dict[str, float | None]] = []
 
     def resume(self, log: Mapping[str, Any]) -> None:
-        """Go on from the counts and the trace in the log of an earlier part of the search."""
+        """Restore the counts and the trace from the log of the run that is being resumed."""
         self.nodes = int(amount(log.get("nodes", 0)))
         self.cuts.update({family: int(amount(count)) for family, count in log["cuts"].items()})
         json.dumps(log["trace"], allow_nan=False)  # it has to be written again

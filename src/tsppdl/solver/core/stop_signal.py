@@ -1,4 +1,4 @@
-"""The signal that ends a search early, and the reason for it."""
+"""The stop signal ends a search early, and keeps the reason."""
 
 import threading
 from collections.abc import Iterator
@@ -10,13 +10,13 @@ from tsppdl.base.clock import Clock, TimeLimitReached
 from tsppdl.base.errors import SolverError
 
 StopReason = Literal["time_limit", "gap", "interrupt", "failure", "size_limit", "precision"]
-"""The values of a log's `stopped_by`."""
+"""These are the values of a log's `stopped_by`."""
 
 OUT_OF_MEMORY = "the memory ran out"
 
 
 class SearchStopped(Exception):
-    """Unwinds a thread once a stop has been requested."""
+    """This exception unwinds a thread once a stop has been requested."""
 
 
 class Interruptible(Protocol):
@@ -28,7 +28,7 @@ class StopSignal:
     """Any thread may request a stop. The first reason given stands.
 
     Attributes:
-        reason: None while the search may go on.
+        reason: Why the search has to stop, or None while it may continue.
         failure: What went wrong, in words, if anything did.
     """
 
@@ -60,7 +60,7 @@ class StopSignal:
 
     @contextmanager
     def catching(self) -> Iterator[None]:
-        """Whatever ends this block early stops all threads. Only a bug is raised further."""
+        """Stop all threads if anything ends this block early. Re-raise only unexpected errors."""
         try:
             yield
         except SearchStopped:

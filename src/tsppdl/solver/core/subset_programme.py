@@ -1,4 +1,4 @@
-"""The optimal tour by dynamic programming over subsets of requests, in O(3^n n^2) time a room.
+"""A dynamic programme over subsets of requests finds an optimal tour, in O(3^n n^2) time a room.
 
 A *stretch* is a run of whole blocks. Its *context* is the request on top of the stack around it, or
 0 for none, and it ends at that request's delivery, or at the end depot. A *room* is an amount of
@@ -21,12 +21,12 @@ _NO_ROOM = -1
 
 
 class _Tables(NamedTuple):
-    """The least costs through a subset S to the end of context k.
+    """These tables hold the least costs through a subset S to the end of context k.
 
     Attributes:
         room_after: By room and request, the room that is left once the request is loaded.
-        from_start: By room, k and S: from the start of the context.
-        from_delivery: By room, a - 1, k and S: from the delivery of a.
+        from_start: The cost from the start of the context, by room, k and S.
+        from_delivery: The cost from the delivery of a, by room, a - 1, k and S.
 
     Entries in which S holds k or a are never read.
     """
@@ -37,9 +37,9 @@ class _Tables(NamedTuple):
 
 
 def optimal_tour(cost: Floats, units: LoadUnits | None = None) -> tuple[float, Tour]:
-    """The shortest LIFO tour under a (2n+2) x (2n+2) cost matrix, and its length.
+    """Return the length and the vertices of the shortest LIFO tour under a (2n+2)² cost matrix.
 
-    If each tour has an arc of infinite cost, so is the length, and the tour is empty.
+    If every tour has an arc of infinite cost, the length is infinite and the tour is empty.
     """
     n = len(cost) // 2 - 1
     room_after = _rooms(units if units and units.binds else LoadUnits((0,) * (n + 1), 0))
@@ -84,7 +84,7 @@ def _rooms(units: LoadUnits) -> Indices:
 
 @compiled
 def _fill_tables(cost: Floats, tables: _Tables) -> None:
-    """A stretch begins with some block, which has part of S on top, and then serves the rest."""
+    """Fill the tables. A stretch through S is a first block that holds part of S, then the rest."""
     n = len(cost) // 2 - 1
     for subset in range(1 << n):
         for room in range(len(tables.room_after)):
@@ -122,7 +122,7 @@ def _fill_tables(cost: Floats, tables: _Tables) -> None:
 def _best_first_block(
     cost_to: Floats, tables: _Tables, requests: int, context: int, room: int
 ) -> tuple[int, int]:
-    """The request that an optimal stretch through `requests` loads first, and what goes on it."""
+    """Return the first request of an optimal stretch through `requests`, and the subset on it."""
     n = len(cost_to) // 2 - 1
     shortest = np.inf
     choice = (0, 0)

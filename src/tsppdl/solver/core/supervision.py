@@ -1,4 +1,4 @@
-"""Runs a search in its own thread. The caller's hears Ctrl-C, reports progress and saves."""
+"""A search runs in its own thread, while the caller's handles Ctrl-C, reports and saves."""
 
 import threading
 from collections.abc import Callable, Sequence
@@ -36,7 +36,7 @@ def solve_exactly(
 def _supervise(
     search: ExactSearch, progress: Progress | None, checkpoint: Checkpoint | None
 ) -> Result:
-    """Ctrl-C only gives the stop signal, so the search can wind up and be saved in peace."""
+    """Run the search in a thread. Ctrl-C only requests a stop, so it can finish and be saved."""
     stop = search.state.stop
     outcomes: list[Result | BaseException] = []
     done = threading.Event()

@@ -1,1 +1,1 @@
-"""What the LP is made of: contexts, columns, cuts, branching decisions and scaled costs."""
+"""These modules define the parts of the LP: contexts, columns, cuts and branching decisions."""

@@ -1,4 +1,4 @@
-"""The columns of the LP.
+"""This module represents the columns of the LP as arrays of steps.
 
 A *block* runs from a pickup to its delivery. A *step* lies within a context. It comes `after` a
 block, or after 0 at the context's start, and goes into a `block`, or into 0 at the context's end.
@@ -17,13 +17,13 @@ from tsppdl.base.arrays import Indices, Mask
 from tsppdl.base.compiling.kernels import compiled
 
 MOST_STEPS = 7
-"""Of one column. A longer walk is made of columns of one step each."""
+"""A column has at most this many steps. A longer walk is made of columns of one step each."""
 
 FIELDS = 5
 TAIL, HEAD, CONTEXT, AFTER, BLOCK = range(FIELDS)
 
 Columns = NDArray[np.int16]
-"""Indexed by column, position and field. Beyond a column's last step, all fields are zero."""
+"""The axes are column, position and field. Beyond a column's last step, all fields are zero."""
 
 Fingerprints = NDArray[np.uint64]
 
@@ -31,7 +31,7 @@ _GOLDEN_RATIO = np.uint64(0x9E3779B97F4A7C15)  # spreads the bits of a multiplic
 
 
 class Steps(NamedTuple):
-    """The fields of some steps, as an array each."""
+    """This holds some steps, with one array for each field."""
 
     tail: Indices
     head: Indices
@@ -45,7 +45,7 @@ class Steps(NamedTuple):
 
 
 class WalkSteps(NamedTuple):
-    """Steps of the nesting model, column after column. Position 0 begins a new column."""
+    """This lists steps of the nesting model, column after column. Position 0 begins a column."""
 
     position: Indices
     context: Indices
@@ -77,7 +77,7 @@ def arc_columns(arcs: Mask) -> Columns:
 
 
 def holds_step(columns: Columns) -> Mask:
-    """By column and position. No arc has the depot as its head."""
+    """Return whether each position of each column holds a step. No arc enters vertex 0."""
     return np.asarray(columns[..., HEAD] > 0)
 
 
@@ -90,7 +90,7 @@ def starts_its_context(columns: Columns) -> Mask:
 
 
 def is_single_step(columns: Columns) -> Mask:
-    """Whether each is one step of a longer walk, and so needs flow conservation equations."""
+    """Return whether each column is one step of a longer walk, and so needs flow conservation."""
     first_step = columns[:, 0]
     touches_block = (first_step[:, AFTER] > 0) | (first_step[:, BLOCK] > 0)
     has_later_step = columns[:, 1:, HEAD].any(axis=1)
@@ -99,7 +99,7 @@ def is_single_step(columns: Columns) -> Mask:
 
 @compiled
 def permitted(columns: Columns, arcs: Mask, parents: Mask) -> Mask:
-    """Whether each column keeps to these arcs, and to these pairs of a parent and a request."""
+    """Return whether each column uses only these arcs and these pairs (parent, request)."""
     keeps = np.empty(len(columns), np.bool_)
     for column in range(len(columns)):
         keeps[column] = True
@@ -113,7 +113,7 @@ def permitted(columns: Columns, arcs: Mask, parents: Mask) -> Mask:
 
 
 def fingerprints(columns: Columns) -> Fingerprints:
-    """Equal for columns with the same steps. A chance match could only cost the LP a column."""
+    """Hash each column by its steps. A collision could only cost the LP a column."""
     tail = columns[..., TAIL].astype(np.uint64)
     head = columns[..., HEAD].astype(np.uint64)
     context = columns[..., CONTEXT].astype(np.uint64)

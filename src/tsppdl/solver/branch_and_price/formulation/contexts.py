@@ -1,4 +1,4 @@
-"""Contexts: the request on top of the stack, or 0 for none, with the level of the load on board."""
+"""A context is the request on top of the stack, or 0 for none, with the level of the load."""
 
 from collections.abc import Sequence
 
@@ -16,7 +16,7 @@ from tsppdl.solver.branch_and_price.formulation.levels import (
 class Contexts:
     """Context (k, level) has the number level (n+1) + k. With no capacity there is one level, 0.
 
-    Every tour that fits has its contexts here, and so have some tours that do not.
+    The contexts cover every tour that fits the capacity, and also some tours that do not.
 
     Attributes:
         levels: The highest level, which stands for the whole capacity.
@@ -26,7 +26,7 @@ class Contexts:
     """
 
     def __init__(self, units: LoadUnits, levels: int, listed: Sequence[int] | None = None) -> None:
-        """The load levels are chosen here, unless a certificate has `listed` them."""
+        """Round the loads to levels, unless a certificate has `listed` their levels."""
         self.n = len(units.loads) - 1
         if listed is None:
             self.levels = useful_levels(units, levels)
@@ -55,7 +55,7 @@ class Contexts:
         return np.where(is_possible, opened, 0)
 
     def _existing(self) -> Mask:
-        """By context, whether its request on top of some of the others makes its level."""
+        """Return whether each context's request, on top of some others, can add up to its level."""
         requests = np.arange(self.n + 1)
         exists = np.zeros((self.levels + 1, len(requests)), bool)
         exists[self.load_levels, requests] = True

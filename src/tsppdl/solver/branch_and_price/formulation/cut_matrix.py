@@ -1,4 +1,4 @@
-"""The coefficients of several cuts, stacked so that one compiled loop serves them all."""
+"""A cut matrix stacks the coefficients of several cuts, so that one compiled loop serves all."""
 
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -14,14 +14,14 @@ from tsppdl.solver.branch_and_price.formulation.cut_rows import ArcCut, BlockCut
 from tsppdl.solver.branch_and_price.formulation.support import Support
 
 Weights = NDArray[np.int32]
-"""By column and cut."""
+"""The weights are indexed by column and cut."""
 
 
 class StackedBlockCuts(NamedTuple):
-    """`is_target` is by context and cut. The next three have an entry for each listed block.
+    """This stacks block cuts. `is_target` is indexed by context and cut.
 
-    The entries of context c run from `first_entry[c]` up to `first_entry[c + 1]`, in the order of
-    their cuts.
+    The next three arrays have an entry for each listed block. Those of context c run from
+    `first_entry[c]` up to `first_entry[c + 1]`, in the order of their cuts.
     """
 
     is_target: Mask
@@ -63,12 +63,12 @@ class CutMatrix:
         return np.asarray(activities(self.weights(support.columns), support.values) - self.rhs)
 
     def reduced_arc_costs(self, costs: Floats, allowed: Mask, duals: Floats) -> Floats:
-        """Each arc's cost, less the arc cuts' duals times its weights; infinite if not allowed."""
+        """Return each arc's cost less its weights times the duals, or infinity if forbidden."""
         term_duals = duals[self._cut_of_term]
         return _reduce(costs, allowed, self._tail_factors, self._head_factors, term_duals)
 
     def active_block_cuts(self, duals: Floats) -> tuple[StackedBlockCuts, Floats]:
-        """The block cuts whose duals are above zero, and those duals."""
+        """Return the block cuts whose duals are above zero, and those duals."""
         cuts = self._block_cuts
         block_duals = duals[self._block_cut_places]
         is_active = block_duals > 0
@@ -105,7 +105,7 @@ def _joined(parts: list[NDArray[Any]], kind: type) -> NDArray[Any]:
 
 @compiled
 def activities(weights: Weights, values: Floats) -> Floats:
-    """`values @ weights`, without the threads that BLAS would start."""
+    """Return `values @ weights`, without the threads that BLAS would start."""
     sums = np.zeros(weights.shape[1])
     for column in range(len(values)):
         for cut in range(len(sums)):
@@ -140,7 +140,7 @@ def _add_arc_weights(
 def _add_block_weights(
     weights: Weights, columns: Columns, cuts: StackedBlockCuts, places: Indices, opened: Indices
 ) -> None:
-    """Between truth values, `a > b` is "a and not b" in a form that the compiler vectorises."""
+    """Fill in the block cuts' weights. On booleans, `a > b` is an "a and not b" that vectorises."""
     count = len(places)
     if not count:
         return

@@ -1,4 +1,4 @@
-"""Cuts as the LP and the pricing use them, each with the definition that a certificate lists.
+"""The LP and the pricing use cuts in these forms, each with its definition for a certificate.
 
 A cut gives each step a weight. On every tour, the weights of its steps sum to at least `rhs`.
 """
@@ -16,12 +16,12 @@ Factors = NDArray[np.int16]
 Definition = dict[str, Any]
 
 LOCAL_FAMILY = "branch"
-"""Of the cuts that a branch adds, which hold only below it."""
+"""This is the family of the cuts that a branch adds, which hold only below it."""
 
 
 @dataclass(frozen=True, eq=False, slots=True)
 class ArcCut:
-    """A step's weight depends on its arc (t, h) alone: `tail_factors[:, t] @ head_factors[:, h]`.
+    """An arc cut weighs a step by its arc (t, h): `tail_factors[:, t] @ head_factors[:, h]`.
 
     A few such terms describe any of our cuts, in far less memory than a weight for each arc.
     """
@@ -35,7 +35,7 @@ class ArcCut:
 
 @dataclass(frozen=True, eq=False, slots=True)
 class BlockCut:
-    """Each context that is not a target has a set of blocks, and a step into it weighs 1.
+    """A block cut gives each non-target context a set of blocks, and a step into it weighs 1.
 
     The set holds the blocks that open a target context, and those that are listed for this context.
     A step between two blocks of the set weighs 0. Any step into a listed block that
@@ -55,7 +55,7 @@ CutRow = ArcCut | BlockCut
 
 
 def key_of(definition: Definition) -> str:
-    """Equal for equal cuts. It is the cut's entry in a certificate."""
+    """Return the cut's entry in a certificate as JSON, which is equal for equal cuts."""
     return json.dumps(definition, separators=(",", ":"))
 
 
@@ -78,5 +78,5 @@ def arc_cut(
 def cut_on_exits(
     family: str, definition: Definition, inside: Mask, rhs: int, sign: int = 1
 ) -> ArcCut:
-    """`sign` times the number of exits from a set of vertices is at least `rhs`."""
+    """Return the cut that `sign` times the exits from a set of vertices is at least `rhs`."""
     return arc_cut(family, definition, rhs, sign * inside[None], ~inside[None])

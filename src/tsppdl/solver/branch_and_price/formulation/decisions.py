@@ -1,4 +1,4 @@
-"""Branching decisions: three yes-or-no questions about a tour, and what each answer allows."""
+"""A branching decision asks one of three yes-or-no questions, whose answer narrows a domain."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -17,7 +17,7 @@ from tsppdl.solver.branch_and_price.formulation.cut_rows import (
 
 
 class Domain(NamedTuple):
-    """What a node allows: these arcs, these pairs (parent, request), and its local cuts."""
+    """A domain holds a node's allowed arcs, allowed pairs (parent, request) and local cuts."""
 
     arcs: Mask
     parents: Mask
@@ -32,7 +32,7 @@ class Domain(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class ArcDecision:
-    """Does the tour drive from `tail` to `head`?"""
+    """This decision asks whether the tour drives from `tail` to `head`."""
 
     tail: int
     head: int
@@ -50,7 +50,7 @@ class ArcDecision:
 
 @dataclass(frozen=True, slots=True)
 class ParentDecision:
-    """Is `request` loaded directly on `parent`?"""
+    """This decision asks whether `request` is loaded directly on `parent`."""
 
     parent: int
     request: int
@@ -67,7 +67,7 @@ class ParentDecision:
 
 @dataclass(frozen=True, slots=True)
 class SetDecision:
-    """Does the tour leave this set of vertices `exits` times or more?"""
+    """This decision asks whether the tour leaves a set of vertices `exits` times or more."""
 
     vertices: tuple[int, ...]
     exits: int
@@ -91,7 +91,7 @@ def decision_of(definition: Definition) -> Decision:
 
 
 class Branch(NamedTuple):
-    """One side of a decision."""
+    """A branch is one side of a decision."""
 
     decision: Decision
     yes: bool

@@ -1,4 +1,4 @@
-"""Load levels: small whole numbers for the loads, such that loads that fit sum to at most `levels`.
+"""Load levels round the loads to small whole numbers. Loads that fit sum to at most `levels`.
 
 The higher these numbers are, the fewer overloaded stacks the model lets through.
 """
@@ -15,7 +15,7 @@ _EXACT_REACH = 1.6  # a capacity of up to this many times the target gets a leve
 
 
 def level_sequence(units: LoadUnits, parameters: LevelParameters) -> list[int]:
-    """The numbers of levels for a search to try, from the fewest up. Each limits some stack."""
+    """Return the numbers of levels to try, in rising order. Each but 0 limits some stack."""
     if not units.binds:
         return [0]
     n = len(units.loads) - 1
@@ -47,7 +47,7 @@ def level_sequence(units: LoadUnits, parameters: LevelParameters) -> list[int]:
 
 
 def useful_levels(units: LoadUnits, levels: int) -> int:
-    """`levels`, or 0 if the loads are then rounded so far down that they limit no stack."""
+    """Return `levels`, or 0 if the loads are then rounded so far down that they limit no stack."""
     return levels if units.binds and load_levels(units, levels).sum() > levels else 0
 
 
@@ -63,7 +63,7 @@ def load_levels(units: LoadUnits, levels: int) -> Indices:
 
 
 def least_weights(units: LoadUnits, levels_of_loads: Indices, levels: int) -> Indices:
-    """Return the least weight of requests that reach each level, or one above the capacity."""
+    """Return the least weight of requests that reach each level, capped at the capacity plus 1."""
     weights = np.array([0] + [units.capacity + 1] * levels)
     for load, rise in zip(units.loads, levels_of_loads.tolist(), strict=True):
         levels_beneath = np.maximum(0, np.arange(levels + 1) - rise)

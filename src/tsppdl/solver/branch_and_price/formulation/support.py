@@ -1,4 +1,4 @@
-"""A primal solution of the LP, as separation and branching look at it."""
+"""This module presents a primal solution of the LP to separation and branching."""
 
 from functools import cached_property
 from typing import NamedTuple
@@ -13,7 +13,7 @@ _INTEGRALITY_TOLERANCE = 1e-6
 
 
 class LoadingSteps(NamedTuple):
-    """The steps that go into a block, with their values."""
+    """This lists the steps that go into a block, with their flows."""
 
     context: Indices
     after: Indices
@@ -22,7 +22,7 @@ class LoadingSteps(NamedTuple):
 
 
 class Support:
-    """The columns that are not zero, and their values."""
+    """The support holds the columns that are not zero in a solution, and their values."""
 
     def __init__(self, n: int, columns: Columns, values: Floats) -> None:
         self.n = n
@@ -54,13 +54,13 @@ class Support:
 
     @cached_property
     def parents(self) -> Floats:
-        """By k and a: how far a is loaded directly on k. All zero in the arc model."""
+        """The extent to which a is loaded directly on k, at [k, a]. It is zero in the arc model."""
         loading = self.loading
         size = self.n + 1
         return _summed(loading.context % size, loading.block, loading.flow, size)
 
     def exits(self, sets: Mask) -> Floats:
-        """The flow out of each set of vertices, which is a row of `sets`."""
+        """Return the flow out of each set of vertices, which is a row of `sets`."""
         is_exit = sets[:, self.steps.tail] & ~sets[:, self.steps.head]
         return np.asarray(np.einsum("ij,j", is_exit, self.flows))  # `@` would start BLAS's threads
 

@@ -1,1 +1,1 @@
-"""The LP relaxation: the restricted master problem, and column generation over it."""
+"""These modules solve the LP relaxation, by column generation over a restricted master problem."""

@@ -1,4 +1,4 @@
-"""Keeps the restricted master small, by deleting the rows and columns that it has stopped using."""
+"""Ageing keeps the restricted master small, by deleting rows and columns that it no longer uses."""
 
 import math
 
@@ -12,7 +12,7 @@ _ZERO_REDUCED_COST = 1e-7
 
 
 class Ageing:
-    """No deletion changes the master's solution."""
+    """Ageing deletes only rows and columns whose loss leaves the master's solution unchanged."""
 
     def __init__(
         self, master: RestrictedMaster, model: Model, parameters: AgeingParameters
@@ -23,7 +23,7 @@ class Ageing:
         self._thinned_at = math.inf
 
     def end_round(self) -> None:
-        """Of separation: delete what is too old, as far as the basis can do without it."""
+        """End a round of separation, and delete what is too old and not needed by the basis."""
         parameters = self._parameters
         master = self._master
         column_is_basic, row_is_basic = master.simplex.basis()

@@ -1,4 +1,4 @@
-"""The LP relaxation over all columns: a restricted master, and the pricing that completes it."""
+"""Column generation solves the LP over all columns, by a restricted master and pricing."""
 
 from typing import NamedTuple
 
@@ -23,14 +23,14 @@ _SECONDS_PER_BLOCK = 8e-8
 
 
 class PricingRound(NamedTuple):
-    """What the master's duals prove, and the columns of negative reduced cost that it lacks."""
+    """A round of pricing gives a proven bound, and improving columns that the master lacks."""
 
     duals: DualSolution
     new_columns: Columns
 
 
 class ColumnGeneration:
-    """The Lagrangian bound of a round holds whatever columns the master has."""
+    """This prices a master. Each round's Lagrangian bound holds whatever columns the master has."""
 
     def __init__(self, state: SearchState, model: Model, parameters: SearchParameters) -> None:
         self._incumbent = state.incumbent
@@ -62,7 +62,7 @@ class ColumnGeneration:
         self.master.add_columns(self.master.lacking(columns))
 
     def gap(self, value: float, leeway: float = 0) -> float:
-        """What the LP has yet to gain from `value`, to pass the cutoff by the length `leeway`."""
+        """Return what the LP must gain from `value` to pass the cutoff by the length `leeway`."""
         return self.master.scaled.value_of(self._incumbent.cutoff + leeway) - value
 
     def price(self, solution: LpSolution) -> PricingRound:
@@ -85,7 +85,7 @@ class ColumnGeneration:
             bias = _BIAS_GROWTH * bias + 1  # a cycle within the master is negative by rounding
 
     def bound_by_costs_alone(self) -> DualSolution:
-        """With all duals at zero, and so with none of their rounding errors."""
+        """Return the bound with all duals at zero, which has none of their rounding errors."""
         cut_duals = np.zeros(len(self.master.rows.cuts))
         equation_duals = np.zeros(self._model.equation_count)
         priced = self._price(equation_duals, cut_duals, self._all_equations, bias=0.0)
@@ -125,9 +125,9 @@ class ColumnGeneration:
 
 
 def _preferring_whole_walks(new: Columns, used: Columns) -> Columns:
-    """Poor duals make long walks look good, and their equations would burden the LP ever after.
+    """Hold back single steps, unless nothing else is new or their context already uses some.
 
-    So single steps wait until there is nothing else, unless their context already uses some.
+    Poor duals make long walks look good, and their equations would burden the LP ever after.
     """
     can_wait = is_single_step(new)
     if can_wait.any():

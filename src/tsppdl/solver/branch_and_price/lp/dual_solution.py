@@ -1,4 +1,4 @@
-"""A dual solution in whole numbers, which is the proof of a node's bound."""
+"""A dual solution in whole numbers is the proof of a node's bound."""
 
 from typing import NamedTuple
 
@@ -10,7 +10,7 @@ from tsppdl.solver.core.scaled_costs import ScaledCosts
 
 
 class DualSolution(NamedTuple):
-    """No tour of the node is shorter than `bound`. The duals are in units of 2^-scale."""
+    """These duals, in units of 2^-scale, prove that no tour of the node is shorter than `bound`."""
 
     bound: float
     scale: int
@@ -20,6 +20,6 @@ class DualSolution(NamedTuple):
 
     @classmethod
     def zero(cls, scaled: ScaledCosts, n: int) -> "DualSolution":
-        """It proves what every tour pays to leave and to enter the vertices."""
+        """Return zero duals, which prove what every tour pays to leave and enter the vertices."""
         model_duals = ModelDuals(np.zeros(n), np.empty(0, np.intp), np.empty(0))
         return cls(scaled.length_bound(0), scaled.scale, model_duals, (), np.empty(0))

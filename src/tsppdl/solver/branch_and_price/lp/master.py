@@ -1,4 +1,4 @@
-"""The restricted master problem: the LP over the rows and columns that matter at the moment."""
+"""The restricted master problem is the LP over the rows and columns that are in use."""
 
 import math
 from collections.abc import Sequence
@@ -37,13 +37,13 @@ _LEAST_REAL_SHARE = 1e-3
 
 
 class LpSolution(NamedTuple):
-    """Its value and duals are in the units of the `ScaledCosts`.
+    """A solution of the master has its value and duals in the units of the `ScaledCosts`.
 
     Attributes:
         is_artificial: Whether the artificial column is all there is, and `support` says nothing.
-        equation_duals: By equation of the model.
-        cut_duals: By cut of the master.
-        active_cuts: Those with a dual above zero.
+        equation_duals: The dual of each equation of the model.
+        cut_duals: The dual of each cut of the master.
+        active_cuts: The cuts with a dual above zero.
     """
 
     value: float
@@ -55,7 +55,7 @@ class LpSolution(NamedTuple):
 
 
 class Basis(NamedTuple):
-    """A basis by content and not by number, so that it outlasts changes to the LP.
+    """A basis names rows and columns by content, not number, so it outlasts changes to the LP.
 
     One from a checkpoint is *partial*: it has no `tight_equations`, and HiGHS completes it.
     """
@@ -67,7 +67,7 @@ class Basis(NamedTuple):
 
 
 class RestrictedMaster:
-    """Its first column is artificial: a poor tour that obeys every row, so that it is feasible.
+    """The master stays feasible by an artificial first column, a poor tour that obeys every row.
 
     A node with no better tour is thus pruned like any other, by a bound.
     """
@@ -111,7 +111,7 @@ class RestrictedMaster:
         self.simplex.set_costs(np.append(math.ldexp(artificial, scaled.lp_shift), costs))
 
     def restrict(self, domain: Domain) -> None:
-        """Fix the columns that it forbids at zero, and enforce its local cuts and no others."""
+        """Fix the columns that the domain forbids at zero, and enforce only its local cuts."""
         self._is_primal_feasible = False
         is_allowed = permitted(self.columns.steps, domain.arcs, domain.parents)
         changed = np.flatnonzero(is_allowed != self.columns.is_allowed)
@@ -124,14 +124,14 @@ class RestrictedMaster:
             self._enforce_local_cuts()
 
     def lacking(self, columns: Columns) -> Columns:
-        """Each of these columns that drives no barred arc and is not in the LP, once."""
+        """Return, once each, the columns that use no forbidden arc and are not in the LP."""
         if not len(columns):
             return columns
         new = self.columns.lacking(columns)
         return new[permitted(new, self.global_domain.arcs, self.global_domain.parents)]
 
     def add_columns(self, new: Columns) -> int:
-        """With the equations that they need. Returns their number."""
+        """Add the columns with the equations that they need, and return the number of columns."""
         if not len(new):
             return 0
         rows = self.rows
@@ -150,7 +150,7 @@ class RestrictedMaster:
         return len(new)
 
     def add_cuts(self, cuts: Sequence[CutRow]) -> int:
-        """Returns how many of them are new."""
+        """Add those of the cuts that the LP lacks, and return how many that is."""
         new = self.rows.cuts.lacking(cuts)
         if not new:
             return 0
@@ -163,7 +163,7 @@ class RestrictedMaster:
         return len(new)
 
     def solve(self) -> LpSolution:
-        """The duals are rounded to whole units, as a certificate holds them."""
+        """Solve the LP, and round the duals to whole units, as a certificate holds them."""
         self.simplex.solve(primal=self._has_capacity and self._is_primal_feasible)
         self._is_primal_feasible = True
         values, duals = self.simplex.solution()
@@ -192,7 +192,7 @@ class RestrictedMaster:
         )
 
     def probe(self, domains: Sequence[Domain], iterations: int, cutoff: float) -> list[float]:
-        """For strong branching: roughly the LP's value in each domain, with no cuts or pricing."""
+        """Estimate the LP's value in each domain for strong branching, with no cuts or pricing."""
         if self.add_cuts([cut for domain in domains for cut in domain.local_cuts]):
             self._enforce_local_cuts()
             self.simplex.run()
@@ -228,7 +228,7 @@ class RestrictedMaster:
             self.simplex.complete_basis(self._status_in(basis, equations))
 
     def equations_of(self, columns: Columns) -> Mask:
-        """By equation, whether it has a right-hand side of 1, or one of these columns is in it."""
+        """Return whether each equation has a right-hand side of 1 or holds one of these columns."""
         equations = self._model.entries(columns).equations
         has_entry = np.zeros(self._model.equation_count, bool)
         has_entry[equations[equations != NO_EQUATION]] = True
@@ -236,7 +236,7 @@ class RestrictedMaster:
         return has_entry
 
     def delete_columns(self, is_deleted: Mask) -> Mask:
-        """Returns, by row, whether it is an equation that has lost all of its columns."""
+        """Delete the columns, and return whether each row is an equation that is left with none."""
         self.simplex.delete_columns(_FIRST_REAL + np.flatnonzero(is_deleted))
         self.columns = self.columns.selected(~is_deleted)
         equations = self.rows.equation_in_row
@@ -256,7 +256,7 @@ class RestrictedMaster:
         return BasisStatus(column_is_basic, ~row_is_tight)
 
     def _add_equations(self, equations: Indices, rhs: float) -> None:
-        """They begin with an entry for the artificial column alone."""
+        """Add rows for the equations, with an entry for the artificial column alone."""
         if not len(equations):
             return
         sides = np.full(len(equations), rhs)
@@ -264,7 +264,7 @@ class RestrictedMaster:
         self.rows.add_equations(equations)
 
     def _enforce_local_cuts(self) -> None:
-        """One of another node keeps its row, with a right-hand side that every solution meets."""
+        """Enforce this node's local cuts, and relax the others until any solution meets them."""
         wanted = {cut.key for cut in self.domain.local_cuts}
         is_enforced = self.rows.cuts.is_enforced
         for place, cut in enumerate(self.rows.cuts):

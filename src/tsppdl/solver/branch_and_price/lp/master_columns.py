@@ -1,4 +1,4 @@
-"""Which columns the restricted master holds, and how long each has been out of use."""
+"""This module tracks the restricted master's columns, and how long each has been out of use."""
 
 from collections.abc import Iterable
 from typing import Any, NamedTuple
@@ -10,11 +10,11 @@ from tsppdl.solver.branch_and_price.formulation.columns import Columns, Fingerpr
 
 
 class MasterColumns(NamedTuple):
-    """A table with an entry for each column, in the LP's order. It leaves out the artificial one.
+    """This table has an entry for each column but the artificial one, in the LP's order.
 
     Attributes:
         is_allowed: Whether the present node allows the column. If not, it is fixed at zero.
-        age: The rounds of separation since it was last in the basis.
+        age: The rounds of separation since the column was last in the basis.
     """
 
     steps: Columns
@@ -34,7 +34,7 @@ class MasterColumns(NamedTuple):
         return MasterColumns._make(field[is_kept] for field in self)
 
     def lacking(self, columns: Columns) -> Columns:
-        """Each of these columns that is not in the table, once, in their order."""
+        """Return the distinct columns among these that are not in the table, in their order."""
         distinct, first_place = np.unique(fingerprints(columns), return_index=True)
         is_new = ~_is_in(distinct, self.fingerprint)
         return columns[np.sort(first_place[is_new])]
@@ -44,7 +44,7 @@ class MasterColumns(NamedTuple):
 
 
 def _is_in(sought: Fingerprints, known: Fingerprints) -> Mask:
-    """Several times as quick as `np.isin`, which sorts the two together."""
+    """Return `np.isin(sought, known)`, several times as quickly, as only `known` is sorted."""
     if not len(known):
         return np.zeros(len(sought), bool)
     known = np.sort(known)

@@ -1,4 +1,4 @@
-"""Which equations and cuts the restricted master holds, and in which rows of the LP."""
+"""This module tracks the restricted master's equations and cuts, and their rows in the LP."""
 
 from collections.abc import Iterator, Sequence
 from functools import cached_property
@@ -19,7 +19,7 @@ _CUT_STATUS = np.dtype([("age", np.intp), ("is_enforced", bool)])
 
 
 class MasterCuts:
-    """Some cuts, each with its `age`: the rounds of separation since it last had a dual."""
+    """This lists cuts, each with its `age`: the rounds of separation since it last had a dual."""
 
     def __init__(self, cuts: list[CutRow], status: np.ndarray, contexts: Contexts) -> None:
         self._cuts = cuts
@@ -42,7 +42,7 @@ class MasterCuts:
         return list(compress(self._cuts, is_wanted.tolist()))
 
     def lacking(self, cuts: Sequence[CutRow]) -> list[CutRow]:
-        """Each of these cuts that is not here, once."""
+        """Return the distinct cuts among these that are not in the list."""
         held = {cut.key for cut in self._cuts} if cuts else set()
         return list({cut.key: cut for cut in cuts if cut.key not in held}.values())
 
@@ -64,8 +64,8 @@ class MasterRows:
     """Equations and cuts share the LP's rows, in the order in which they came.
 
     Attributes:
-        equation_in_row: By row; NO_EQUATION for a cut.
-        row_of_equation: By equation; NO_ROW for one that the master lacks, and for NO_EQUATION.
+        equation_in_row: The equation in each row, or NO_EQUATION for a cut.
+        row_of_equation: The row of each equation; NO_ROW if it is absent, and for NO_EQUATION.
         cut_rows: The row of each of `cuts`.
     """
 
@@ -83,7 +83,7 @@ class MasterRows:
         self._renumber(np.append(self.equation_in_row, np.full(len(cuts), NO_EQUATION)))
 
     def delete(self, is_deleted: Mask) -> None:
-        """`is_deleted` is by row."""
+        """Delete the rows that the mask marks."""
         self.cuts = self.cuts.selected(~is_deleted[self.cut_rows])
         self._renumber(self.equation_in_row[~is_deleted])
 

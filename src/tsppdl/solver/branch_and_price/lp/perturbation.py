@@ -1,4 +1,4 @@
-"""A fixed random discount on each column's cost, which breaks the LP's ties.
+"""A fixed random discount on each column's cost breaks the LP's ties.
 
 Where many loads share a place, countless bases are optimal. HiGHS breaks such ties afresh in each
 solve, and so walks far from the last basis to one that is no better. A discount that stays the same
@@ -26,7 +26,7 @@ _LEAST_EFFECTIVE = 1e-6  # in HiGHS's units
 
 
 class Perturbation:
-    """A tour's discount is about `share` of its value, or less if pruning needs that."""
+    """This discounts a tour by about `share` of its value, or by less if pruning needs that."""
 
     def __init__(self, scaled: ScaledCosts, tour: Tour | None, share: float) -> None:
         size = len(scaled.values)

@@ -1,1 +1,1 @@
-"""The nesting model and the arc model: their equations, and how each is priced."""
+"""These modules give the equations of the nesting model and the arc model, and price each."""

@@ -1,4 +1,4 @@
-"""The paper's model: a column for each arc, and each vertex left once and entered once."""
+"""The paper's model has a column for each arc, and leaves and enters each vertex once."""
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from tsppdl.solver.branch_and_price.pricing.reduced_costs import ReducedCosts
 
 
 class ArcModel:
-    """Equation t leaves vertex t, and equation 2n + h enters vertex h."""
+    """In the arc model, equation t leaves vertex t, and equation 2n + h enters vertex h."""
 
     def __init__(self, contexts: Contexts, parameters: PricingParameters) -> None:
         self.contexts = contexts

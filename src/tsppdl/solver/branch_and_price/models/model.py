@@ -1,4 +1,4 @@
-"""What the LP needs to know of a model: its equations, and how to price its columns."""
+"""A model gives the LP its equations, and prices its columns."""
 
 from typing import NamedTuple, Protocol
 
@@ -12,14 +12,14 @@ NO_EQUATION = -1
 
 
 class EquationEntries(NamedTuple):
-    """`equations` has a row for each column, in which place p has the coefficient `signs[p]`."""
+    """Column c has the coefficient `signs[p]` in the equation `equations[c, p]`, for each p."""
 
     equations: Indices
     signs: Floats
 
 
 class ModelDuals(NamedTuple):
-    """The duals of the nesting model's equations, in which a certificate states every bound."""
+    """A certificate states every bound in these duals of the nesting model's equations."""
 
     loading: Floats
     linked_contexts: Indices
@@ -27,9 +27,9 @@ class ModelDuals(NamedTuple):
 
 
 class PricingResult(NamedTuple):
-    """The Lagrangian bound by these duals, but for the cuts' right-hand sides.
+    """Pricing gives duals, their Lagrangian bound, and columns whose reduced cost may be negative.
 
-    `columns` are those whose reduced cost may be negative.
+    The bound leaves out the term for the cuts' right-hand sides.
     """
 
     bound: float
@@ -38,23 +38,22 @@ class PricingResult(NamedTuple):
 
 
 class Model(Protocol):
-    """The first `degree_count` equations have a right-hand side of 1, and the others of 0."""
+    """A model's first `degree_count` equations have a right-hand side of 1, and the others of 0."""
 
     contexts: Contexts
     equation_count: int
     degree_count: int
 
     def first_columns(self, costs: Floats, tour: Tour | None) -> Columns:
-        """Some that are likely to be needed, and all that this tour needs."""
+        """Return some columns that are likely to be needed, and all that this tour needs."""
 
     def entries(self, columns: Columns) -> EquationEntries: ...
 
     def price(
         self, costs: ReducedCosts, duals: Floats, is_in_use: Mask, bias: float
     ) -> PricingResult:
-        """`duals` and `is_in_use` are by equation. An equation with no flow in it is not in use,
-        and its dual is arbitrary.
+        """Price the columns, given each equation's dual and whether the equation is in use.
 
-        `bias` is added to the reduced cost of each loading, so that rounding errors make no cycle
-        negative.
+        An equation with no flow is not in use, and its dual is arbitrary. `bias` is added to the
+        reduced cost of each loading, so that rounding errors make no cycle negative.
         """

@@ -1,4 +1,4 @@
-"""The nesting model: each context is a flow from its start, over blocks, to its end.
+"""In the nesting model, each context is a flow from its start, over blocks, to its end.
 
 docs/nesting.md has the formulation, and a worked example.
 """
@@ -41,7 +41,7 @@ class Walk(NamedTuple):
 
 
 class NestingModel:
-    """It has three kinds of equation, numbered in this order.
+    """The nesting model has three kinds of equation, numbered in this order.
 
     - *Loading*, for each request: it is loaded once.
     - *Linking*, for each context: it has a walk as often as a step opens it. That is once for the
@@ -88,14 +88,14 @@ class NestingModel:
     def price(
         self, costs: ReducedCosts, duals: Floats, is_in_use: Mask, bias: float
     ) -> PricingResult:
-        """The duals of flow conservation are not used: shortest walks obey it by themselves."""
+        """Price by shortest walks, which conserve flow and so need no duals of those equations."""
         n = self._n
         loading = duals[:n] - bias
         linking = duals[self._first_linking : self._first_flow].copy()
         is_linked = is_in_use[self._first_linking : self._first_flow]
         if self.contexts.levels:
             taken_off = loading
-            # Pricing replaces the dual of an idle context only if its request raises the level.
+            # Pricing replaces an unused context's dual only if its request raises the level.
             keeps_level = np.tile(self.contexts.load_levels == 0, self.contexts.levels + 1)
             is_listed = is_linked | (keeps_level & (linking != 0))
             linked_contexts = 1 + np.flatnonzero(is_listed[1:])
@@ -114,7 +114,7 @@ class NestingModel:
         )
 
     def _short_walks(self, costs: Floats) -> Iterator[Walk]:
-        """Each request on the floor, with nothing on it or with one request that is near."""
+        """Yield walks that put each request on the floor, alone or under one nearby request."""
         n = self._n
         opened = self.contexts.opened
         stacking_costs = costs[1 : n + 1, 1 : n + 1] + costs[n + 1 : -1, n + 1 : -1].T

@@ -1,1 +1,1 @@
-"""The pricing problem of the nesting model: a shortest walk in each context."""
+"""These modules price the nesting model, by finding a shortest walk in each context."""

@@ -1,4 +1,4 @@
-"""Shortest paths over the blocks of one context, by Bellman and Ford's label-correcting method."""
+"""Bellman and Ford's label-correcting method finds shortest paths over one context's blocks."""
 
 from typing import NamedTuple
 
@@ -9,7 +9,7 @@ from tsppdl.base.compiling.kernels import compiled
 
 
 class BlockGraph(NamedTuple):
-    """The reduced costs of the steps between blocks.
+    """A block graph holds the reduced costs of the steps between blocks.
 
     Step (a, b) costs `between[a, b] + entering[b]`, and also `corrections[c]` for each c whose set,
     `in_correction[c]`, holds both a and b. `entering` is infinite where a block cannot be loaded.
@@ -23,7 +23,7 @@ class BlockGraph(NamedTuple):
 
 @compiled
 def bellman_ford(graph: BlockGraph, labels: Floats, previous: Indices, thresholds: Floats) -> int:
-    """Lower the labels as far as they go. Returns a block on a negative cycle, or 0 for none.
+    """Lower the labels as far as they go. Return a block on a negative cycle, or 0 for none.
 
     A block's label is the cost of getting to it, without that of entering it, and `previous` is the
     block before it, or 0 for the start. A path to a block is pruned unless it costs less than the

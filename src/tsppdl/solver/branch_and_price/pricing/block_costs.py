@@ -1,4 +1,4 @@
-"""The reduced costs of one context's steps, in memory for n² steps and not n³.
+"""This module gives the reduced costs of one context's steps, in memory for n² steps, not n³.
 
 A block cut takes its dual off each step that enters its set from outside. That is the same as to
 take it off every step into the set, and to add it back to the steps within the set. The sets are
@@ -19,7 +19,7 @@ _FAR = 2.0**50  # the first label of a block that no context can start with
 
 
 class LevelCosts(NamedTuple):
-    """What the contexts of one level share.
+    """The contexts of one level share these costs.
 
     Attributes:
         in_set: By cut and block, whether the block opens one of the cut's target contexts.
@@ -133,7 +133,7 @@ def pruning_thresholds(
     ending: Floats,
     target: float,
 ) -> Floats:
-    """For each block, the label from which no walk can end at a cost below `target`.
+    """Return, for each block, the label from which no walk can end at a cost below `target`.
 
     `starting` and `ending` are the costs from the context's start to each block, and from each
     block to its end. A negative cycle has to pass a listed block, so those are kept within reach.

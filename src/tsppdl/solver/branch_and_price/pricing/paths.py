@@ -1,4 +1,4 @@
-"""The paths that pricing has found worth adding, and the steps that they consist of."""
+"""This module keeps the paths that pricing has found worth adding, and turns them into steps."""
 
 from typing import NamedTuple
 
@@ -9,15 +9,15 @@ from tsppdl.base.compiling.kernels import compiled
 from tsppdl.solver.branch_and_price.formulation.columns import MOST_STEPS, WalkSteps
 
 SHORTEST_WALK = 0
-"""The shortest path to a block, and on to the context's end; with block 0, the empty walk."""
+"""This kind takes the shortest path to a block and then ends. Block 0 gives the empty walk."""
 ONE_BLOCK_WALK = 1
-"""From the context's start over this one block to its end."""
+"""This kind goes from the context's start over one block to its end."""
 NEGATIVE_CYCLE = 2
-"""The cycle of predecessors through a block."""
+"""This kind is the cycle of predecessors through a block."""
 
 
 class PathStack(NamedTuple):
-    """Each path is given by its context, its kind and its last block."""
+    """This stack holds paths, each given by its context, its kind and its last block."""
 
     context: Indices
     kind: Indices
@@ -26,7 +26,7 @@ class PathStack(NamedTuple):
 
 @compiled
 def push(paths: PathStack, count: int, context: int, kind: int, last_block: int) -> int:
-    """Put a path on top of the `count` that there are. Returns the new count."""
+    """Put a path on top of the `count` that are on the stack, and return the new count."""
     paths.context[count] = context
     paths.kind[count] = kind
     paths.last_block[count] = last_block
@@ -42,7 +42,7 @@ def steps_of_paths(
     opened: Indices,
     is_linked: Mask,
 ) -> WalkSteps:
-    """Each path's steps, from its last to its first. `previous` is by context and block.
+    """Return each path's steps, from last to first. `previous` is indexed by context and block.
 
     A path that opens a context which the LP has not linked yet would be useless by itself, so it
     brings that context's cheapest walk along. `is_linked` is overwritten.

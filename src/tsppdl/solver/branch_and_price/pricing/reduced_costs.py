@@ -1,4 +1,4 @@
-"""What a pricing problem is given."""
+"""This module defines the input of a pricing problem."""
 
 from typing import NamedTuple
 
@@ -6,18 +6,18 @@ from tsppdl.base.arrays import Floats, Mask
 from tsppdl.solver.branch_and_price.formulation.cut_matrix import StackedBlockCuts
 
 LARGEST_DUAL = 2.0**51
-"""The checker's limit. Beyond it, sums would overflow there, and lose digits here."""
+"""This is the checker's limit. Beyond it, sums would overflow there, and lose digits here."""
 
 
 class ReducedCosts(NamedTuple):
-    """The costs less the duals of the cuts, in the whole units of the `ScaledCosts`.
+    """These are the costs less the duals of the cuts, in the whole units of the `ScaledCosts`.
 
     Attributes:
-        arcs: With the arc cuts' duals taken off, and infinite where the node forbids the arc.
-            Pricing may overwrite it.
+        arcs: The arcs' costs less the arc cuts' duals, and infinite where the node forbids the arc.
+            Pricing may overwrite them.
         parents: By k and a, whether the node lets a be loaded directly on k.
-        block_cuts: Those with a dual. What they take off a step depends on its context.
-        block_duals: Their duals.
+        block_cuts: The block cuts with a dual. What they take off a step depends on its context.
+        block_duals: The duals of those block cuts.
     """
 
     arcs: Floats

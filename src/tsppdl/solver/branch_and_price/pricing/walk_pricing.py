@@ -1,4 +1,4 @@
-"""Pricing for the nesting model: the walk of least reduced cost, one context at a time."""
+"""Pricing for the nesting model finds the walk of least reduced cost, one context at a time."""
 
 import numpy as np
 
@@ -32,7 +32,7 @@ def price_walks(
     is_linked: Mask,
     walks_per_context: int,
 ) -> tuple[float, WalkSteps]:
-    """The sum over the requests of their least reduced cost of a walk, and the steps worth adding.
+    """Return the sum of each request's least reduced cost of a walk, and the steps worth adding.
 
     A walk's reduced cost is what its steps cost, less its context's linking dual. If the LP does
     not use a context, the cost of its cheapest walk is written in as that dual. The levels
@@ -111,7 +111,7 @@ def price_walks(
 
 @compiled
 def _argmin(values: Floats) -> int:
-    """Quicker to compile than NumPy's."""
+    """Return `np.argmin(values)`, by code that is quicker to compile."""
     best = 0
     least = values[0]
     for place in range(len(values)):

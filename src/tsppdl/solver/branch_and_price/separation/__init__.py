@@ -1,1 +1,1 @@
-"""Finding violated cuts: the families, and the cut pool."""
+"""These modules find violated cuts, in the families' separators and in the cut pool."""

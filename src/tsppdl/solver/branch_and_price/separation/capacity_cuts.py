@@ -1,4 +1,4 @@
-"""Rounded capacity inequalities: exit cuts on sets that more loads cross than fit the vehicle."""
+"""Rounded capacity inequalities are exit cuts on sets that more loads cross than fit at once."""
 
 from typing import NamedTuple
 
@@ -16,13 +16,13 @@ _FEWEST_SEEDS = 4
 
 
 class _Growth(NamedTuple):
-    """A rule for growing a set.
+    """This is a rule for growing a set of vertices greedily.
 
     Attributes:
         load_weight: What a trip's worth of load counts for in the greedy choice, against an exit.
         with_depot: Whether the set holds the depot. Only a delivery is then a seed.
-        is_one_sided: Whether it takes only pickups, or only deliveries, as its seed is. That suits
-            a job in which many loads begin or end at one place.
+        is_one_sided: Whether the set takes only pickups, or only deliveries, as its seed is. That
+            suits an instance in which many loads begin or end at one place.
     """
 
     load_weight: float
@@ -41,7 +41,7 @@ _GROWTHS = (
 
 
 def separate_capacities(data: SeparationData, round_: SeparationRound) -> list[CutRow]:
-    """A greedy heuristic, but exact on an integer solution."""
+    """Find `load` cuts, greedily on a fractional solution and exactly on an integer one."""
     units = data.units
     if not units.binds:
         return []
@@ -53,7 +53,7 @@ def separate_capacities(data: SeparationData, round_: SeparationRound) -> list[C
 
 
 def grown_sets(round_: SeparationRound, units: LoadUnits, min_violation: float) -> list[Mask]:
-    """The violated sets that grow greedily from the stops of the round's first requests."""
+    """Return the violated sets that grow greedily from the stops of the round's first requests."""
     n = round_.support.n
     requests = np.sort(round_.order[: max(_FEWEST_SEEDS, _SEED_BUDGET // n**2)])
     seeds = np.concatenate([requests, n + requests])
@@ -68,7 +68,7 @@ def grown_sets(round_: SeparationRound, units: LoadUnits, min_violation: float) 
 
 
 def _overloaded_stretches(successor: list[int], units: LoadUnits) -> list[Mask]:
-    """From each pickup along its arcs, until more has been loaded than fits."""
+    """Return the sets that run from a pickup along the arcs until more is loaded than fits."""
     n = len(successor) // 2 - 1
     sets = []
     for vertex in range(1, n + 1):
@@ -97,7 +97,7 @@ def greedy_sets(
     with_depot: bool,
     is_one_sided: bool,
 ) -> Mask:
-    """The violated sets that grow from these vertices. `both_ways` is x plus its transpose."""
+    """Return the violated sets that grow from the seeds. `both_ways` is x plus its transpose."""
     n = len(both_ways) // 2 - 1
     found = np.zeros((len(seeds), len(both_ways)), np.bool_)
     count = 0
@@ -123,7 +123,7 @@ def _grow_set(
     with_depot: bool,
     is_one_sided: bool,
 ) -> float:
-    """Add one vertex after another. Returns the greatest violation, with its set in `best_set`.
+    """Grow a set vertex by vertex. Return the greatest violation, and put its set in `best_set`.
 
     The next vertex is the one that adds the fewest exits, less `load_weight` times the trips.
     """
@@ -173,7 +173,7 @@ def _grow_set(
 
 @compiled
 def _crossing_change(vertex: int, seed: int, inside: Mask, n: int) -> int:
-    """How many more loads cross once the vertex is inside: out if the seed is a pickup, else in."""
+    """Return how many more loads cross if the vertex joins: out for a pickup seed, else in."""
     is_partner_inside = inside[vertex + n if vertex <= n else vertex - n]
     if (vertex <= n) == (seed <= n):
         return 0 if is_partner_inside else 1

@@ -1,4 +1,4 @@
-"""Clusters of vertices that lie close together, for metric cuts and for branching on a set."""
+"""This module clusters nearby vertices, for metric cuts, packing cuts and branching on a set."""
 
 from functools import cached_property
 from typing import NamedTuple
@@ -11,21 +11,21 @@ from tsppdl.problem.loading_rule import lifo_arcs
 
 
 class Partition(NamedTuple):
-    """The cluster of each vertex, and the mean distances between the clusters."""
+    """A partition gives the cluster of each vertex, and the mean distances between the clusters."""
 
     cluster_of: Indices
     distances: Floats
 
 
 class Hierarchy(NamedTuple):
-    """Each cluster of two vertices or more, as a row; and the last few partitions."""
+    """A hierarchy has a row for each cluster of several vertices, and the last few partitions."""
 
     sets: Mask
     partitions: list[Partition]
 
 
 class Clusters:
-    """Average-linkage clustering, down to two clusters. It is run when it is first needed."""
+    """This runs average-linkage clustering down to two clusters, when it is first needed."""
 
     def __init__(self, instance: Instance, most_in_partition: int) -> None:
         self._instance = instance
@@ -46,7 +46,7 @@ class Clusters:
 
 
 class _AverageLinkage:
-    """Each cluster is named by one of its vertices. A distance of NaN is left out of the means."""
+    """This merges clusters, each named by one of its vertices. The means skip NaN distances."""
 
     def __init__(self, distance: Floats) -> None:
         is_known = ~np.isnan(distance)
@@ -63,7 +63,7 @@ class _AverageLinkage:
         return Partition(clusters.searchsorted(self._cluster_of), distances)
 
     def merge_nearest(self) -> Mask:
-        """Returns the vertices of the new cluster."""
+        """Merge the two nearest clusters, and return the vertices of the new one."""
         clusters = np.unique(self._cluster_of)
         means = self._means
         nearest = self._nearest

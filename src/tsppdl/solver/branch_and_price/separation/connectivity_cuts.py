@@ -1,4 +1,4 @@
-"""Connectivity cuts of the arborescence of parents. Logs and certificates call them `descent`.
+"""Connectivity cuts make the parents an arborescence. Logs and certificates call them `descent`.
 
 Let the target U hold every context of some request, and not the empty stack's. The first context of
 U that a tour opens is opened from a context c outside U. So if W(c) holds every block that opens a
@@ -36,7 +36,7 @@ def separate_connectivity(data: SeparationData, round_: SeparationRound) -> list
 
 
 def refined_connectivity_cut(cut: CutRow, contexts: Contexts) -> CutRow | None:
-    """The like cut for other load levels, unless it has targets at only some levels."""
+    """Return the same cut for other load levels, or None if it has targets at only some levels."""
     assert isinstance(cut, BlockCut)
     size = contexts.n + 1
     is_target = cut.target_contexts.reshape(-1, size)
@@ -49,7 +49,7 @@ def refined_connectivity_cut(cut: CutRow, contexts: Contexts) -> CutRow | None:
 
 
 def rebuilt_connectivity_cut(definition: Definition, contexts: Contexts) -> BlockCut:
-    """From its entry in a certificate, which may list slots that make no difference."""
+    """Rebuild a cut from its certificate entry, which may list slots that make no difference."""
     is_target_request = np.isin(np.arange(contexts.n + 1), definition["requests"])
     further_targets = np.unique(np.array(definition["contexts"], np.intp))
     is_target = np.tile(is_target_request, contexts.levels + 1)
@@ -73,7 +73,7 @@ def _separate(
 
 
 class _SlotNetwork:
-    """Its vertices are the requests, then the contexts that carry flow, and then the slots."""
+    """This network's vertices are the requests, then the contexts with flow, and then the slots."""
 
     def __init__(self, contexts: Contexts, loading: LoadingSteps, merges_levels: bool) -> None:
         self._contexts = contexts
@@ -105,11 +105,11 @@ class _SlotNetwork:
         )
 
     def vertices_of_requests(self, requests: Indices) -> Indices:
-        """With merged levels a request is its one context, whose absorbing shortens later flows."""
+        """Return the flow sources. With merged levels they are contexts, for shorter flows."""
         return self._vertex_of_context[requests] if self._merges_levels else requests
 
     def cut_around(self, is_cut_off: Mask) -> BlockCut | None:
-        """For a set of the network's vertices; None unless it holds all contexts of a request."""
+        """Return the cut for a vertex set, or None unless it holds all contexts of some request."""
         contexts = self._contexts
         size = contexts.n + 1
         reached = self._children[~is_cut_off[self._vertex_of_context[self._children]]]
@@ -131,7 +131,7 @@ class _SlotNetwork:
 
 
 def _at_every_level(contexts: Contexts, slots: _Slots) -> _Slots:
-    """`slots` are those of level 0. A slot that no tour can use is left out."""
+    """Copy the slots of level 0 to every level, and leave out those that no tour can use."""
     first_contexts = np.arange(0, contexts.count, contexts.n + 1)
     context = (slots.context[:, None] + first_contexts).ravel()
     block = np.repeat(slots.block, len(first_contexts))

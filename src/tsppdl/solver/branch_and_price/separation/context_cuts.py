@@ -1,4 +1,4 @@
-"""Subtour elimination within one context: a walk that loads a request enters each set around it.
+"""Context cuts eliminate subtours: a walk that loads a request enters each set that holds it.
 
 So the flow of context c into a set W of blocks from outside is at least its flow into any one of
 them. A minimum cut between the context's start and each block finds the violated ones.
@@ -34,7 +34,7 @@ def _cuts_in(context: int, loading: LoadingSteps, data: SeparationData) -> Itera
     inflow = np.bincount(block, flow, size)
     # Reversed, so that the cut found has the smallest W. Vertex 0 is the context's start.
     network = Network(size, block.astype(np.int32), after.astype(np.int32), flow)
-    # A block that is entered from the start alone violates nothing, and one in a cut has had its.
+    # Skip a block that is entered from the start alone, or that an earlier cut already holds.
     is_settled = np.bincount(block[after > 0], minlength=size) == 0
     by_inflow = np.argsort(-inflow, kind="stable")[: np.count_nonzero(inflow)]
     for request in by_inflow.tolist():

@@ -1,4 +1,4 @@
-"""The cut pool: the cuts that some node has needed, to be tried at every other node."""
+"""The cut pool holds the cuts that some node has needed, to be tried at every other node."""
 
 import threading
 from collections.abc import Iterable
@@ -14,7 +14,7 @@ _RESTACK_SHARE = 0.05  # of new cuts, at which it pays to stack the matrix again
 
 
 class CutPool:
-    """All threads share it. Beyond its size, it forgets the cuts that have been unused longest."""
+    """All threads share the pool. Beyond its size, it drops the cuts that were unused longest."""
 
     def __init__(self, contexts: Contexts, size: int) -> None:
         self._contexts = contexts
@@ -26,7 +26,7 @@ class CutPool:
         self._matrix: CutMatrix | None = None
 
     def add(self, cuts: Iterable[CutRow]) -> None:
-        """Or mark them as used, if they are here. Local cuts stay out."""
+        """Add the cuts, or mark them as used if they are in the pool. Leave out local cuts."""
         with self._lock:
             for cut in cuts:
                 if cut.family == LOCAL_FAMILY:
@@ -47,7 +47,7 @@ class CutPool:
         return list(compress(cuts, is_violated.tolist()))
 
     def inherit(self, coarser: "CutPool") -> None:
-        """Take what can be used of the cuts of a tree with other load levels, which is at rest."""
+        """Take over the usable cuts of a tree with fewer load levels, which must not be growing."""
         refine = {family.name: family.refine for family in FAMILIES}
         cuts = (refine[cut.family](cut, self._contexts) for cut in coarser._by_last_use.values())
         self.add(cut for cut in cuts if cut)

@@ -1,4 +1,4 @@
-"""Exit cuts: a tour leaves a set at least once, and once for each trip of the loads that cross it.
+"""Exit cuts make a tour leave a set at least once, and once for each trip of its crossing loads.
 
 Subtour elimination, precedence and rounded capacity inequalities all have this one form, and differ
 in how they are found. The first two are found here, by maximum flows.
@@ -16,7 +16,7 @@ _MOST_PRECEDENCES = 150  # requests whose precedence is tried in one round
 
 
 def exit_cut(family: str, inside: Mask, units: LoadUnits) -> ArcCut:
-    """For a set of vertices without the end depot."""
+    """Return the exit cut for a set of vertices, which must not hold the end depot."""
     n = len(inside) // 2 - 1
     has_pickup = inside[1 : n + 1]
     has_delivery = inside[n + 1 : -1]
@@ -28,7 +28,7 @@ def exit_cut(family: str, inside: Mask, units: LoadUnits) -> ArcCut:
 
 
 def _fewest_trips(requests: Mask, units: LoadUnits) -> int:
-    """A lower bound on their bin packing: by weight, and by the loads of over half the capacity."""
+    """Return a lower bound on the trips, by weight and by the loads of over half the capacity."""
     if not requests.any():
         return 0
     if not units.capacity:
@@ -40,7 +40,7 @@ def _fewest_trips(requests: Mask, units: LoadUnits) -> int:
 
 
 def separate_subtours(data: SeparationData, round_: SeparationRound) -> list[CutRow]:
-    """Each stop must be able to send a flow of 1 to the end depot."""
+    """Find `sec` cuts, where a stop cannot send a flow of 1 to the end depot."""
     n = data.contexts.n
     stops = np.concatenate([round_.order, n + round_.order])
     problems = absorbing_problems(stops, 2 * n + 1)
@@ -49,7 +49,7 @@ def separate_subtours(data: SeparationData, round_: SeparationRound) -> list[Cut
 
 
 def separate_precedences(data: SeparationData, round_: SeparationRound) -> list[CutRow]:
-    """A set with the depot and a delivery, but not its pickup, is entered once and left twice."""
+    """Find `prec` cuts: a set with the depot and a delivery, but not its pickup, is left twice."""
     n = data.contexts.n
     forward = round_.support.arcs.network
     backward = Network(forward.size, forward.heads, forward.tails, forward.capacities)

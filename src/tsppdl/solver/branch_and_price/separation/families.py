@@ -1,4 +1,4 @@
-"""Every family of cuts, and which method separates it when. A new family is registered here.
+"""This table lists every family of cuts, and which method separates it when. Add new ones here.
 
 The three methods differ in nothing but their models and this table, so they compare fairly.
 """
@@ -37,19 +37,20 @@ _ON_ARCS = ("arc", "lazy-lifo")
 
 @dataclass(frozen=True)
 class Family:
-    """One kind of cut.
+    """A family is one kind of cut, with its separator and the rules for when that runs.
 
     Attributes:
-        name: What a log counts its cuts under.
+        name: The name under which a log counts its cuts.
         make_separator: Each thread calls this once, so a separator may keep what it has learnt.
-        methods: Those that separate it on fractional solutions in every round.
-        thorough_methods: Those that do so only in the root's thorough rounds.
+        methods: The methods that separate it on fractional solutions in every round.
+        thorough_methods: The methods that separate it on fractional solutions only at the root,
+            when the other families find nothing or tail off.
         defines_feasibility: An integer solution that violates no such family is a tour, so every
             method separates them on integer solutions.
         is_heuristic: Its separator may not find a cut again, so its cuts enter the pool at once.
-        is_expensive: It is put off for the first few rounds.
+        is_expensive: Whether the first few rounds skip it if they have found other cuts.
         is_randomised: Whether its separator gets the requests in a random order.
-        refine: Makes of a pooled cut the one to hand on to a tree with finer load levels, if any.
+        refine: A function that adapts a pooled cut to finer load levels, or returns None.
     """
 
     name: str
@@ -117,5 +118,5 @@ FAMILIES = (
 
 
 def counted_families(method: str) -> list[str]:
-    """A log counts all families, but for those that need a model which its method lacks."""
+    """Return the families that a log counts: all but those that need a model the method lacks."""
     return [family.name for family in FAMILIES if method in _NESTING or family.methods != _NESTING]

@@ -1,4 +1,4 @@
-"""What a family's separation is given."""
+"""These types hold the inputs of a family's separator."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -15,12 +15,12 @@ from tsppdl.solver.core.stop_signal import StopSignal
 
 
 class SeparationData(NamedTuple):
-    """What stays the same throughout a thread's search.
+    """This data stays the same throughout a thread's search.
 
     Attributes:
         units: The loads and the capacity that exit cuts count trips by.
-        flows: Solves maximum-flow problems.
-        most_cuts: The most of a family that will be kept in one round.
+        flows: The solver of maximum-flow problems.
+        most_cuts: The most cuts of a family that will be kept in one round.
     """
 
     contexts: Contexts
@@ -37,11 +37,11 @@ class SeparationData(NamedTuple):
 
 
 class SeparationRound(NamedTuple):
-    """`order` is the requests in a random order, as each order finds other cuts."""
+    """A round has a solution and an `order` of the requests, as each order finds other cuts."""
 
     support: Support
     order: Indices
 
 
 Separate = Callable[[SeparationRound], list[CutRow]]
-"""Finds cuts of one family that the round's solution may violate."""
+"""Such a function finds cuts of one family that the round's solution may violate."""

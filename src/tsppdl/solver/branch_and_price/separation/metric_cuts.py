@@ -1,4 +1,4 @@
-"""Metric cuts: sum(d * x) is at least the optimal tour of any subset of the requests under d.
+"""A metric cut says that sum(d * x) is at least the optimal tour of some requests under d.
 
 That holds for every d that obeys the triangle inequality, as dropping a request only shortcuts
 a tour. Here d is constant between clusters of vertices, and a small LP chooses it to suit the
@@ -24,7 +24,7 @@ _TOUR_TOLERANCE = 1e-6
 
 
 class MetricCuts:
-    """Separates them on each of a few partitions of the vertices."""
+    """This separates metric cuts on each of a few partitions of the vertices."""
 
     def __init__(self, data: SeparationData) -> None:
         self._data = data
@@ -53,7 +53,7 @@ def metric_cut(cluster_of: Indices, distances: Floats, requests: Indices) -> Arc
 
 
 class _MetricLp:
-    """Minimises d * x over the metrics d under which every tour of a few requests is at least 1.
+    """This LP minimises d * x over the metrics d that make all tours of a few requests at least 1.
 
     The dynamic programme supplies those tours as they are needed, and they stay for later rounds.
     """
@@ -101,7 +101,7 @@ class _MetricLp:
 
 
 def _choose_requests(data: SeparationData, partition: Partition) -> Indices:
-    """Those that travel furthest between the clusters."""
+    """Return the requests that travel furthest between the clusters."""
     parameters = data.parameters.metric_cuts
     n = data.contexts.n
     origin = partition.cluster_of[1 : n + 1]
@@ -115,7 +115,6 @@ def _choose_requests(data: SeparationData, partition: Partition) -> Indices:
 
 
 def _metric_closure(distances: Floats) -> Floats:
-    """By Floyd and Warshall's method."""
     distances = distances * (1 - np.eye(len(distances)))
     for via in range(len(distances)):
         distances = np.minimum(distances, distances[:, via, None] + distances[via])
@@ -123,7 +122,7 @@ def _metric_closure(distances: Floats) -> Floats:
 
 
 def _visited_clusters(cluster_of: Indices, requests: Indices) -> Indices:
-    """For each vertex of the small instance that has only these requests."""
+    """Return the cluster of each vertex of the small instance that has only these requests."""
     n = len(cluster_of) // 2 - 1
     vertices = np.concatenate([[0], requests, n + requests, [2 * n + 1]])
     return cluster_of.take(vertices)

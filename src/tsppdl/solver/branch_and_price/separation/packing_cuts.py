@@ -1,4 +1,4 @@
-"""Bin-packing cuts: exit cuts that count trips by better bounds than the loads' total weight.
+"""Bin-packing cuts are exit cuts that count trips by better bounds than the total weight.
 
 One bound is a dual feasible function, after Carlier, Clautiaux and Moukrim (2007). The other is the
 exact packing of the heaviest few loads. docs/certificate.md proves both.
@@ -22,7 +22,7 @@ _MOST_PER_BIN = 6  # divisors are tried that let 1 to this many loads share a tr
 
 
 class Packing(NamedTuple):
-    """No fewer than `trips` carry some requests, by this divisor or by packing these of them."""
+    """A packing proves that some requests need `trips`, by a `divisor` or by those `packed`."""
 
     trips: int
     divisor: int
@@ -30,7 +30,7 @@ class Packing(NamedTuple):
 
 
 def separate_packings(data: SeparationData, round_: SeparationRound) -> list[CutRow]:
-    """Tries the clusters, and the sets that nearly violate a rounded capacity inequality."""
+    """Find cuts on the clusters, and on sets that nearly violate a rounded capacity inequality."""
     units = data.units
     if not units.binds:
         return []
@@ -55,7 +55,7 @@ def separate_packings(data: SeparationData, round_: SeparationRound) -> list[Cut
 
 
 def packing_cut(inside: Mask, units: LoadUnits) -> ArcCut:
-    """For a set of vertices without the end depot, in the direction that needs more exits."""
+    """Return the cut for a set without the end depot, in the direction that needs more exits."""
     n = len(inside) // 2 - 1
     has_pickup = inside[1 : n + 1]
     has_delivery = inside[n + 1 : -1]
@@ -91,7 +91,7 @@ def _packing(requests: Indices, units: LoadUnits) -> Packing:
 
 @compiled
 def fewest_bins(loads: Indices, capacity: int) -> int:
-    """For each subset, keep the fewest bins, and with those the least load in the last one."""
+    """Return the fewest bins for the loads, by keeping each subset's best (bins, last load)."""
     bins = np.full(1 << len(loads), len(loads) + 1)
     last_load = np.zeros(len(bins), np.intp)
     bins[0] = 1
@@ -113,7 +113,7 @@ def fewest_bins(loads: Indices, capacity: int) -> int:
 
 @compiled
 def first_fit_exits(sets: Mask, heaviest_first: Indices, loads: Indices, capacity: int) -> Indices:
-    """The exits of each set if its loads are packed first fit decreasing. No cut asks for more."""
+    """Return each set's exits under first fit decreasing, which no cut on that set exceeds."""
     n = len(heaviest_first)
     exits = np.zeros(len(sets), np.intp)
     room = np.empty(n, np.intp)

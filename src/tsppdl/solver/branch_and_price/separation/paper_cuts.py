@@ -1,4 +1,4 @@
-"""The cutting plane's cuts and starting pool, as rows of the exact search."""
+"""This module turns the cutting plane's cuts and starting pool into rows of the exact search."""
 
 from collections.abc import Iterable
 from functools import lru_cache
@@ -58,7 +58,7 @@ def _most_violated(cuts: Iterable[_Found], data: SeparationData) -> list[_Found]
 
 
 def _lifo_cut(cut: SetCut, n: int) -> ArcCut:
-    """Minus the arcs from S or i to S or n+i, plus the arc from i to n+i."""
+    """Return the row that weighs arcs from S or i to S or n+i by -1, and adds the arc (i, n+i)."""
     assert cut.request
     is_pickup = np.arange(2 * n + 2) == cut.request
     is_delivery = np.roll(is_pickup, n)
@@ -68,7 +68,7 @@ def _lifo_cut(cut: SetCut, n: int) -> ArcCut:
 
 
 def _starting_inequality(cut: PoolCut, n: int) -> ArcCut:
-    """Minus its arcs, with a term for each tail, or for each head if those are fewer."""
+    """Return the row that weighs the cut's arcs by -1, with terms by tail, or by head if fewer."""
     arcs = _arcs_of(n)
     columns = cut.row(arcs).columns
     tails = arcs.tails[columns]
@@ -81,7 +81,7 @@ def _starting_inequality(cut: PoolCut, n: int) -> ArcCut:
 
 
 def _terms(ends: Indices, other_ends: Indices, size: int) -> tuple[Floats, Floats]:
-    """A term for each distinct one of `ends`, which gives its arcs the weight -1."""
+    """Return a term for each distinct one of `ends`, which gives its arcs the weight -1."""
     distinct, term = np.unique(ends, return_inverse=True)
     other_factors = np.zeros((len(distinct), size))
     other_factors[term, other_ends] = -1

@@ -1,4 +1,4 @@
-"""Cuts from their entries in a certificate that the checker has accepted."""
+"""This module rebuilds cuts from their entries in a certificate that the checker has accepted."""
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from tsppdl.solver.branch_and_price.separation.packing_cuts import packing_cut
 
 
 def rebuilt_cut(definition: Definition, contexts: Contexts, units: LoadUnits) -> CutRow | None:
-    """None for the paper's inequalities, which their separators soon find again."""
+    """Return the cut, or None for the paper's inequalities, which separation soon finds again."""
     inside = np.isin(np.arange(2 * contexts.n + 2), definition.get("set", []))
     match definition["class"]:
         case "exit":

@@ -1,4 +1,4 @@
-"""A round of separation: try the cut pool and a method's families, and select the best cuts."""
+"""A round of separation tries the cut pool and a method's families, and selects the best cuts."""
 
 from collections import defaultdict
 
@@ -21,7 +21,7 @@ from tsppdl.solver.core.search_state import SearchState
 
 
 class FamilySeparator:
-    """Each thread has its own."""
+    """A separator runs the families of cuts for one thread."""
 
     def __init__(
         self,
@@ -64,7 +64,7 @@ class FamilySeparator:
         return self._select(found, support)
 
     def enforce_feasibility(self, support: Support) -> list[CutRow]:
-        """Cuts against an integer solution; none if it is a tour."""
+        """Return cuts against an integer solution, or none if it is a feasible tour."""
         if not tour_fault(self._instance, heaviest_walk(support.arcs.x)):
             return []
         found = []
@@ -81,7 +81,7 @@ class FamilySeparator:
         return self._separators[family](SeparationRound(support, order))
 
     def _select(self, found: list[CutRow], support: Support) -> list[CutRow]:
-        """The cuts of each family with the greatest efficacy: their violation over their norm."""
+        """Return each family's cuts of the greatest efficacy, which is violation over norm."""
         found = list({cut.key: cut for cut in found}.values())
         if not found:
             return []

@@ -1,1 +1,1 @@
-"""The search tree: its nodes, their order, branching, and the primal heuristics."""
+"""These modules grow the search tree, by node selection, branching and primal heuristics."""

@@ -1,4 +1,4 @@
-"""The branching rule: reliability branching, after Achterberg, Koch and Martin (2005).
+"""The search uses reliability branching, after Achterberg, Koch and Martin (2005).
 
 Candidates are ranked by their pseudocosts. Those of the best few that have none yet get strong
 branching: a few simplex iterations on each side.
@@ -25,11 +25,11 @@ from tsppdl.solver.branch_and_price.separation.clusters import Clusters
 from tsppdl.solver.branch_and_price.tree.pseudocosts import Pseudocosts
 
 LEAST_GAIN = 1e-4
-"""As a share of the gap. A side that gained nothing would hide what the other side gained."""
+"""A side gains at least this share of the gap, as a zero would hide the other side's gain."""
 
 
 class Candidate(NamedTuple):
-    """`fraction` is the fractional part of what the decision asks about, in the LP's solution."""
+    """A candidate is a decision, with the fractional part of the LP quantity that it asks about."""
 
     decision: Decision
     fraction: float
@@ -49,7 +49,7 @@ class ReliabilityBranching:
         self._parameters = parameters
 
     def choose(self, solution: LpSolution, gap: float) -> Candidate | None:
-        """`gap` is the gain that prunes a node. None if the node has fixed every arc."""
+        """Return the best candidate, or None if all arcs are fixed. A gain of `gap` prunes."""
         candidates = [] if solution.is_artificial else list(self._candidates(solution.support))
         if not candidates:
             return _any_unfixed_arc(solution.support, self._master.domain)
@@ -73,7 +73,7 @@ class ReliabilityBranching:
     def _strong_branching(
         self, candidates: list[Candidate], value: float, gap: float
     ) -> dict[Candidate, float]:
-        """Their scores by what the LP gains on each side, which also starts their pseudocosts."""
+        """Score the candidates by the LP's gain on each side, and record those as pseudocosts."""
         domains = [
             self._master.domain.after([Branch(candidate.decision, yes)])
             for candidate in candidates
@@ -89,7 +89,7 @@ class ReliabilityBranching:
         return scores
 
     def _candidates(self, support: Support) -> Iterator[Candidate]:
-        """The most fractional arcs, parents and numbers of exits from a cluster."""
+        """Yield the most fractional arcs, parents and numbers of exits from a cluster."""
         parameters = self._parameters
         steps = support.steps
         x = support.arcs.x
@@ -111,7 +111,6 @@ class ReliabilityBranching:
     def _fractional_cells(
         self, square: Floats, rows: Indices, columns: Indices, most: int
     ) -> list[tuple[int, int]]:
-        """The most fractional of these cells."""
         cells = np.unique(rows * len(square) + columns)
         chosen = cells[self._most_fractional(square.take(cells), most)]
         return [divmod(cell, len(square)) for cell in chosen.tolist()]
@@ -123,12 +122,12 @@ class ReliabilityBranching:
 
 
 def _score(no_gain: float, yes_gain: float, gap: float) -> float:
-    """The product rule, with the weaker side twice, as it is the one that holds the bound down."""
+    """Return the product of the gains, with the weaker twice, since it holds the bound down."""
     return min(no_gain, gap) * min(yes_gain, gap) * min(no_gain, yes_gain, gap)
 
 
 def _any_unfixed_arc(support: Support, domain: Domain) -> Candidate | None:
-    """Where rounding keeps an integer solution from pruning its node, fix its arcs one by one."""
+    """Return an unfixed arc, for when rounding keeps an integer solution from pruning its node."""
     has_rival = (domain.arcs.sum(axis=1, keepdims=True) > 1) | (domain.arcs.sum(axis=0) > 1)
     preference = np.where(domain.arcs & has_rival, 1 + support.arcs.x, 0)
     if not preference.any():

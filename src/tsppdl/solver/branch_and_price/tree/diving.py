@@ -1,4 +1,4 @@
-"""A diving heuristic: fix part of the incumbent, and then the LP's largest columns, step by step.
+"""A dive fixes part of the incumbent, and then the LP's largest columns, step by step.
 
 The first step follows RINS (Danna, Rothberg and Le Pape, 2005): it keeps what the incumbent and the
 LP agree on.
@@ -23,7 +23,7 @@ _AGREEMENT_NOISE = 0.5  # so that each dive keeps another part of the incumbent
 def agreed_arcs(
     tour: Successors, x: Floats, share: float, rng: np.random.Generator
 ) -> list[ArcDecision]:
-    """That share of the tour's arcs, by whole contexts, and mostly where `x` agrees with them."""
+    """Return that share of the tour's arcs, by whole contexts, favouring those that `x` uses."""
     tails = np.arange(len(tour))
     contexts = context_of_each_leg(tour)
     # An arc of a context with many blocks is a group by itself.
@@ -45,7 +45,8 @@ def dive(
 ) -> Successors | None:
     """Fix these arcs, and then more, until the LP is integer or `leeway` above the cutoff.
 
-    Returns the arcs that are over a half in the last solution, with 0 for a vertex that has none.
+    Return each vertex's successor by an arc of over a half in the last solution, or 0 if it has
+    none. Return None if there was no solution.
     """
     master = processor.lp.master
     domain = master.global_domain
@@ -69,7 +70,7 @@ def dive(
 def _arcs_of_largest_columns(
     support: Support, parameters: PrimalParameters, rng: np.random.Generator
 ) -> list[ArcDecision]:
-    """Of a few columns that are over a half and have a fractional arc, or else of the largest."""
+    """Return the arcs of a few fractional columns that are over a half, or else of the largest."""
     arc_values = support.arcs.x[support.columns[..., TAIL], support.columns[..., HEAD]]
     is_fractional = ((arc_values < _NEARLY_ONE) & holds_step(support.columns)).any(axis=1)
     columns = support.columns[is_fractional]

@@ -1,4 +1,4 @@
-"""One thread's work on a node: column generation and separation in turn, and then branching."""
+"""A thread processes a node by column generation and separation in turn, and then branches."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -23,7 +23,7 @@ from tsppdl.solver.core.search_state import SearchState
 
 
 class SharedParts(NamedTuple):
-    """What the node processors of one tree have in common."""
+    """The node processors of one tree share these parts."""
 
     state: SearchState
     method: str
@@ -36,14 +36,14 @@ class SharedParts(NamedTuple):
 
 
 class _Priced(NamedTuple):
-    """A solution of the master, and the columns that may wait until the cuts have been found."""
+    """Pricing ends with the master's solution, and columns that can wait for the cuts."""
 
     solution: LpSolution
     waiting_columns: Columns
 
 
 class NodeProcessor:
-    """It has one LP, which it moves from node to node."""
+    """A node processor has one LP, which it moves from node to node."""
 
     def __init__(self, shared: SharedParts) -> None:
         state, method, model, clusters, cut_pool, pseudocosts, parameters, steering = shared
@@ -66,7 +66,7 @@ class NodeProcessor:
         )
 
     def bound(self, node: TreeNode, after_pricing: Callable[[], None]) -> LpSolution | None:
-        """Move the LP to the node, and raise the node's bound. None if that prunes it."""
+        """Raise the node's bound by its LP. Return the solution, or None if the node is pruned."""
         master = self.lp.master
         master.restrict(master.global_domain.after(node.path()))
         parent = node.parent_lp
@@ -86,7 +86,7 @@ class NodeProcessor:
     def price_and_cut(
         self, node: TreeNode, after_pricing: Callable[[], None], leeway: float = 0.0
     ) -> LpSolution | None:
-        """Until the cuts tail off. None once the bound is `leeway` or more above the cutoff."""
+        """Price and cut until tailing off. Return None if the bound reaches cutoff + `leeway`."""
         master = self.lp.master
         values_by_round: list[float] = []
         while priced := self._price(node, after_pricing, leeway, may_end_early=True):
@@ -155,7 +155,7 @@ class NodeProcessor:
     def _separate(
         self, solution: LpSolution, values_by_round: list[float], gap: float, *, is_root: bool
     ) -> list[CutRow]:
-        """No cuts once they tail off, though the root then gets one thorough round more."""
+        """Return this round's cuts. After tailing off, the root gets one last, thorough round."""
         parameters = self._parameters.cuts
         window = parameters.root_window if is_root else parameters.tree_window
         at_root = parameters.levels_min_gain if self._has_levels else parameters.root_min_gain

@@ -1,4 +1,4 @@
-"""The open nodes, from which the threads take the one with the best bound first."""
+"""The threads take the open nodes from a queue, best bound first."""
 
 import heapq
 import math
@@ -13,7 +13,7 @@ _POLL_SECONDS = 0.05
 
 
 class _Entry(NamedTuple):
-    """Of two nodes with the same bound, the newer has the lower `rank`."""
+    """Entries sort by bound and then by `rank`, which is lower for a newer node."""
 
     bound: float
     rank: int
@@ -21,7 +21,7 @@ class _Entry(NamedTuple):
 
 
 class NodeQueue:
-    """The lowest bound of a node that is waiting, or being processed, holds for every tour."""
+    """The queue tracks the waiting and the active nodes, whose least bound holds for every tour."""
 
     def __init__(self, state: SearchState, root: TreeNode) -> None:
         self._state = state
@@ -31,7 +31,7 @@ class NodeQueue:
         self._active: set[TreeNode] = set()
 
     def take(self) -> TreeNode | None:
-        """The best node, once there is one; None when all are pruned."""
+        """Wait for a node and return the one with the best bound, or None when all are pruned."""
         with self._changed:
             while not self._heap or self._heap[0].bound >= self._state.incumbent.cutoff:
                 if not self._active:
@@ -43,7 +43,7 @@ class NodeQueue:
             return node
 
     def finish(self, node: TreeNode) -> None:
-        """Its children wait in its place."""
+        """Mark the node as processed, and queue its children."""
         with self._changed:
             for child in node.children:
                 heapq.heappush(self._heap, _Entry(child.bound, next(self._ranks), child))

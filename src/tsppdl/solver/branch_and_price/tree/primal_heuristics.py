@@ -1,4 +1,4 @@
-"""The primal heuristics, and when they run: the memetic algorithm, and dives through the LP."""
+"""This module schedules the primal heuristics: the memetic algorithm, and dives through the LP."""
 
 import math
 from collections.abc import Mapping
@@ -30,7 +30,7 @@ _FAILURES_UNDONE = 4  # by one success, in a back-off
 
 
 def uses_primal_heuristics(n: int, parameters: PrimalParameters, *, has_start: bool) -> bool:
-    """A start takes the memetic algorithm's place, and only a large instance then needs dives."""
+    """Return whether to run them. A start replaces them, except for a large instance's dives."""
     if has_start:
         return n >= parameters.balanced_requests
     return n > parameters.programme_requests
@@ -38,7 +38,7 @@ def uses_primal_heuristics(n: int, parameters: PrimalParameters, *, has_start: b
 
 @dataclass
 class _Backoff:
-    """When a heuristic is next due, counted in the LPs that have been solved for the tree.
+    """A back-off says when a heuristic is next due, counted in the LPs solved for the tree.
 
     It waits for `wait_factor` times what its last run cost. Each failure multiplies that factor by
     `growth`.
@@ -49,7 +49,7 @@ class _Backoff:
     due: float
 
     def begin_run(self, now: float, expected_cost: float) -> None:
-        """If a kill ends the run, the search must not begin with it again, and again be killed."""
+        """Postpone the next run, so that a search that is killed in this one does not repeat it."""
         self.due = now + self.wait_factor * expected_cost
 
     def record_run(self, now: float, cost: float, *, improved: bool) -> None:
@@ -66,7 +66,7 @@ class _Backoff:
 
 
 class PrimalHeuristics:
-    """Their work is counted, and not timed, so that a search on one thread repeats exactly."""
+    """The heuristics count work, not time, so that a search on one thread repeats exactly."""
 
     def __init__(self, state: SearchState, parameters: PrimalParameters, *, dives: bool) -> None:
         self._n = n = state.instance.n
@@ -104,7 +104,7 @@ class PrimalHeuristics:
         }
 
     def resume(self, logged: Mapping[str, Any], seed: int) -> None:
-        """With a `seed` that no earlier part of the search has given to its dives."""
+        """Restore the logged state. No earlier run may have given its dives the same `seed`."""
         self.has_run_memetic = bool(logged["has_run_memetic"])
         # A first run that was cut short gets its seed again, as its tour shapes the whole tree.
         self._runs = int(amount(logged["runs"])) if self.has_run_memetic else 0
@@ -117,7 +117,7 @@ class PrimalHeuristics:
         self._rng = np.random.default_rng(seed)
 
     def run_memetic(self, pool: ThreadPool, now: int = 0) -> None:
-        """Each run has a new seed, and twice the iterations of the one before."""
+        """Run the memetic algorithm with a new seed, and double the iterations for its next run."""
         before = self._incumbent.length
         clock = Clock(max(1e-3, self._parameters.time_share * self._stop.clock.remaining))
         self._runs += 1
@@ -135,7 +135,7 @@ class PrimalHeuristics:
         self._memetic_backoff.record_run(now, next_cost, improved=improved)
 
     def keep_up_with(self, tree_work: float, pool: ThreadPool) -> None:
-        """With a capacity: run the memetic algorithm until it has had its share of the work."""
+        """Run the memetic algorithm until it has had its share of the work, given a capacity."""
         parameters = self._parameters
         while self._work + _SECONDS_PER_ITERATION * self._iterations <= self._ratio * tree_work:
             before = self._incumbent.length
@@ -147,7 +147,7 @@ class PrimalHeuristics:
                 self._ratio = max(parameters.least_work_ratio, _RATIO_DECAY * self._ratio)
 
     def run_if_due(self, processor: NodeProcessor, root: TreeNode, solution: LpSolution) -> None:
-        """With no capacity: called after each node, with that node's solution."""
+        """Run a heuristic if one is due. With no capacity, this follows each branching."""
         simplex = processor.lp.master.simplex
         lps_before = simplex.solve_count
         length_before = self._incumbent.length
@@ -163,7 +163,7 @@ class PrimalHeuristics:
             self._dive_backoff.record_run(now, cost, improved=improved)
 
     def _dive(self, processor: NodeProcessor, root: TreeNode, x: Floats, tour: Tour) -> None:
-        """The first dive keeps nothing of the incumbent."""
+        """Dive, and recombine the best tours. The first dive keeps nothing of the incumbent."""
         parameters = self._parameters
         kept_share = 0.0
         if self._has_dived:

@@ -1,4 +1,4 @@
-"""Pseudocosts: how much each branch has raised the LP's value, per change of the solution."""
+"""A pseudocost says how much a branch has raised the LP's value, per change of the solution."""
 
 import math
 from collections.abc import Iterable
@@ -23,7 +23,7 @@ _UNTRIED = _Mean(value=1e30)  # so that each kind of decision is tried soon
 
 
 class Pseudocosts:
-    """All threads share them. A decision that has none gets the mean of its kind.
+    """All threads share the pseudocosts. A decision that has none gets the mean of its kind.
 
     A gain is taken to grow with the square root of the change, which fits these LPs better than
     the usual proportion.
@@ -41,7 +41,7 @@ class Pseudocosts:
             self._means[subject, yes] = mean.including(observed)
 
     def to_log(self) -> list[dict[str, Any]]:
-        """Those of the latest decisions."""
+        """Return the pseudocosts of the newest decisions, for a checkpoint."""
         return [
             {"decision": subject.definition(), "yes": yes, "mean": mean.value}
             for (subject, yes), mean in self._means.copy().items()
@@ -49,12 +49,12 @@ class Pseudocosts:
         ][-_MOST_LOGGED:]
 
     def resume(self, logged: Iterable[dict[str, Any]]) -> None:
-        """Each mean counts as one observation."""
+        """Restore the logged pseudocosts, and count each mean as one observation."""
         for entry in logged:
             self._observe(decision_of(entry["decision"]), bool(entry["yes"]), amount(entry["mean"]))
 
     def is_reliable(self, decision: Decision) -> bool:
-        """One observation is enough."""
+        """Return whether the decision's "yes" side has been observed, as once is enough."""
         return (decision, True) in self._means
 
     def expected_gain(self, decision: Decision, yes: bool, fraction: float) -> float:

@@ -1,4 +1,4 @@
-"""One search tree, over one model. Each node's bound comes with the duals that prove it."""
+"""A search tree works on one model. Each node's bound comes with the duals that prove it."""
 
 from collections.abc import Callable
 
@@ -10,14 +10,14 @@ from tsppdl.solver.branch_and_price.tree.node_queue import NodeQueue
 from tsppdl.solver.branch_and_price.tree.tree_node import TreeNode
 
 AfterBranching = Callable[[NodeProcessor, TreeNode, LpSolution], None]
-"""Gets the first thread's processor, the root, and the solution that was just branched on."""
+"""This gets the first thread's processor, the root, and the solution that was just branched on."""
 
 
 class SearchTree:
-    """It can be grown for a while, and later again. It is a valid proof at every moment."""
+    """A search tree can be grown in several turns, and is a valid proof at every moment."""
 
     def __init__(self, shared: SharedParts, root: TreeNode | None = None) -> None:
-        """A search that is resumed gives the `root` of its tree, and sets `earlier_work`."""
+        """Start a tree. A resumed search passes the `root` that it has, and sets `earlier_work`."""
         self.earlier_work = 0.0
         self._shared = shared
         self._state = state = shared.state
@@ -41,7 +41,7 @@ class SearchTree:
 
     @property
     def work(self) -> float:
-        """What all threads have spent on it, in the unit of `ColumnGeneration.work`."""
+        """The work of all threads on the tree, in the unit of `ColumnGeneration.work`."""
         processors = list(self._processors.values())
         return self.earlier_work + sum(processor.lp.work for processor in processors)
 
@@ -62,7 +62,7 @@ class SearchTree:
         pool.for_each(work, range(pool.threads))
 
     def release_lps(self) -> None:
-        """Free their memory, once the tree will not be grown any more."""
+        """Free the memory of the LPs, once the tree will not be grown any more."""
         self._processors.clear()
 
     def _process(self, node: TreeNode, thread: int, after_branching: AfterBranching | None) -> None:

@@ -1,4 +1,4 @@
-"""A strategy in branch and cut: its loop runs on the LP of every node."""
+"""A strategy steers branch and cut by running its loop on the LP of every node."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -21,7 +21,7 @@ from tsppdl.solver.core.search_state import SearchState
 
 
 class Steering:
-    """The strategy of one search, and the tally of each of its threads."""
+    """This holds the strategy of one search, and the tally of each of its threads."""
 
     def __init__(self, strategy: Strategy) -> None:
         self.strategy = strategy
@@ -39,11 +39,11 @@ class _NodeSolution(NamedTuple):
 
 
 class _NoMoreCuts(Exception):
-    """Ends the loop at a node that is pruned, or whose LP no further cut can change."""
+    """This ends the loop at a node that is pruned, or whose LP no further cut can change."""
 
 
 class SteeredCuts(CuttingLoop):
-    """Runs the strategy's loop on the LP of one thread, at each node that the thread processes."""
+    """This runs the strategy's loop on one thread's LP, at each node that the thread processes."""
 
     _node: TreeNode
     _solve: Callable[[], LpSolution | None]

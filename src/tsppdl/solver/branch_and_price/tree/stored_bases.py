@@ -1,4 +1,4 @@
-"""The basic columns of the open nodes' parents, as a checkpoint of the nesting model keeps them.
+"""A checkpoint of the nesting model keeps the basic columns of the open nodes' parents.
 
 A node that begins without them takes about twice as long. The bases of one tree have most of their
 columns in common, so each column is listed once, and a basis is a compressed bit mask of the list.
@@ -36,7 +36,7 @@ _MOST_BASIC = 1_000_000  # over all bases, so that a save stays quick
 
 
 def bases_to_log(root: TreeNode, incumbent: Incumbent) -> dict[str, Any]:
-    """Those of the nodes that will be processed first. The search may be going on meanwhile."""
+    """Return the bases of the nodes that are next in line. The search may run meanwhile."""
     number_of: dict[bytes, int] = {}
     basic_count = 0
     by_parent = {}
@@ -65,7 +65,7 @@ def bases_to_log(root: TreeNode, incumbent: Incumbent) -> dict[str, Any]:
 
 
 class StoredBases:
-    """Every column is tested, since the LP would trust one that is no part of a walk."""
+    """This reads stored bases. It validates each column, as the LP would trust an invalid one."""
 
     def __init__(self, logged: Mapping[str, Any], contexts: Contexts, incumbent: Incumbent) -> None:
         self._columns = _read_columns(logged.get("columns", ()), contexts)
@@ -73,7 +73,7 @@ class StoredBases:
         self._scale = incumbent.scaled.scale
 
     def lp_of(self, parent: TreeNode | None, cuts: Sequence[CutRow]) -> ParentLp:
-        """With a partial basis of these tight cuts, and of the columns if any were stored."""
+        """Return the parent's LP, with a partial basis of these cuts and any stored columns."""
         stored = self._by_parent.get(_name(parent)) if parent else None
         if stored is None:
             return ParentLp(Basis(self._columns[:0], tight_cuts=cuts), gap=0.0, fraction=0.0)
@@ -86,12 +86,12 @@ class StoredBases:
 
 
 def _name(node: TreeNode) -> str:
-    """The answers on the way from the root down to it, such as "nyy"."""
+    """Return the answers on the path from the root down to the node, such as "nyy"."""
     return "".join("y" if branch.yes else "n" for branch in node.path())
 
 
 def _columns_to_log(columns: Columns) -> list[list[int]]:
-    """Each as its context, and then `after` and `block` of each of its steps."""
+    """Return each column as its context, followed by `after` and `block` of each of its steps."""
     contexts = columns[:, 0, CONTEXT].tolist()
     pairs = columns[..., [AFTER, BLOCK]].reshape(len(columns), 2 * MOST_STEPS).tolist()
     step_counts = holds_step(columns).sum(axis=1).tolist()
@@ -121,7 +121,7 @@ def _mask_to_log(mask: Mask) -> str:
 
 
 def _read_mask(logged: str, length: int) -> Mask:
-    """It may be shorter than the list, which went on growing after it."""
+    """Decode a mask and pad it to `length`, as the list of columns may have grown after it."""
     size = length // 8 + 1
     try:
         packed = zlib.decompressobj().decompress(base64.b64decode(logged), size)

@@ -1,4 +1,4 @@
-"""A node of the search tree."""
+"""This module defines the nodes of the search tree."""
 
 import math
 from typing import NamedTuple
@@ -9,7 +9,7 @@ from tsppdl.solver.branch_and_price.lp.master import Basis
 
 
 class ParentLp(NamedTuple):
-    """How a node's parent ended: its basis, its gap, and the fraction that it branched on."""
+    """This holds the final basis and gap of a node's parent, and the fraction it branched on."""
 
     basis: Basis
     gap: float
@@ -17,13 +17,13 @@ class ParentLp(NamedTuple):
 
 
 class TreeNode:
-    """The tours that take the branches from the root down to here.
+    """A node stands for the tours that take the branches from the root down to it.
 
     Attributes:
-        bound: None of them is shorter, by its own `duals` or by those of a node above it.
-        branch: The one that leads here; None at the root.
-        parent_lp: Kept only until the node is processed.
-        children: The "no" side and the "yes" side, once it has been split.
+        bound: A lower bound on those tours, proved by its own `duals` or by an ancestor's.
+        branch: The branch that leads to the node, or None at the root.
+        parent_lp: The parent's final LP, which is kept only until the node is processed.
+        children: The "no" side and the "yes" side, once the node has been split.
     """
 
     def __init__(
@@ -42,7 +42,7 @@ class TreeNode:
 
     @property
     def decision(self) -> Decision | None:
-        """The one that it was split on."""
+        """The decision that the node was split on, or None at a leaf."""
         return next((child.branch.decision for child in self.children if child.branch), None)
 
     @property
@@ -74,7 +74,7 @@ class TreeNode:
         self.children = tuple(TreeNode(self, Branch(decision, yes), lp) for yes in (False, True))
 
     def path(self) -> list[Branch]:
-        """From the root down."""
+        """Return the branches from the root down to the node."""
         branches = []
         node = self
         while node.parent and node.branch:

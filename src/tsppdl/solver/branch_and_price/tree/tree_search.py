@@ -1,4 +1,4 @@
-"""The main loop of branch-cut-and-price."""
+"""This module holds the main loop of branch-cut-and-price."""
 
 import math
 from collections.abc import Mapping
@@ -28,7 +28,7 @@ from tsppdl.solver.core.subset_programme import optimal_tour
 
 
 class TreeSearch:
-    """With no capacity it grows one tree. With one, trees of ever finer load levels take turns."""
+    """The search grows one tree, or with a capacity, trees of ever finer load levels in turns."""
 
     def __init__(
         self,
@@ -57,7 +57,7 @@ class TreeSearch:
         return [contender.tree for contender in self._refinement.contenders]
 
     def learnt(self, kept: SearchTree) -> dict[str, Any]:
-        """What a checkpoint holds beside that tree. It steers a search, and proves nothing."""
+        """Return the hints that a checkpoint keeps beside that tree. They prove nothing."""
         return {
             "bases": bases_to_log(kept.root, self._state.incumbent) if self._is_nesting else {},
             "pseudocosts": kept.pseudocosts.to_log(),
@@ -70,7 +70,7 @@ class TreeSearch:
         return StoredBases(logged, contexts, self._state.incumbent)
 
     def resume(self, contexts: Contexts, root: TreeNode, learnt: Mapping[str, Any]) -> None:
-        """Before it runs."""
+        """Restore a checkpoint's tree and what was learnt with it. Call this before `run`."""
         tree = self._tree_over(contexts, root)
         tree.pseudocosts.resume(learnt.get("pseudocosts", ()))
         self._refinement.resume(tree, learnt.get("refinement", {}))
@@ -78,7 +78,7 @@ class TreeSearch:
             heuristics.resume(learnt["heuristics"], seed=self._state.statistics.nodes)
 
     def run(self, threads: int) -> None:
-        """Until no better tour is left, or the stop signal is given."""
+        """Search until no better tour is left, or the stop signal is given."""
         state = self._state
         with ThreadPool(threads) as pool:
             heuristics = self._primal_heuristics()
@@ -100,7 +100,7 @@ class TreeSearch:
             heuristics.run_memetic(pool)
 
     def _primal_heuristics(self) -> PrimalHeuristics | None:
-        """They are made when they are first needed, as the memory for them may be lacking."""
+        """Return the heuristics, if used. They are made on demand, as memory may be short."""
         state = self._state
         parameters = self._parameters.primal
         is_used = uses_primal_heuristics(state.instance.n, parameters, has_start=self._has_start)
@@ -109,7 +109,7 @@ class TreeSearch:
         return self._heuristics
 
     def _grow_in_turns(self, pool: ThreadPool, heuristics: PrimalHeuristics | None) -> None:
-        """The heuristic gets its share before each turn, so that no root runs on a poor tour."""
+        """Grow the trees in turns. Run the heuristic first, so that no root has a poor tour."""
         state = self._state
         while not state.global_bound.is_closed:
             state.stop.check()
