@@ -55,7 +55,8 @@ def test_pricing_reaches_and_proves_the_optimum_over_all_columns(kind, cargo):
     while True:
         solution = priced.solve_master()
         duals, new_columns = priced.price(solution)
-        if not priced.master.add_columns(new_columns):
+        priced.master.add_columns(new_columns)
+        if not len(new_columns):
             break
     optimum, scaled = full.solve_master().value, state.incumbent.scaled
     assert solution.value == pytest.approx(optimum, rel=1e-6, abs=1e3)

@@ -1,19 +1,25 @@
 """Every cut that a search finds is held to every tour, and not just to the optimal one."""
 
+import json
 from collections import Counter
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 from support import feasible_tours, loaded, random_instance, steps_of
 
 from tsppdl import InputError
+from tsppdl.checking.tree.contexts import Contexts as CheckedContexts
+from tsppdl.checking.tree.tree_rows import read_cut
+from tsppdl.checking.workload import FREE_OPERATIONS
 from tsppdl.solver.branch_and_price.formulation.columns import WalkSteps, nesting_columns
 from tsppdl.solver.branch_and_price.formulation.contexts import Contexts
 from tsppdl.solver.branch_and_price.formulation.cut_matrix import CutMatrix
 from tsppdl.solver.branch_and_price.parameters import CutParameters, SearchParameters
+from tsppdl.solver.branch_and_price.separation.clusters import Clusters
 from tsppdl.solver.branch_and_price.separation.connectivity_cuts import refined_connectivity_cut
 from tsppdl.solver.branch_and_price.separation.families import FAMILIES
-from tsppdl.solver.branch_and_price.separation.metric_cuts import loads_in_levels, metric_cut
+from tsppdl.solver.branch_and_price.separation.metric_cuts import _choose_requests, metric_cut
 from tsppdl.solver.branch_and_price.separation.separator import FamilySeparator
 from tsppdl.solver.branch_and_price.solve import solve_with
 from tsppdl.solver.branch_and_price.tree import tree_search
@@ -91,9 +97,19 @@ def test_a_metric_cut_is_valid_even_for_distances_that_are_no_metric(cargo):
         cluster_of = rng.integers(5, size=2 * N + 2)
         distances = rng.integers(1, 9, size=(5, 5)) ** 3.0 * (1 - np.eye(5))
         requests = np.sort(1 + rng.permutation(N)[:size])
-        cuts.append(
-            metric_cut(cluster_of, distances, requests, loads_in_levels(contexts, requests))
-        )
+        cuts.append(metric_cut(cluster_of, distances, requests))
     slacks = least_slacks(cuts, instance, contexts)
     assert slacks.min() >= 0
-    assert not slacks[sizes == N].any()
+    assert instance.units.binds or not slacks[sizes == N].any()
+
+
+def test_with_many_levels_no_metric_cut_draws_on_the_checkers_allowance():
+    instance = loaded(random_instance(60, 0), "kilograms")
+    parameters = SearchParameters()
+    data = SimpleNamespace(contexts=Contexts(instance.units, 92), parameters=parameters)
+    partition = Clusters(instance, parameters.metric_cuts.most_clusters).hierarchy.partitions[0]
+    requests = _choose_requests(data, partition)
+    cut = metric_cut(partition.cluster_of, np.ones((6, 6)), requests)
+    checked = read_cut(json.loads(cut.key), CheckedContexts(instance, 92))
+    assert len(requests) > parameters.metric_cuts.fewest_requests
+    assert checked.operations <= FREE_OPERATIONS

@@ -130,10 +130,10 @@ class RestrictedMaster:
         new = self.columns.lacking(columns)
         return new[permitted(new, self.global_domain.arcs, self.global_domain.parents)]
 
-    def add_columns(self, new: Columns) -> int:
-        """Add the columns with the equations that they need, and return the number of columns."""
+    def add_columns(self, new: Columns) -> None:
+        """Add the columns with the equations that they need."""
         if not len(new):
-            return 0
+            return
         rows = self.rows
         equations, signs = self._model.entries(new)
         is_entry = equations != NO_EQUATION
@@ -147,7 +147,6 @@ class RestrictedMaster:
         is_allowed = permitted(new, self.domain.arcs, self.domain.parents)
         self.simplex.add_columns(self._costs(new), _upper_bounds(is_allowed), entries)
         self.columns = self.columns.extended(MasterColumns.new(new, is_allowed))
-        return len(new)
 
     def add_cuts(self, cuts: Sequence[CutRow]) -> int:
         """Add those of the cuts that the LP lacks, and return how many that is."""

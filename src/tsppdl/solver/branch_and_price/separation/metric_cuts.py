@@ -18,6 +18,7 @@ from tsppdl.solver.branch_and_price.separation.inputs import SeparationData, Sep
 from tsppdl.solver.core.highs import Compressed, Simplex
 from tsppdl.solver.core.subset_programme import optimal_tour
 
+_MOST_REQUESTS_WITH_LEVELS = 7  # the checker's dynamic programme has a table for each level
 _LARGEST_DISTANCE = 120  # distances are whole numbers up to this, which many small fractions divide
 _TIE_BREAK = 1e-4  # a cost on every distance, so that none is larger than it needs to be
 _TOUR_TOLERANCE = 1e-6
@@ -111,6 +112,8 @@ def _choose_requests(data: SeparationData, partition: Partition) -> Indices:
     _, distinct = np.unique(origin * len(partition.distances) + destination, return_index=True)
     longest_first = 1 + distinct[np.argsort(-distance[distinct], kind="stable")]
     count = min(max(n // 4, parameters.fewest_requests), parameters.most_requests)
+    if data.contexts.levels:
+        count = min(count, _MOST_REQUESTS_WITH_LEVELS)
     return np.asarray(longest_first[:count])
 
 
