@@ -59,7 +59,7 @@ WORK = {
 
 
 def job_of(work, kind, seed, scale):
-    n = max(2, round(scale * work.requests))
+    n = max(3, round(scale * work.requests))
     instance = instance_of_kind(kind, n, seed)
     if work.loads:
         instance = with_van_loads(instance, work.loads, seed)

@@ -108,8 +108,8 @@ def test_bad_input_exits_with_2(tsppdl, line, message):
 
 def test_each_command_refuses_what_is_too_large_for_it(tsppdl):
     tsppdl("generate uniform1 --requests 501 -o big")
-    for command in ("bound", "solve"):
-        assert "big: 501 requests are more than the limit" in tsppdl(f"{command} big", exits=2)
+    assert "big: 501 requests are more than the limit" in tsppdl("bound big", exits=2)
+    assert "big: with one stack, `solve` takes 1 to 500 requests" in tsppdl("solve big", exits=2)
 
 
 def test_help_loads_no_solver(tsppdl):

@@ -34,6 +34,7 @@ from tsppdl.formats.tour_files import parse_tour_file
 from tsppdl.formats.write import write_instance, write_tour
 from tsppdl.problem.instance import MAX_REQUESTS, Instance
 from tsppdl.problem.result import Result, parse_log
+from tsppdl.solver.dispatch import require_solve_takes
 
 
 def run_bound(options: Namespace) -> int:
@@ -76,7 +77,9 @@ def run_solve(options: Namespace) -> int:
     if options.config and not options.strategy:
         raise InputError("--config only supplies a strategy, so name one with --strategy")
     strategy = _strategy(options) if options.strategy else None
-    instance = _instance(options)  # its loading rule decides how large it may be
+    instance = _instance(options)
+    with _blaming(options.file):
+        require_solve_takes(instance)
     start = _start(instance, options.start) if options.start else None
     if options.write_route:
         prepare_route_file(instance, options.write_route)

@@ -8,8 +8,15 @@ from typing import Any, NamedTuple
 
 from tsppdl.base.errors import InputError
 from tsppdl.base.notices import announce
+from tsppdl.base.settings import MAX_SOLVE_REQUESTS, MAX_STACKS_REQUESTS
 from tsppdl.base.text import FilePath
-from tsppdl.problem.instance import Instance, Node, require_instance, require_one_stack
+from tsppdl.problem.instance import (
+    Instance,
+    Node,
+    require_instance,
+    require_one_stack,
+    require_solvable,
+)
 from tsppdl.problem.loading_rule import LoadingRule, NoRule, OneStack, SeveralStacks
 from tsppdl.problem.result import Progress, Result
 
@@ -72,6 +79,7 @@ def solve(
         "gap": gap,
         "checkpoint": checkpoint,
     }
+    require_solve_takes(instance)
     search = _METHODS[type(instance.rule)].exact
     result = search(instance, method, strategy, memory_limit, **arguments)
     announce(result.notices[len(instance.notices) :])
@@ -122,6 +130,11 @@ def tour(
     return result
 
 
+def require_solve_takes(instance: Instance) -> None:
+    """Refuse an instance that `solve` does not take under its loading rule."""
+    require_solvable(instance, "`solve`", _METHODS[type(instance.rule)].most_exact_requests)
+
+
 def _branch_and_price(
     instance: Instance, method: str, strategy: Any, memory_limit: int | None, **arguments: Any
 ) -> Result:
@@ -163,11 +176,12 @@ def _annealing(instance: Instance, **arguments: Any) -> Result:
 
 class _Methods(NamedTuple):
     exact: Callable[..., Result]
+    most_exact_requests: int
     heuristic: Callable[..., Result]
 
 
 _METHODS: dict[type[LoadingRule], _Methods] = {
-    OneStack: _Methods(_branch_and_price, _memetic_algorithm),
-    SeveralStacks: _Methods(_dynamic_programme, _annealing),
-    NoRule: _Methods(_dynamic_programme, _annealing),
+    OneStack: _Methods(_branch_and_price, MAX_SOLVE_REQUESTS, _memetic_algorithm),
+    SeveralStacks: _Methods(_dynamic_programme, MAX_STACKS_REQUESTS, _annealing),
+    NoRule: _Methods(_dynamic_programme, MAX_STACKS_REQUESTS, _annealing),
 }

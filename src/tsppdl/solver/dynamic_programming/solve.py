@@ -6,10 +6,10 @@ from typing import Any
 
 from tsppdl.base.arguments import whole_number
 from tsppdl.base.clock import Clock
-from tsppdl.base.settings import MAX_STACKS_REQUESTS, MAX_SWEEP_REQUESTS, SWEEP_MEGABYTES
+from tsppdl.base.settings import MAX_SWEEP_REQUESTS, SWEEP_MEGABYTES
 from tsppdl.base.thread_pool import ThreadPool
 from tsppdl.checking.log_fields import amount
-from tsppdl.problem.instance import Instance, require_solvable, usable_arcs
+from tsppdl.problem.instance import Instance, usable_arcs
 from tsppdl.problem.result import Result
 from tsppdl.problem.tour import Tour, renumbered
 from tsppdl.solver.core.checkpoint import Earlier, reading
@@ -39,7 +39,6 @@ def solve_by_sweeps(
     instance: Instance, memory_limit: int | None = None, **arguments: Any
 ) -> Result:
     """Run `tsppdl.solve` by the dynamic programme."""
-    require_solvable(instance, "`solve`", MAX_STACKS_REQUESTS)
     options = SolveOptions(**arguments)
     megabytes = SWEEP_MEGABYTES
     if memory_limit is not None:

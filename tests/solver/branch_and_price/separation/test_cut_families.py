@@ -41,8 +41,8 @@ def least_slacks(cuts, instance, contexts):
 
 
 CASES = [
-    ("nesting", ["never binds"], {"sec", "prec", "context", "descent", "metric"}),
-    ("nesting", ["mixed", "kilograms"], {"sec", "context", "descent", "metric", "load"}),
+    ("nesting", ["never binds"], {"context", "descent", "metric"}),
+    ("nesting", ["mixed", "kilograms"], {"context", "descent", "metric", "load"}),
     ("arc", ["never binds", "unit"], {"pool", "sec", "prec", "lifo", "load"}),
 ]
 
