@@ -33,11 +33,14 @@ VEHICLES = {
     "two of kilograms, with a capacity": (2, "kilograms", 0.7),
     "two, with zero loads": (2, "some zero", None),
     "two, with all loads zero": (2, "all zero", None),
+    "two, with pallets": None,
 }
 
 
 def stack_instance(n, seed, costs="symmetric", vehicle="two"):
     instance = _with_costs(n, seed, costs)
+    if vehicle == "two, with pallets":
+        return with_two_measures(instance, 2, seed)
     stacks, cargo, share = VEHICLES[vehicle]
     if cargo is None:
         return replace(instance, stacks=stacks)
@@ -46,6 +49,19 @@ def stack_instance(n, seed, costs="symmetric", vehicle="two"):
         return replace(instance, stacks=stacks)
     capacity = share and float(round(share * stacks * instance.capacity))
     return replace(instance, stacks=stacks, stack_capacity=instance.capacity, capacity=capacity)
+
+
+def with_two_measures(instance, stacks, seed):
+    """Kilograms count against the vehicle, and pallets against each stack."""
+    rng = np.random.default_rng(seed)
+    return replace(
+        instance,
+        loads=tuple((50.0 * rng.integers(1, 15, instance.n)).tolist()),
+        capacity=float(rng.choice([700, 1100, 9000])),
+        stacks=stacks,
+        stack_loads=tuple((rng.integers(0, 7, instance.n) / 2).tolist()),
+        stack_capacity=float(rng.choice([3, 4.5, 90])),
+    )
 
 
 def _with_costs(n, seed, costs):
@@ -83,10 +99,15 @@ def _decimals(instance: Instance):
     return loads, *(Decimal("inf" if limit is None else repr(limit)) for limit in limits)
 
 
+def _stack_decimals(instance: Instance):
+    return _decimals(replace(instance, loads=instance.stack_loads or instance.loads))[0]
+
+
 def can_be_driven(instance, tour, stacks):
     """Whether the loads can go on and come off these stacks. Barred arcs do not count."""
     n = instance.n
     loads, capacity, stack_capacity = _decimals(instance)
+    stack_loads = _stack_decimals(instance)
     contents = {stack: [] for stack in stacks}
     for stop in tour[1:-1]:
         stack = contents[stacks[(stop - 1) % n]]
@@ -94,8 +115,9 @@ def can_be_driven(instance, tour, stacks):
             stack.append(stop)
         elif stack.pop() != stop - n:
             return False
-        weights = [sum(loads[a] for a in each) for each in contents.values()]
-        if max(weights) > stack_capacity or sum(weights) > capacity:
+        heights = [sum(stack_loads[a] for a in each) for each in contents.values()]
+        weight = sum(loads[a] for each in contents.values() for a in each)
+        if max(heights) > stack_capacity or weight > capacity:
             return False
     return True
 
@@ -121,6 +143,7 @@ def optimum_by_recursion(instance):
     n = instance.n
     cost = instance.cost.tolist()
     loads, capacity, stack_capacity = _decimals(instance)
+    stack_loads = _stack_decimals(instance)
 
     @cache
     def weight(stack):
@@ -134,8 +157,9 @@ def optimum_by_recursion(instance):
             others = stacks[:k] + stacks[k + 1 :]
             moves = [(n + stack[-1], stack[:-1])] if stack else []
             if instance.stacks != "any" or not stack:
-                fitting = min(room, stack_capacity - weight(stack))
-                moves += [(a, (*stack, a)) for a in waiting if loads[a] <= fitting]
+                height = stack_capacity - sum(stack_loads[a] for a in stack)
+                fitting = [a for a in waiting if loads[a] <= room and stack_loads[a] <= height]
+                moves += [(a, (*stack, a)) for a in fitting]
             for stop, changed in moves:
                 after = tuple(sorted((*others, changed)))
                 options.append(cost[last][stop] + rest(stop, waiting - {stop}, after))

@@ -95,10 +95,10 @@ def test_the_route_shows_the_load(tsppdl):
 def test_a_log_made_without_the_capacity_is_explained(tsppdl):
     Path("old.json").write_text(tsppdl("solve plain.pdtspl --json --no-certificate"))
     printed = tsppdl("check capacity.pdtspl old.json", exits=1)
-    assert re.search("made with no capacity.*--capacity none.*overloaded", printed)
+    assert re.search("made without this instance's capacity.*--capacity none.*overloaded", printed)
     assert "not certified" in tsppdl("check capacity.pdtspl old.json --capacity none")
     assert "holds" in tsppdl("check capacity.pdtspl old.json --capacity 12")
-    assert "made with no capacity" in tsppdl.errors
+    assert "made without this instance's capacity" in tsppdl.errors
 
 
 def test_a_bound_that_ignores_the_capacity_says_so_and_claims_no_tour(tsppdl):

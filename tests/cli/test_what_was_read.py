@@ -32,14 +32,14 @@ def test_every_command_shows_it_on_standard_error_only(tsppdl, tmp_path):
         requests, loads, costs = read_lines(tsppdl.errors)
         assert requests == "4 requests at 5 places, from 'Yard' and back"
         assert loads == "loads of 1.2 to 900 in the column 'load'; capacity 2000"
-        assert costs.endswith("(no unit stated), from a square matrix; 3 arcs barred")
+        assert costs.endswith("(no unit stated), from a square matrix; 3 arcs forbidden")
 
 
 def test_units_and_the_end_are_shown(tsppdl):
     tsppdl("tour units_in_capacity.csv --matrix long_form.m.csv --depot Yard --end Shop")
     requests, _, costs = read_lines(tsppdl.errors)
     assert requests.endswith("from 'Yard' to 'Shop'")
-    assert " min, from the column 'minutes' of a list of arcs; 0 arcs barred" in costs
+    assert " min, from the column 'minutes' of a list of arcs; 0 arcs forbidden" in costs
     tsppdl("tour geo_titles.csv --open")
     assert "from latitude 48.21952, longitude 11.66225 to the last delivery" in tsppdl.errors
     tsppdl("tour a.pdtspl")
@@ -62,26 +62,42 @@ def test_a_flag_settles_a_doubt(tsppdl, arguments, length):
 @pytest.mark.parametrize(
     ("flags", "message"),
     [
-        ("--column load", "ROLE=TITLE"),
+        ("--column load", "ROLE=HEADER"),
         ("--column load=a --column load=b", "two columns for one role"),
         ("--encoding klingon", "unknown encoding"),
         ("--sheet Orders", "no file is a workbook"),
-        ("--end Shop", "row named `end`"),
+        ("--end Shop", "row named `depot` or `end`"),
     ],
 )
 def test_a_flag_that_cannot_apply_is_refused(tsppdl, flags, message):
     assert message in tsppdl(f"solve geo_titles.csv {flags}", exits=2)
 
 
-def test_a_second_capacity_is_held_against_the_route(tsppdl, tmp_path):
+def test_a_second_capacity_is_kept(tsppdl, tmp_path):
     path = tmp_path / "two_dimensions_load.csv"
-    text = path.read_text()
-    for limit, verb in ((4, "exceeds"), (12, "keeps")):
-        path.write_text(text.replace("1300,7", f"1300,{limit}"))
-        assert "tour length  165\n" in tsppdl(f"solve {files('two_dimensions_load')} --depot Yard")
-        assert f"the route {verb} the second capacity, 'volume capacity'" in tsppdl.errors
-        log = json.loads(tsppdl(f"tour {files('two_dimensions_load')} --depot Yard --json"))
-        assert "the second capacity" in log["notices"][-1]
+    problem = f"{files('two_dimensions_load')} --depot Yard"
+    path.write_text(path.read_text().replace("1300,7", "1300,4"))
+    log = json.loads(tsppdl(f"solve {problem} --json"))
+    assert "stack loads of " in read_lines(tsppdl.errors)[1]
+    assert max(stop["on_stacks"] for stop in log["route"]) <= 4
+    assert log["upper_bound"] > 165
+
+    lifted = json.loads(tsppdl(f"solve {problem} --stack-capacity none --json"))
+    (tmp_path / "a.json").write_text(json.dumps(lifted))
+    assert "holds with `--stack-capacity none`" in tsppdl(f"check {problem} a.json", exits=1)
+    lifted["notices"] = ["only one capacity is kept, so the second is left out"]  # as in b60f012
+    (tmp_path / "a.json").write_text(json.dumps(lifted))
+    tsppdl(f"check {problem} a.json")
+    assert "overloaded" in tsppdl.errors
+
+
+@pytest.mark.parametrize("output", ["plan.xlsx", "plan.pdtspl"])
+def test_convert_writes_the_same_problem(tsppdl, output):
+    problem = f"{files('two_dimensions_load')} --depot Yard --end Shop"
+    tsppdl(f"convert {problem} -o {output}")
+    logs = [json.loads(tsppdl(f"solve {each} --json")) for each in (problem, output)]
+    assert logs[0]["instance"]["digest"] == logs[1]["instance"]["digest"]
+    assert ".xlsx or .pdtspl" in tsppdl(f"convert {problem} -o plan.ods", exits=2)
 
 
 def test_the_manuals_workbook_is_its_two_csv_files_and_is_shown_as_it_says(tsppdl):

@@ -76,7 +76,16 @@ SAME = {
     "arcs under a title": ("Times from origin to destination\n" + arcs(), "above the header"),
     "arcs with odd titles": (arcs("a,b,c"), "in that order"),
     "arcs with no titles": (arcs(""), "in that order"),
-    "arcs with a text column": (arcs("from,to,km,mode", more=["car"]), ""),
+    "arcs with a text column": (arcs("from,to,km,mode", more=["car"]), "'mode' is not used"),
+    "origins on top": (lines([["", "From"], *square(lambda a, b: COSTS[b, a])]), "destinations"),
+    "a note on the direction": (
+        lines(square(lambda a, b: COSTS[b, a])) + "Read from the column to the row\n",
+        "destinations",
+    ),
+    "destinations on top": (lines([["", "To"], *square()]), "above the header"),
+    "numbered rows": (lines([["No", *PLACES], *([k + 1, *COSTS[k]] for k in range(4))]), "rows"),
+    "short labels on top": (lines([["", *"YMFS"], *square()[1:]]), "columns have no labels"),
+    "a note beside": (lines([*square()[:4], [*square()[4], "", "by road"]]), "beside the table"),
     "a repeated arc": (arcs(pairs=[*ARCS, (1, 2)]), "also on line 6"),
 }
 
@@ -175,7 +184,13 @@ REFUSED = {
     "a word": (spelled(lambda c: "closed" if c == 65 else c), ":3: .*'closed'.*write inf"),
     "shifted triangle": (lines(SHIFTED), "shifted to the left"),
     "names but no labels": (lines(COSTS), "no labels.*from 0 to 3"),
-    "not square": (lines(COSTS[:3]), "no labels, but it is not square"),
+    "not square": (lines(COSTS[:3]), "expected the requests' places.*standard layout"),
+    "opposite labels": (lines([["", "From"], *square(corner="from/to")]), "opposite directions"),
+    "one-way roads": (arcs("from,to,km,oneway", ARCS[:3], more=["no"]), "may tell of the way back"),
+    "a place twice": (
+        lines([[*row, row[2] if k == 0 else 9] for k, row in enumerate(square())]),
+        "differ",
+    ),
     "another service": ('{"rows": [{"elements": []}]}', "JSON of another kind"),
     "a failed request": ('{"code": "TooBig"}', "error from the routing service: 'TooBig'"),
     "some sources": (osrm(durations=COSTS[:2].tolist()), "from every place to every place"),
@@ -195,12 +210,13 @@ def test_what_is_not_read_is_refused_by_name(read, text, message):
         (np.where(COSTS == 65, -1, COSTS), "from 1 to 2 is -1, and a negative"),
         (np.where(COSTS == 65, 0, COSTS), "from 1 to 2 is 0 one way only"),
         (np.where(COSTS == 65, 999999, COSTS), "far above the others"),
+        (np.where(COSTS > 800, 777.5, COSTS), "is 777.5 .*far above the others"),
+        (0 * COSTS, "every cost is 0"),
         (np.tril(COSTS), "triangle of the costs is all zeros"),
         (np.where(np.tri(4), COSTS, np.nan), "triangle of the costs is empty"),
     ],
 )
 def test_doubtful_costs_in_python_are_kept_with_a_notice(cost, pattern):
     instance = instance_from_matrix(cost, [(1, 2), (3, 1)])
-    (notice,) = instance.notices
-    assert re.search(pattern, notice)
+    assert re.search(pattern, instance.notices[0])
     assert instance.cost[0, 1] == np.nan_to_num(cost[0, 1], nan=np.inf)

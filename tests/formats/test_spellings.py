@@ -6,6 +6,7 @@ import itertools
 import json
 import math
 import random
+import re
 
 import openpyxl
 import pytest
@@ -16,6 +17,7 @@ NAMES = [
     *("Total", "Sum", "NA", "NULL", "=1+1", "-2", "007", "1,5", "a;b", 'say "hi"', "#3", "x\ty"),
     *("Zoë", "東京", "name", "pickup", "EOF", "50% & $_{x}", "<b>", "two\nlines", "Depot Road"),
 ]
+ABOUT_THE_COSTS = re.compile("look-up failed|far above the others|no road leads")
 ENCODINGS = ["utf-8", "utf-8-sig", "utf-16", "utf-32"]
 
 
@@ -232,8 +234,9 @@ def test_every_spelling_gives_the_enumerated_optimum(tmp_path, write, seeds):
         arguments, cost = write(problem, tmp_path)
         instance = read_instance(**arguments, open_route=problem.is_open)
         result, optimum = solve(instance), problem.optimum(cost)
-        assert (instance.n, len(result.notices)) == (problem.n, bool(problem.layout_notice)), seed
-        assert all(problem.layout_notice in notice for notice in result.notices), seed
+        notices = [text for text in result.notices if not ABOUT_THE_COSTS.search(text)]
+        assert (instance.n, len(notices)) == (problem.n, bool(problem.layout_notice)), seed
+        assert all(problem.layout_notice in notice for notice in notices), seed
         assert (math.inf if result.tour is None else result.upper_bound) == pytest.approx(optimum)
         assert check(instance, result).holds
         if instance.names:

@@ -167,7 +167,7 @@ def test_places_take_their_costs_from_a_matrix():
     [
         ("places.csv", "Farm", "Form", r"places.csv:3.*'Form'.*Farm"),
         ("places_minutes.csv", "8,0,4", "8,0,soon", r"minutes.csv:3.*'soon'"),
-        ("places_minutes.csv", "\nFarm,14", "\nMill,14", r"minutes.csv.*'Mill'"),
+        ("places_minutes.csv", "\nFarm,14", "\nMill,14", r"minutes.csv.*'Farm', but no row"),
         ("places_minutes.csv", "8,0,4,9", "8,0,4,9,1", r"minutes.csv:3"),
     ],
 )

@@ -11,16 +11,16 @@ from tsppdl import InputError, read_instance
 REQUESTS = [["name", "from", "to", "load"], ["a", "Mill", "Farm", 1.234], ["b", "Mill", "Yard", 2]]
 MATRIX = [
     [None, "Yard", "Mill", "Farm"],
-    ["Yard", 0, 10, 20],
+    ["Yard", 0, 10, 90],
     ["Mill", 30, 0, 1500],
-    ["Farm", 50, 60, 0],
+    ["Farm", 500, 600, 0],
 ]
 ARCS = [["from", "to", "km"]] + [
     [row[0], head, cost]
     for row in MATRIX[1:]
     for head, cost in zip(MATRIX[0][1:], row[1:], strict=True)
 ]
-COSTS = [[0, 10, 20], [30, 0, 1500], [50, 60, 0]]
+COSTS = [[0, 10, 90], [30, 0, 1500], [500, 600, 0]]
 
 
 def workbook(**sheets):
@@ -137,6 +137,49 @@ def test_other_types_of_cell_are_no_costs(read, book, value, message):
     book["Times"]["C2"] = value
     with pytest.raises(InputError, match=rf"\[Times\]:2: .*{message}"):
         read(book)
+
+
+def test_a_struck_row_is_left_out_and_a_struck_value_is_refused(read, book):
+    book["Orders"]["D2"].font = openpyxl.styles.Font(strike=True)
+    with pytest.raises(InputError, match=r":2: cell D2 is struck through"):
+        read(book)
+    for cell in book["Orders"][2]:
+        cell.font = openpyxl.styles.Font(strike=True)
+    instance = read(book)
+    assert (instance.names.requests, "struck through" in instance.notices[0]) == (("b",), True)
+
+
+def test_comments_are_reported(read, book):
+    book["Orders"]["D2"].comment = openpyxl.comments.Comment("now 3", "")
+    assert "comments" in read(book).notices[0]
+
+
+def test_a_merged_load_between_other_places_counts_for_each_row(read, book):
+    book["Orders"].merge_cells("D2:D3")
+    instance = read(book)
+    assert (instance.loads, "counts again" in instance.notices[0]) == ((1.234, 1.234), True)
+
+
+def test_strict_open_xml_is_read(read, book):
+    strict = (
+        b"http://schemas.openxmlformats.org/spreadsheetml/2006/",
+        (b"http://purl.oclc.org/ooxml/spreadsheetml/"),
+    )
+    assert costs(read(book, strict)) == COSTS
+
+
+def test_the_formats_codes_for_characters_are_decoded(read, book):
+    book["Orders"]["B2"] = "Mill_x000D_"
+    assert read(book).names.places[1] == "Mill"
+
+
+@pytest.mark.parametrize("number", [32, 33])
+def test_the_built_in_east_asian_time_formats_are_times(read, book, number):
+    for row in book["Times"]["B2:D4"]:
+        for cell in row:
+            cell.value /= 1440
+            cell.number_format = "h:mm"
+    assert costs(read(book, (b'numFmtId="20"', b'numFmtId="%d"' % number))) == COSTS
 
 
 def test_a_unit_in_a_cells_format_counts(read, book):

@@ -1,10 +1,10 @@
 """This module checks whether a result, or a bare tour, holds for an instance."""
 
 import math
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from itertools import pairwise
+from itertools import combinations, pairwise
 from numbers import Real
 from typing import Any, NamedTuple
 
@@ -12,7 +12,7 @@ import numpy as np
 
 from tsppdl.base.arguments import shown
 from tsppdl.base.errors import InputError
-from tsppdl.base.prose import length_text, lower_bound_text, visible
+from tsppdl.base.prose import length_text, listing, lower_bound_text, visible
 from tsppdl.checking.log_fields import Rejected
 from tsppdl.checking.safe_bound import safe_bound, unproven_classes
 from tsppdl.problem.distances import vectorised_great_circle_km
@@ -151,23 +151,68 @@ class _FeasibleTour(NamedTuple):
     has_whole_costs: bool  # on every arc that it drives
 
 
+class _Limit(NamedTuple):
+    """A log may have been made without a limit that the instance has.
+
+    Attributes:
+        lifted: The instance's fields without the limit.
+        released_notice: The words in the log of a release that left this limit out of a table.
+    """
+
+    name: str
+    flag: str
+    lifted: Mapping[str, Any]
+    released_notice: str | None = None
+
+
+def _limits(instance: Instance) -> Iterator[_Limit]:
+    if instance.capacity is not None:
+        yield _Limit(f"capacity of {instance.capacity:.15g}", "--capacity", {"capacity": None})
+    if instance.rule.nests and instance.stack_capacity is not None:
+        name = f"second capacity of {instance.stack_capacity:.15g}"
+        lifted = {"stack_capacity": None}
+        yield _Limit(name, "--stack-capacity", lifted, "only one capacity is kept")
+
+
 def _verified(instance: Instance, log: Mapping[str, Any], trust: Collection[str]) -> Check:
     if "instance" not in log or log["instance"]["digest"] == instance.digest:
         return _verified_claims(instance, log, trust)
+    for limits, unlimited in _with_fewer_limits(instance):
+        if log["instance"]["digest"] == unlimited.digest:
+            return _under_limits(instance, log, limits, _verified_claims(unlimited, log, trust))
     _require_same_loading_rule(instance, log["instance"])
-    unlimited = replace(instance, capacity=None)
-    if log["instance"]["digest"] != unlimited.digest:
-        return _verified_with_older_distances(instance, log, trust)
-    # A capacity only takes tours away, so the bound still holds, and the tour if it fits.
-    difference = (
-        f"it was made with no capacity, and this instance has one of {instance.capacity:.15g}"
-    )
-    verdict = _verified_claims(unlimited, log, trust)
+    return _verified_with_older_distances(instance, log, trust)
+
+
+def _with_fewer_limits(instance: Instance) -> Iterator[tuple[tuple[_Limit, ...], Instance]]:
+    """Yield each non-empty set of the limits, with the instance that lacks them."""
+    every = list(_limits(instance))
+    for count in range(1, len(every) + 1):
+        for limits in combinations(every, count):
+            lifted = {key: value for limit in limits for key, value in limit.lifted.items()}
+            yield limits, replace(instance, **lifted)
+
+
+def _under_limits(
+    instance: Instance, log: Mapping[str, Any], limits: Collection[_Limit], verdict: Check
+) -> Check:
+    """Return the verdict on a log that was made without these limits.
+
+    A limit only takes tours away, so the bound still holds, and so does the tour if it keeps them.
+    """
+    names = listing(limit.name for limit in limits)
+    difference = f"it was made without this instance's {names}"
+    remark = f"{difference}, under which it holds too"
     try:
         _verified_tour(instance, log)
     except Rejected as fault:
-        raise Rejected(f"{difference}; it holds with `--capacity none`, but here {fault}") from None
-    return replace(verdict, notices=(*verdict.notices, f"{difference}, under which it holds too"))
+        flags = " ".join(f"{limit.flag} none" for limit in limits)
+        remark = f"{difference}; it holds with `{flags}`, but here {fault}"
+        told = str(log.get("notices"))
+        if not all(limit.released_notice and limit.released_notice in told for limit in limits):
+            raise Rejected(remark) from None
+        remark += ". It is checked as the release that made it read the file"
+    return replace(verdict, notices=(*verdict.notices, remark))
 
 
 def _require_same_loading_rule(instance: Instance, stated: Mapping[str, Any]) -> None:
@@ -187,7 +232,7 @@ def _verified_with_older_distances(
     if instance.reading.is_on_globe and instance.coordinates is not None:
         older = replace(instance, cost=vectorised_great_circle_km(instance.coordinates))
         older = older.opened() if instance.is_open else older
-        digests = (older.digest, replace(older, capacity=None).digest)
+        digests = [older.digest, *(each.digest for _, each in _with_fewer_limits(older))]
         if log["instance"]["digest"] in digests and np.allclose(
             older.cost, instance.cost, rtol=1e-14, atol=0
         ):

@@ -128,6 +128,23 @@ def run_plot(options: Namespace) -> int:
     return 0
 
 
+def run_convert(options: Namespace) -> int:
+    ending = Path(options.output).suffix.lower()
+    if ending not in (".xlsx", ".pdtspl"):
+        raise InputError(
+            "the name of the file to write must end in .xlsx or .pdtspl", options.output
+        )
+    instance = _instance(options)
+    if ending == ".xlsx":
+        from tsppdl.formats.standard_layout import write_standard_workbook
+
+        write_standard_workbook(instance, options.output)
+    else:
+        write_instance(instance, options.output)
+    show(f"Wrote {options.output}")
+    return 0
+
+
 def run_generate(options: Namespace) -> int:
     from tsppdl.experiment.pipeline.fetch import instance_from_source
 
@@ -158,6 +175,7 @@ COMMANDS: dict[str, Callable[[Namespace], int]] = {
     "solve": run_solve,
     "check": run_check,
     "plot": run_plot,
+    "convert": run_convert,
     "generate": run_generate,
     "init": run_init,
     "compile": run_compile,

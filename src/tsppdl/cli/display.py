@@ -88,15 +88,22 @@ def _place_text(instance: Instance, place: object, node: object) -> str:
 def _loads_read(instance: Instance) -> str:
     reading = instance.reading
     unit = reading.unit_of_loads
-    capacity = "no capacity"
+    parts = [_amounts_text("loads", instance.loads, unit, reading.load_column), "no capacity"]
     if instance.capacity is not None:
-        capacity = f"capacity {_range_text([instance.capacity], unit)}"
+        parts[-1] = f"capacity {_range_text([instance.capacity], unit)}"
+    if instance.stack_loads is not None:
+        source = reading.unit_of_stack_loads, reading.stack_load_column
+        parts.append(_amounts_text("stack loads", instance.stack_loads, *source))
     if instance.rule.stated():
-        capacity += f"; {instance.rule}"
-    if instance.loads is None:
-        return f"no loads; {capacity}"
-    source = f" in the column {reading.load_column!r}" if reading.load_column else ""
-    return f"loads of {_range_text(instance.loads, unit)}{source}; {capacity}"
+        parts.append(str(instance.rule))
+    return "; ".join(parts)
+
+
+def _amounts_text(what: str, amounts: Sequence[float] | None, unit: str, column: str) -> str:
+    if amounts is None:
+        return f"no {what}"
+    source = f" in the column {column!r}" if column else ""
+    return f"{what} of {_range_text(amounts, unit)}{source}"
 
 
 def _costs_read(instance: Instance) -> str:
@@ -107,7 +114,7 @@ def _costs_read(instance: Instance) -> str:
     costs = instance.cost[np.ix_(vertices, vertices)]
     is_arc = ~np.eye(len(vertices), dtype=bool)
     is_open_arc = is_arc & np.isfinite(costs)
-    barred = int(np.count_nonzero(is_arc) - np.count_nonzero(is_open_arc))
+    forbidden = int(np.count_nonzero(is_arc) - np.count_nonzero(is_open_arc))
     text = "no costs"
     if is_open_arc.any():
         lowest = costs.min(where=is_open_arc, initial=np.inf)
@@ -116,7 +123,7 @@ def _costs_read(instance: Instance) -> str:
         if not reading.unit_of_costs:
             text += " (no unit stated)"
     source = f", from {reading.cost_source}" if reading.cost_source else ""
-    return f"{text}{source}; {counted(barred, 'arc')} barred"
+    return f"{text}{source}; {counted(forbidden, 'arc')} forbidden"
 
 
 def _range_text(values: Sequence[float], unit: str) -> str:
@@ -216,6 +223,7 @@ def _route_table(stops: Sequence[Mapping[str, Any]]) -> str:
     from tabulate import tabulate
 
     titles = {"depth": "stack depth", "cost": "cost so far", "on_board": "on board"}
+    titles["on_stacks"] = "on the stacks"
     keys = [key for key in stops[0] if key != "place" or any(stop[key] for stop in stops[1:-1])]
     rows = [[_cell(stop[key]) for key in keys] for stop in stops]
     sides = ["left" if isinstance(stops[0][key], str) else "right" for key in keys]

@@ -67,17 +67,16 @@ def _parser() -> argparse.ArgumentParser:
                 help="the costs between the places that FILE names: CSV, .xlsx or an OSRM table",
             )
             sub.add_argument(
-                "--depot", metavar="NAME", help="the place in the matrix to start from"
+                "--depot", metavar="PLACE", help="the place to start from, or its LAT,LON or X,Y"
             )
-            sub.add_argument("--end", metavar="PLACE", help="the place in the matrix to end at")
+            sub.add_argument("--end", metavar="PLACE", help="the place to end at")
             sub.add_argument(
                 "--open", action="store_true", help="end at the last delivery, with no return"
             )
             sub.add_argument(
                 "--capacity",
-                type=_capacity,
                 metavar="Q",
-                help="the most on board, or none to lift the file's",
+                help="the most on board, such as 800 or 1.5t, or none to lift the file's",
             )
             sub.add_argument(
                 "--stacks",
@@ -86,7 +85,6 @@ def _parser() -> argparse.ArgumentParser:
             )
             sub.add_argument(
                 "--stack-capacity",
-                type=_capacity,
                 metavar="Q",
                 help="the most on each stack, or none to lift the file's",
             )
@@ -185,6 +183,11 @@ def _parser() -> argparse.ArgumentParser:
     )
     sub.add_argument("-o", "--output", required=True, metavar="IMAGE", help=".pdf, .png or .svg")
 
+    sub = command("convert", "Write the problem as it was understood, in the standard layout.")
+    sub.add_argument(
+        "-o", "--output", required=True, metavar="FILE", help="a workbook (.xlsx) or a .pdtspl file"
+    )
+
     sub = command("generate", "Pair a source's first nodes at random.", reads_instance=False)
     sub.add_argument(
         "source",
@@ -210,11 +213,11 @@ def _add_reading_flags(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("to settle what a table leaves in doubt")
     group.add_argument(
         "--column",
-        type=_role_and_title,
+        type=_role_and_header,
         action="append",
         default=[],
-        metavar="ROLE=TITLE",
-        help="the column for a role, such as load, capacity, pickup, delivery, pickup_lat or "
+        metavar="ROLE=HEADER",
+        help="the column for a role, such as load, stack_load, pickup, delivery, pickup_lat or "
         "cost; may be repeated",
     )
     group.add_argument(
@@ -229,11 +232,11 @@ def _add_reading_flags(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def _role_and_title(text: str) -> tuple[str, str]:
-    role, _, title = text.partition("=")
-    if not role or not title:
-        raise argparse.ArgumentTypeError(f"expected ROLE=TITLE, as in load=kg, not {text!r}")
-    return role, title
+def _role_and_header(text: str) -> tuple[str, str]:
+    role, _, header = text.partition("=")
+    if not role or not header:
+        raise argparse.ArgumentTypeError(f"expected ROLE=HEADER, as in load=kg, not {text!r}")
+    return role, header
 
 
 def _seconds(text: str) -> float:
@@ -243,10 +246,3 @@ def _seconds(text: str) -> float:
     except ValueError:
         pass
     raise argparse.ArgumentTypeError(f"expected a positive number of seconds, not {text!r}")
-
-
-def _capacity(text: str) -> float | str:
-    try:
-        return text if text.lower() == "none" else float(text)
-    except ValueError:
-        raise argparse.ArgumentTypeError(f"expected a number, or none, not {text!r}") from None

@@ -13,6 +13,7 @@ from tsppdl.problem.instance import Instance
 from tsppdl.problem.loading_rule import StackCount
 
 LOADS_UNLIMITED = "it has loads but no capacity, so they limit nothing"
+STACK_LOADS_UNLIMITED = "it has stack loads but no stack capacity, so they limit nothing"
 
 
 class Cargo(NamedTuple):
@@ -25,6 +26,7 @@ class Cargo(NamedTuple):
     capacity: float | None = None
     stacks: StackCount | None = None
     stack_capacity: float | None = None
+    stack_loads: Sequence[tuple[float, Line]] = ()
 
 
 def lifo_imposed(despite: str, path: FilePath) -> str:
@@ -33,7 +35,23 @@ def lifo_imposed(despite: str, path: FilePath) -> str:
 
 
 def with_cargo(instance: Instance, cargo: Cargo, given: Vehicle, path: FilePath) -> Instance:
+    given, remarks = given.in_units_of(instance.reading)
+    instance = instance.noting(notice(remark, path) for remark in remarks)
     vehicle = given.replacing(Vehicle(cargo.capacity, cargo.stacks, cargo.stack_capacity))
+    if not cargo.stack_loads:
+        return _with_loads(instance, cargo, vehicle, given, path)
+    for request, (load, line) in enumerate(cargo.stack_loads, start=1):
+        if fault := vehicle.stack_load_fault(load):
+            raise line.error(f"{instance.request_label(request)} {fault}")
+    if vehicle.stack_capacity is None:
+        instance = instance.noting([notice(STACK_LOADS_UNLIMITED, path)])
+    instance = _with_loads(instance, cargo, vehicle.for_own_loads(), given.for_own_loads(), path)
+    return vehicle.stacking(instance, tuple(load for load, _ in cargo.stack_loads))
+
+
+def _with_loads(
+    instance: Instance, cargo: Cargo, vehicle: Vehicle, given: Vehicle, path: FilePath
+) -> Instance:
     is_limited = vehicle.heaviest_load < math.inf
     try:
         stated = cargo.loads() if cargo.loads else []

@@ -3,7 +3,7 @@
 import math
 import operator
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -14,8 +14,8 @@ from tsppdl.base.arguments import shown
 from tsppdl.base.arrays import Floats
 from tsppdl.base.errors import InputError
 from tsppdl.base.notices import announce, notice
-from tsppdl.formats.cargo import LOADS_UNLIMITED, with_unit_loads
-from tsppdl.formats.cost_doubts import cost_doubts
+from tsppdl.formats.cargo import LOADS_UNLIMITED, STACK_LOADS_UNLIMITED, with_unit_loads
+from tsppdl.formats.cost_doubts import cost_doubts, with_cut_off_notice
 from tsppdl.formats.data_frames import PlaceCosts, frame_numbers, is_frame, read_frame
 from tsppdl.formats.fields import MAX_MAGNITUDE
 from tsppdl.formats.vehicle import Vehicle, given_vehicle
@@ -34,6 +34,7 @@ def instance_from_matrix(
     capacity: float | str | None = None,
     stacks: int | str | None = None,
     stack_capacity: float | str | None = None,
+    stack_loads: Iterable[float] | None = None,
 ) -> Instance:
     """Build an instance from a cost matrix and pairs. Its tours list the places of the matrix.
 
@@ -53,6 +54,9 @@ def instance_from_matrix(
         capacity: The largest total load that may be on board.
         stacks: The number of stacks, which is 1 by default; or `"any"` for no loading rule.
         stack_capacity: The largest total load that may be on each stack.
+        stack_loads: What each request counts against `stack_capacity`, such as pallets where
+            `loads` are kilograms. The default is `loads`. With one stack, they give the vehicle
+            a second capacity.
 
     Returns:
         The instance. Each of its `notices` is also issued as a `Notice` warning.
@@ -88,8 +92,9 @@ def instance_from_matrix(
     if instance.shares_nodes or any(isinstance(node, str) for node in instance.nodes):
         labels = tuple(f"pairs[{k}]" for k in pairing.request_order())
         instance = replace(instance, names=Names(tuple(map(str, instance.nodes)), labels))
-    instance = _loaded(instance, pairing, loads, given_vehicle(capacity, stacks, stack_capacity))
-    instance = instance.opened() if open_route else instance
+    vehicle = given_vehicle(capacity, stacks, stack_capacity)
+    instance = _loaded(instance, pairing, loads, stack_loads, vehicle)
+    instance = with_cut_off_notice(instance.opened() if open_route else instance, name)
     announce(instance.notices)
     return instance
 
@@ -145,24 +150,45 @@ def _numbers(cost: Any) -> Floats:
     return matrix
 
 
-def _loaded(instance: Instance, pairing: Pairing, loads: Any, vehicle: Vehicle) -> Instance:
-    if loads is None and vehicle.heaviest_load == math.inf:
-        return vehicle.carrying(instance, None)
-    if loads is None:
-        return with_unit_loads(instance, vehicle, instance.name)
+def _loaded(
+    instance: Instance, pairing: Pairing, loads: Any, stack_loads: Any, vehicle: Vehicle
+) -> Instance:
+    vehicle, remarks = vehicle.in_units_of(instance.reading)
+    if stack_loads is not None:
+        amounts = _amounts("stack_loads", stack_loads, instance, pairing, vehicle.stack_load_fault)
+        instance = _loaded(instance, pairing, loads, None, vehicle.for_own_loads())
+        instance = vehicle.stacking(instance, amounts)
+        remarks += [STACK_LOADS_UNLIMITED] if vehicle.stack_capacity is None else []
+    elif loads is not None:
+        amounts = _amounts("loads", loads, instance, pairing, vehicle.load_fault)
+        instance = vehicle.carrying(instance, amounts)
+        remarks += [] if vehicle.states_a_capacity else [LOADS_UNLIMITED]
+    elif vehicle.heaviest_load == math.inf:
+        instance = vehicle.carrying(instance, None)
+    else:
+        instance = with_unit_loads(instance, vehicle, instance.name)
+    return instance.noting(notice(remark, instance.name) for remark in remarks)
+
+
+def _amounts(
+    what: str,
+    loads: Any,
+    instance: Instance,
+    pairing: Pairing,
+    fault_of: Callable[[float], str | None],
+) -> tuple[float, ...]:
+    """Validate one load for each pair, and return them in the order of the instance's requests."""
     try:
         # Convert through text, so that a 32-bit 0.1 stays 0.1.
         amounts = [float(str(load) if isinstance(load, np.floating) else load) for load in loads]
     except (TypeError, ValueError) as error:
-        raise InputError(f"loads must be numbers, one for each pair: {error}") from error
+        raise InputError(f"{what} must be numbers, one for each pair: {error}") from error
     if len(amounts) != instance.n or isinstance(loads, str | dict | set):
         raise InputError(
-            f"loads must list {instance.n} numbers, one for each pair, not {shown(loads)}"
+            f"{what} must list {instance.n} numbers, one for each pair, not {shown(loads)}"
         )
     ordered = tuple(amounts[k] for k in pairing.request_order())
     for request, load in enumerate(ordered, start=1):
-        if fault := vehicle.load_fault(load):
+        if fault := fault_of(load):
             raise InputError(f"{instance.request_label(request)} {fault}")
-    if not vehicle.states_a_capacity:
-        instance = instance.noting([notice(LOADS_UNLIMITED, instance.name)])
-    return vehicle.carrying(instance, ordered)
+    return ordered

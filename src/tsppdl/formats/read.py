@@ -8,6 +8,7 @@ from tsppdl.base.errors import InputError
 from tsppdl.base.notices import announce
 from tsppdl.base.text import FilePath, TextFile, read_text
 from tsppdl.formats.cargo import Cargo, lifo_imposed, with_cargo
+from tsppdl.formats.cost_doubts import with_cut_off_notice
 from tsppdl.formats.dumitrescu import is_dumitrescu, parse_dumitrescu
 from tsppdl.formats.sheets.options import (
     TableOptions,
@@ -52,11 +53,14 @@ def read_instance(
         max_requests: The most requests allowed. More are refused before any cost is computed.
         matrix: The costs between the places that the requests go from and to, as a CSV file, a
             workbook or an OSRM table. A workbook of requests may hold them on another sheet.
-        depot: The place in `matrix` at which the route starts, and by default ends.
+        depot: The place at which the route starts, and by default ends. With coordinates, it
+            may also be a point, as `"53.4,10.1"`.
         open_route: Whether the route ends at the last delivery, with no return.
-        capacity: A capacity to replace the file's, or `"none"`. Loads are 1 if the file has none.
-        end: The place in `matrix` at which the route ends.
-        columns: The header of the column for each role, as in `{"load": "weight_kg"}`.
+        capacity: A capacity to replace the file's, such as 800 or `"1.5 t"`, or `"none"`. Loads
+            are 1 if the file has none.
+        end: The place at which the route ends.
+        columns: The header of the column for each role, as in `{"load": "weight_kg"}`. The role
+            `stack_load` gives the loads that count against `stack_capacity`.
         decimal: The decimal mark, `"."` or `","`, for numbers such as 1.200.
         encoding: The encoding of text files that are not recognised as Unicode, as `"cp1251"`.
         sheet: The sheet of a workbook to read; or two, for the requests and for the matrix.
@@ -83,8 +87,7 @@ def read_instance(
         sheets=given_sheets(sheet),
         depot=None if depot is None else str(depot).strip(),
         end=None if end is None else str(end).strip(),
-        capacity=vehicle.capacity,
-        stack_capacity=vehicle.stack_capacity,
+        vehicle=vehicle,
         max_requests=whole_number("max_requests", max_requests, 1),
     )
     if open_route and end is not None:
@@ -106,7 +109,7 @@ def read_instance(
         instance, cargo = read_table(source, matrix, options)
     if open_route:
         instance = instance.opened()
-    instance = with_cargo(instance, cargo, vehicle, path)
+    instance = with_cut_off_notice(with_cargo(instance, cargo, vehicle, path), matrix or path)
     announce(instance.notices)
     return instance
 

@@ -38,7 +38,7 @@ def _content(records: Sequence[Record], path: str) -> str | bytes:
     from tsppdl.formats.workbook_writer import to_xlsx
 
     try:
-        return to_xlsx(records, "route")
+        return to_xlsx({"route": records})
     except InputError as error:
         raise InputError(error.cause, path) from None
     except OSError as error:

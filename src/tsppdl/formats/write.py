@@ -65,6 +65,10 @@ def instance_text(instance: Instance) -> str:
         pickup = number[vertex - n] if n < vertex <= 2 * n else 0
         delivery = number[vertex + n] if 0 < vertex <= n else 0
         lines.append(f"{number[vertex]} {_numbers([demands[vertex]])} 0 0 0 {pickup} {delivery}")
+    if instance.stack_loads is not None:
+        lines.append("STACK_LOAD_SECTION")
+        for pickup, load in enumerate(instance.stack_loads, start=1):
+            lines.append(f"{number[pickup]} {_numbers([load])}")
     depots = [str(number[depot]) for depot in (0, end) if depot in number]
     return "\n".join([*lines, "DEPOT_SECTION", *depots, "-1", "EOF", ""])
 
@@ -114,6 +118,8 @@ def _losses(instance: Instance) -> Iterator[str]:
         yield "each stop becomes a numbered node, and the names of places are kept in comments"
     if instance.rule.stated():
         yield "its loading rule is in the keyword STACKS, which tsppdl reads and LKH-3 does not"
+    if instance.stack_loads is not None:
+        yield "its stack loads are in a STACK_LOAD_SECTION, which tsppdl reads and LKH-3 does not"
     if instance.is_open:
         yield "the format has no open routes, so it has a return that costs nothing"
 

@@ -16,8 +16,8 @@ from tsppdl.base.arrays import Floats, Mask
 from tsppdl.base.errors import InputError
 from tsppdl.base.prose import counted
 from tsppdl.base.text import FilePath
-from tsppdl.problem.loading_rule import ANY, LoadingRule, StackCount, loading_rule
-from tsppdl.problem.loads import LoadUnits, as_written
+from tsppdl.problem.loading_rule import ANY, LoadingRule, OneStack, StackCount, loading_rule
+from tsppdl.problem.loads import LoadUnits
 from tsppdl.problem.resources import Load, Resource
 
 Node = int | str
@@ -57,23 +57,6 @@ class Names(NamedTuple):
     requests: tuple[str, ...]
 
 
-class OtherLimit(NamedTuple):
-    """This holds a file's second capacity, which the route may exceed, and each request's load."""
-
-    title: str
-    capacity: float
-    loads: tuple[float, ...]
-
-    def verdict(self, tour: Sequence[int]) -> str:
-        """Return a notice that says whether a tour, given as vertices, stays within this limit."""
-        most = max(Load(self.loads, self.capacity).on_board(tour))
-        verb = "exceeds" if most > as_written(self.capacity) else "keeps"
-        return (
-            f"the route {verb} the second capacity, {self.title!r}, with up to {float(most):.15g} "
-            f"on board of {self.capacity:.15g}"
-        )
-
-
 class Reading(NamedTuple):
     """A reading tells the user how a table was interpreted. It is not part of the problem."""
 
@@ -82,7 +65,8 @@ class Reading(NamedTuple):
     is_on_globe: bool = False
     load_column: str = ""
     unit_of_loads: str = ""
-    other_limits: tuple[OtherLimit, ...] = ()
+    stack_load_column: str = ""
+    unit_of_stack_loads: str = ""
 
 
 _NOT_FROM_A_TABLE = Reading()
@@ -108,7 +92,9 @@ class Instance:
         notices: Messages about what was left out of the input, or assumed for it.
         reading: Where in a table the costs and loads were found, and their units. Internal.
         stacks: The loading rule: the number of stacks, or `"any"` if there is no rule.
-        stack_capacity: The largest load on any one of several stacks, or None for no limit.
+        stack_capacity: The largest load on any one stack, or None for no limit.
+        stack_loads: What each request counts against `stack_capacity`, if that is another measure
+            than `loads`. With one stack, they and `stack_capacity` are a second capacity.
     """
 
     name: str
@@ -125,6 +111,7 @@ class Instance:
     reading: Reading = _NOT_FROM_A_TABLE
     stacks: StackCount = 1
     stack_capacity: float | None = None
+    stack_loads: tuple[float, ...] | None = None
 
     def __repr__(self) -> str:
         capacity = "" if self.capacity is None else f", capacity {self.capacity:.15g}"
@@ -140,16 +127,31 @@ class Instance:
     @cached_property
     def rule(self) -> LoadingRule:
         """The loading rule as an object. Internal."""
-        return loading_rule(self.stacks, self._load_against(self.stack_capacity))
+        if self.stack_loads is None:
+            return loading_rule(self.stacks, self._load_against(self.stack_capacity))
+        rule = OneStack if self.stacks == 1 else loading_rule
+        return rule(self.stacks, Load(self.stack_loads, self.stack_capacity))
 
     @cached_property
     def resources(self) -> tuple[Resource, ...]:
         """The quantities that change along a route, with their limits. Internal."""
-        return () if self.loads is None else (self._load_against(self.capacity),)
+        resources: list[Resource] = []
+        if self.loads is not None:
+            resources.append(Load(self.loads, self.capacity))
+        if self.stack_loads is not None:  # the limit of several stacks is the loading rule's
+            limit = self.stack_capacity if self.rule.nests else None
+            resources.append(Load(self.stack_loads, limit, "on_stacks"))
+        return tuple(resources)
+
+    @property
+    def has_side_constraints(self) -> bool:
+        """Whether more limits a tour than the loading rule and `units` do. Internal."""
+        second = self.rule.stack_load.units
+        return self.rule.nests and second.binds and second != self.units
 
     @property
     def is_lifo(self) -> bool:
-        """Whether the loading rule is the default: a single stack, limited only by `capacity`."""
+        """Whether the loading rule is the default: a single stack."""
         return self.rule.nests
 
     @property
@@ -186,8 +188,13 @@ class Instance:
 
     @cached_property
     def units(self) -> LoadUnits:
-        """The loads and the capacity as whole numbers; all zero if there is no capacity."""
-        return self._load_against(self.capacity).units
+        """The loads and the capacity as whole numbers, which are all zero with no capacity.
+
+        If only the second capacity of a single stack can be reached, they are those of that one.
+        """
+        units = self._load_against(self.capacity).units
+        second = self.rule.stack_load.units
+        return second if self.rule.nests and second.binds and not units.binds else units
 
     def _load_against(self, capacity: float | None) -> Load:
         return Load((0.0,) * self.n, None) if self.loads is None else Load(self.loads, capacity)

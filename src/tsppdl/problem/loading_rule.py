@@ -1,6 +1,5 @@
 """A loading rule says in which orders the loads may leave the vehicle."""
 
-from abc import ABC, abstractmethod
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -21,7 +20,7 @@ NameOfLoad = Callable[[int], str]
 
 
 @dataclass(frozen=True)
-class LoadingRule(ABC):
+class LoadingRule:
     """A loading rule tests tours and arcs for other code. Its default methods restrict nothing.
 
     Attributes:
@@ -29,17 +28,21 @@ class LoadingRule(ABC):
         stack_load: The loads, with the capacity of one stack as their limit.
         nests: Whether each load leaves before all that were loaded earlier. The cutting plane,
             branch-cut-and-price and the memetic algorithm rely on that.
+        has_stacks: Whether a load can block another.
         names_stacks: Whether a tour has to say which stack each load goes on.
     """
 
     stacks: StackCount
     stack_load: Load
     nests: ClassVar[bool] = False
+    has_stacks: ClassVar[bool] = True
     names_stacks: ClassVar[bool] = False
 
-    @abstractmethod
     def __str__(self) -> str:
         """Return the rule in words, such as `3 stacks of capacity 4`."""
+        stacks = "one stack" if self.stacks == 1 else f"{self.stacks} stacks"
+        capacity = self.stack_load.capacity
+        return stacks if capacity is None else f"{stacks} of capacity {capacity:.15g}"
 
     @property
     def n(self) -> int:
@@ -75,19 +78,16 @@ class LoadingRule(ABC):
 
 
 class OneStack(LoadingRule):
-    """The last load in is the first one out. This is the default."""
+    """The last load in is the first one out. The stack's capacity is one of the resources."""
 
     nests = True
-
-    def __str__(self) -> str:
-        return "one stack"
 
     @property
     def stack_count(self) -> int:
         return 1
 
     def stated(self) -> dict[str, Any]:
-        return {}
+        return {} if self.stack_load.capacity is None else super().stated()
 
     def fingerprint(self) -> bytes:
         return b""
@@ -108,11 +108,6 @@ class SeveralStacks(LoadingRule):
 
     stacks: int
     names_stacks = True
-
-    def __str__(self) -> str:
-        stacks = "one stack" if self.stacks == 1 else f"{self.stacks} stacks"
-        capacity = self.stack_load.capacity
-        return stacks if capacity is None else f"{stacks} of capacity {capacity:.15g}"
 
     @property
     def stack_count(self) -> int:
@@ -145,6 +140,8 @@ class SeveralStacks(LoadingRule):
 
 class NoRule(LoadingRule):
     """The loads may leave in any order."""
+
+    has_stacks = False
 
     def __str__(self) -> str:
         return "no loading rule"

@@ -51,6 +51,7 @@ class Load(Resource):
 
     amounts: tuple[float, ...]
     capacity: float | None
+    field: str = "on_board"  # of a route's stop
 
     @cached_property
     def units(self) -> LoadUnits:
@@ -86,9 +87,10 @@ class Load(Resource):
         for stop, units in enumerate(accumulate(changes[vertex] for vertex in tour)):
             if units > self.units.capacity:
                 carried = float(self.on_board(tour)[stop])
-                cause = f"it is overloaded, with {carried:.15g} on board of {self.capacity:.15g}"
+                where = self.field.replace("_", " ")
+                cause = f"it is overloaded, with {carried:.15g} {where} of {self.capacity:.15g}"
                 return Fault(stop, cause)
         return None
 
     def route_fields(self, tour: Sequence[int]) -> list[dict[str, Any]]:
-        return [{"on_board": float(amount)} for amount in self.on_board(tour)]
+        return [{self.field: float(amount)} for amount in self.on_board(tour)]

@@ -146,7 +146,6 @@ def make_result(
     if tour is not None:
         if fault := tour_fault(instance, tour, stacks):
             raise AssertionError(f"{kind} produced an infeasible tour: {fault}")
-        notices = [*notices, *(limit.verdict(tour) for limit in instance.reading.other_limits)]
         if instance.shares_nodes:
             about_tour["vertices"] = list(tour)
         about_tour["route"] = route_stops(instance, tour, stacks)

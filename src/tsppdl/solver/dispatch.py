@@ -1,4 +1,4 @@
-"""The public `solve` and `tour` pick a solver by the instance's loading rule.
+"""The public `solve` and `tour` pick a solver by the instance's loading rule and its limits.
 
 Each solver is imported only when it is called, so one rule never pays for another's.
 """
@@ -17,7 +17,6 @@ from tsppdl.problem.instance import (
     require_one_stack,
     require_solvable,
 )
-from tsppdl.problem.loading_rule import LoadingRule, NoRule, OneStack, SeveralStacks
 from tsppdl.problem.result import Progress, Result
 
 
@@ -37,7 +36,8 @@ def solve(
 ) -> Result:
     """Find an optimal tour, with a proof that `check` verifies.
 
-    One stack is solved by branch-cut-and-price, and other loading rules by a dynamic programme.
+    One stack with at most one capacity is solved by branch-cut-and-price, and every other problem
+    by a dynamic programme.
 
     Args:
         instance: The problem.
@@ -80,7 +80,7 @@ def solve(
         "checkpoint": checkpoint,
     }
     require_solve_takes(instance)
-    search = _METHODS[type(instance.rule)].exact
+    search = _methods_for(instance).exact
     result = search(instance, method, strategy, memory_limit, **arguments)
     announce(result.notices[len(instance.notices) :])
     return result
@@ -125,14 +125,14 @@ def tour(
         "progress": progress,
         "threads": threads,
     }
-    result = _METHODS[type(instance.rule)].heuristic(instance, **arguments)
+    result = _methods_for(instance).heuristic(instance, **arguments)
     announce(result.notices[len(instance.notices) :])
     return result
 
 
 def require_solve_takes(instance: Instance) -> None:
     """Refuse an instance that `solve` does not take under its loading rule."""
-    require_solvable(instance, "`solve`", _METHODS[type(instance.rule)].most_exact_requests)
+    require_solvable(instance, "`solve`", _methods_for(instance).most_exact_requests)
 
 
 def _branch_and_price(
@@ -153,12 +153,20 @@ def _dynamic_programme(
     instance: Instance, method: str, strategy: Any, memory_limit: int | None, **arguments: Any
 ) -> Result:
     if method != "nesting":
-        require_one_stack(instance, "the choice of a method")
+        _refuse_for_programme(instance, "the choice of a method")
     if strategy is not None:
-        require_one_stack(instance, "a strategy")
+        _refuse_for_programme(instance, "a strategy")
     from tsppdl.solver.dynamic_programming.solve import solve_by_sweeps
 
     return solve_by_sweeps(instance, memory_limit, **arguments)
+
+
+def _refuse_for_programme(instance: Instance, what: str) -> None:
+    require_one_stack(instance, what)
+    raise InputError(
+        f"{what} is for one capacity, and {instance.name} has two; --stack-capacity none lifts "
+        "the second"
+    )
 
 
 def _memetic_algorithm(instance: Instance, **arguments: Any) -> Result:
@@ -180,8 +188,7 @@ class _Methods(NamedTuple):
     heuristic: Callable[..., Result]
 
 
-_METHODS: dict[type[LoadingRule], _Methods] = {
-    OneStack: _Methods(_branch_and_price, MAX_SOLVE_REQUESTS, _memetic_algorithm),
-    SeveralStacks: _Methods(_dynamic_programme, MAX_STACKS_REQUESTS, _annealing),
-    NoRule: _Methods(_dynamic_programme, MAX_STACKS_REQUESTS, _annealing),
-}
+def _methods_for(instance: Instance) -> _Methods:
+    if instance.rule.nests and not instance.has_side_constraints:
+        return _Methods(_branch_and_price, MAX_SOLVE_REQUESTS, _memetic_algorithm)
+    return _Methods(_dynamic_programme, MAX_STACKS_REQUESTS, _annealing)

@@ -1,9 +1,9 @@
 """A grid holds the rows of a CSV file or a sheet. A cell is a `str` or a subclass from here."""
 
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Container, Iterator
 from typing import NamedTuple
 
+from tsppdl.base.errors import InputError
 from tsppdl.base.text import FilePath
 from tsppdl.formats.fields import Line
 
@@ -11,6 +11,10 @@ FIRST_ROWS = 30  # a header must be among them
 # As R, SQL, pandas, spreadsheets and people write "no value".
 _NO_VALUE = {"", "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "null", "none", "nil", "\\n", "(null)"}
 _NO_VALUE |= {"-", "--", "\N{EN DASH}", "\N{EM DASH}"}
+_STANDARD_LAYOUT = (
+    "The standard layout has the columns name, from, to and load on one sheet, and a square matrix "
+    "of those places on another; `tsppdl convert` writes it from any file that is read"
+)
 
 
 class Number(str):
@@ -21,16 +25,29 @@ class Date(str):
     """This cell is stored as a date in its file, so it is never a cost or a load."""
 
 
-class Uncomputed(str):
-    """This cell is a formula whose value the workbook does not store."""
+class Unreadable(str):
+    """This cell must not be used, for the reason that is its text."""
+
+
+class LayoutError(InputError):
+    """A table's layout is not understood. The message points to the standard layout."""
+
+    def __init__(self, cause: str, where: Line) -> None:
+        super().__init__(f"{cause}. {_STANDARD_LAYOUT}", where.path, where.number or None)
 
 
 class Row(NamedTuple):
-    """A row holds cells. `is_cut_off` marks a last row with no line end, which may lack some."""
+    """A row holds cells.
+
+    Attributes:
+        is_cut_off: Whether it is a last row with no line end, which may lack some cells.
+        continued: The columns in which a merged cell continues from the row above.
+    """
 
     line: Line
     cells: list[str]
     is_cut_off: bool = False
+    continued: Collection[int] = ()
 
     def cell(self, column: int | None) -> str:
         return self.cells[column] if column is not None and column < len(self.cells) else ""
@@ -39,13 +56,13 @@ class Row(NamedTuple):
         """Return the cell in this column as a `Line`, which knows its file and line number."""
         return Line(self.line.path, self.line.number, self.cell(column))
 
-    def require_within(self, titles: Sequence[str]) -> None:
-        if any(self.cells[len(titles) :]):
-            raise self.line.error("more cells than the header has; is a decimal comma unquoted?")
+    def only(self, columns: Container[int]) -> "Row":
+        """Return the row with every other cell emptied."""
+        cells = [cell if column in columns else "" for column, cell in enumerate(self.cells)]
+        return self._replace(cells=cells)
 
 
-@dataclass(frozen=True)
-class Grid:
+class Grid(NamedTuple):
     """A grid is one sheet of a workbook, or a CSV file as one delimiter splits it.
 
     Attributes:
@@ -53,29 +70,17 @@ class Grid:
         first_rows: The first non-empty rows, which are enough to recognise the layout.
         rows: A function that iterates over the non-empty rows, with their cells trimmed.
         delimiter: The delimiter of a CSV file, or None for a sheet.
-        notices: The assumptions that were needed to read the grid.
+        notices: What was assumed or left out in reading the rows so far.
     """
 
     path: FilePath
     first_rows: list[Row]
     rows: Callable[[], Iterator[Row]]
-    delimiter: str | None = None
-    notices: tuple[str, ...] = ()
-
-    def rows_below(self, header: Line) -> Iterator[Row]:
-        return (row for row in self.rows() if row.line.number > header.number)
+    delimiter: str | None
+    notices: list[str]
 
     def first_rows_below(self, header: Line) -> list[Row]:
         return [row for row in self.first_rows if row.line.number > header.number]
-
-    def rows_above(self, header: Line) -> list[Row]:
-        """Return the rows above the header, except a `sep=` line, which holds no problem data."""
-        above = (row for row in self.first_rows if row.line.number < header.number)
-        return [row for row in above if not row.cells[0].lower().startswith("sep=")]
-
-    def title_notices(self, header: Line) -> list[str]:
-        text = "what stands above the header is left out"
-        return [row.line.notice(text) for row in self.rows_above(header)[:1]]
 
 
 def is_empty(text: str) -> bool:
@@ -83,9 +88,6 @@ def is_empty(text: str) -> bool:
     return text.lower() in _NO_VALUE
 
 
-def require_computed(cell: Line) -> None:
-    if isinstance(cell.text, Uncomputed):
-        raise cell.error(
-            f"the formula in {cell.text} has no stored value; open the workbook in a spreadsheet "
-            "program, let it calculate, and save it"
-        )
+def require_readable(cell: Line) -> None:
+    if isinstance(cell.text, Unreadable):
+        raise cell.error(cell.text)

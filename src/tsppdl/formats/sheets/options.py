@@ -7,21 +7,23 @@ from dataclasses import dataclass
 
 from tsppdl.base.arguments import shown
 from tsppdl.base.errors import InputError, unknown_name
+from tsppdl.formats.vehicle import Vehicle
 
 ENDS = ("pickup", "delivery", "depot")
-MATRIX_ROLES = ("origin", "destination", "cost")
+MATRIX_ROLES = ("origin", "destination", "cost", "reverse_cost")
 ROLES = (
     *ENDS,
     *(f"{end}_{axis}" for end in ENDS for axis in ("x", "y", "lat", "lon")),
-    *("name", "load", "capacity"),
+    *("name", "load", "count", "capacity", "stack_load", "stack_capacity", "stacks"),
     *MATRIX_ROLES,
 )
+NO_COLUMN = "none"  # as in `--column load=none`
 _OTHER_WORDS = {"from": "pickup", "to": "delivery"}
 
 
 @dataclass(frozen=True)
 class TableOptions:
-    """These options say how to read a table. An infinite capacity removes the file's limit."""
+    """These options say how to read a table."""
 
     columns: Mapping[str, str]  # the header for each role
     decimal: str | None
@@ -29,9 +31,8 @@ class TableOptions:
     sheets: tuple[str, ...]
     depot: str | None
     end: str | None
-    capacity: float | None
+    vehicle: Vehicle
     max_requests: int
-    stack_capacity: float | None = None
 
 
 def given_columns(columns: object) -> dict[str, str]:
@@ -39,20 +40,20 @@ def given_columns(columns: object) -> dict[str, str]:
         return {}
     if not isinstance(columns, Mapping):
         raise InputError(
-            f"columns must map roles to titles, as {{'load': 'kg'}} does, not {shown(columns)}"
+            f"columns must map roles to headers, as {{'load': 'kg'}} does, not {shown(columns)}"
         )
-    titles: dict[str, str] = {}
-    for word, title in columns.items():
+    headers: dict[str, str] = {}
+    for word, header in columns.items():
         spelling = re.sub(r"[\s-]", "_", str(word).strip().lower())
         role = _OTHER_WORDS.get(spelling, spelling)
         if role not in ROLES:
             raise InputError(unknown_name("role of a column", word, ROLES))
-        if role in titles:
+        if role in headers:
             raise InputError(f"two columns are named for the role {role!r}")
-        if not isinstance(title, str | int) or not str(title).strip():
-            raise InputError(f"the column for {role!r} must be a title, not {shown(title)}")
-        titles[role] = str(title).strip()
-    return titles
+        if not isinstance(header, str | int) or not str(header).strip():
+            raise InputError(f"the column for {role!r} must be a header, not {shown(header)}")
+        headers[role] = str(header).strip()
+    return headers
 
 
 def given_decimal(decimal: object) -> str | None:

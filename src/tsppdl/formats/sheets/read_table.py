@@ -6,19 +6,25 @@ from pathlib import Path
 from tsppdl.base.errors import InputError
 from tsppdl.base.text import FilePath, TextFile
 from tsppdl.formats.cargo import Cargo
+from tsppdl.formats.fields import Line
 from tsppdl.formats.sheets.files.csv_file import NOT_UTF8, csv_grids
 from tsppdl.formats.sheets.files.workbook import Workbook
-from tsppdl.formats.sheets.grid import Grid, Row
-from tsppdl.formats.sheets.matrices.layouts import could_be_matrix, is_cost_title, read_matrix
+from tsppdl.formats.sheets.grid import Grid, LayoutError
+from tsppdl.formats.sheets.matrices.arc_columns import find_arcs, is_cost_header
+from tsppdl.formats.sheets.matrices.arc_list import ArcList
+from tsppdl.formats.sheets.matrices.frames import find_frame
 from tsppdl.formats.sheets.matrices.matrix import Matrix
 from tsppdl.formats.sheets.matrices.osrm import OsrmTable, is_json
+from tsppdl.formats.sheets.matrices.place_list import find_place_list, points_as_places
+from tsppdl.formats.sheets.matrices.square import SquareMatrix
 from tsppdl.formats.sheets.options import MATRIX_ROLES, TableOptions
 from tsppdl.formats.sheets.recognition import open_source
-from tsppdl.formats.sheets.requests.cargo_titles import stated_capacity
 from tsppdl.formats.sheets.requests.header import Header, find_header
-from tsppdl.formats.sheets.requests.other_layouts import why_no_header
+from tsppdl.formats.sheets.requests.other_layouts import why_no_costs, why_no_header
 from tsppdl.formats.sheets.requests.request_table import RequestTable
 from tsppdl.formats.sheets.sheet_choice import SheetChoice
+from tsppdl.formats.sheets.values.headers import quoted_list
+from tsppdl.formats.sheets.values.places import place_keys
 from tsppdl.formats.tsplib.neighbours import refuse_neighbour_layout
 from tsppdl.formats.tsplib.sites import name_from_path
 from tsppdl.problem.instance import Instance
@@ -50,102 +56,119 @@ def _read(
 ) -> tuple[Instance, Cargo]:
     files = dict.fromkeys([source, matrix_source])
     sheets = SheetChoice(options.sheets, [file for file in files if isinstance(file, Workbook)])
-    header = _request_header(source, sheets, matrix_source, options)
-    table = RequestTable(name_from_path(source.path), header, options)
-    if header.axes:
-        _refuse_flags_of_a_matrix(source.path, options)
-        instance, cargo = table.between_coordinates()
-    else:
-        wanted = table.place_names() | set(filter(None, [options.depot, options.end]))
-        matrix = _matrix(matrix_source or source, sheets, wanted, options)
-        instance, cargo = table.between_places(matrix)
+    name = name_from_path(source.path)
+    grids = _request_grids(source, sheets, matrix_source in (None, source), options)
+    located = None if matrix_source else find_header(grids, options.columns, by_place=False)
+    named = find_header(grids, options.columns, by_place=True)
+    may_have_matrix = isinstance(source, Workbook) and len(source.sheets) > 1
+    matrix = atlas = None
+    if named and (not located or (may_have_matrix and options.depot)):
+        table = RequestTable(name, named, options)
+        cells = table.place_cells()
+        wanted = place_keys(cell.text for cell in cells)
+        if matrix_source or may_have_matrix:
+            matrix = _matrix(matrix_source or source, sheets, named, wanted, options)
+        if matrix and isinstance(source, Workbook):
+            lists = (
+                find_place_list(each.grid, wanted, options) for each in sheets.left_out(source)
+            )
+            atlas = next(filter(None, lists), None)
+        if not located and not (matrix := matrix or points_as_places(cells, named.table)):
+            others = sheets.left_out(source) if isinstance(source, Workbook) else []
+            seen = f", and no matrix of them in {quoted_list(sheet.name for sheet in others)}"
+            raise why_no_costs(named, {cell.text for cell in cells}, seen if others else "")
+    if located and not matrix:
+        if roles := [role for role in MATRIX_ROLES if role in options.columns]:
+            raise InputError(f"--column {roles[0]} is for a matrix, and there is none", source.path)
+        table = RequestTable(name, located, options)
+    elif not matrix:
+        if isinstance(source, TextFile):
+            refuse_neighbour_layout(source.start, source.path)
+        raise why_no_header(grids, options, by_place=matrix_source is not None)
+    for sheet in sheets.left_out(source) if isinstance(source, Workbook) else ():
+        if not _any_header(sheet.grid, options):
+            table.notes += sheet.grid.first_rows
+    instance, cargo = table.between_places(matrix, atlas) if matrix else table.between_coordinates()
     sheets.require_names_used()
-    if options.capacity is None and cargo.capacity is None:
-        others = sheets.left_out(source) if isinstance(source, Workbook) else []
-        _refuse_capacity_in(header.grid.rows_above(header.line))
-        for sheet in others:
-            if not find_header([sheet.grid], options.columns, by_place=not header.axes):
-                _refuse_capacity_in(sheet.grid.first_rows)
+    if atlas and instance.coordinates is not None:
+        sheets.use(atlas.where.path)
     return instance.noting(sheets.notices()), cargo
 
 
-def _request_header(
-    source: TableSource,
-    sheets: SheetChoice,
-    matrix_source: TableSource | None,
-    options: TableOptions,
-) -> Header:
-    by_place = matrix_source is not None
-    # A workbook with several sheets may hold its own matrix.
-    may_have_matrix = isinstance(source, Workbook) and len(source.sheets) > 1
+def _any_header(grid: Grid, options: TableOptions) -> Header | None:
+    by_coordinates = find_header([grid], options.columns, by_place=False)
+    return by_coordinates or find_header([grid], options.columns, by_place=True)
 
-    def header_of(grids: Sequence[Grid]) -> Header | None:
-        header = None
-        if not by_place and not (may_have_matrix and options.depot):
-            header = find_header(grids, options.columns, by_place=False)
-        if header is None and (by_place or may_have_matrix):
-            header = find_header(grids, options.columns, by_place=True)
-        return header
 
+def _request_grids(
+    source: TableSource, sheets: SheetChoice, is_shared: bool, options: TableOptions
+) -> list[Grid]:
     def is_no_list_of_arcs(grid: Grid) -> bool:
-        header = header_of([grid])
+        header = _any_header(grid, options)
         if header is None or not (header.has_site("pickup") and header.has_site("delivery")):
             return False
         is_named = header.columns("name") or header.axes
-        return bool(is_named) or not any(map(is_cost_title, header.titles))
+        return bool(is_named) or not any(map(is_cost_header, header.table.headers))
 
     if isinstance(source, Workbook):
-        tests = (is_no_list_of_arcs, lambda grid: header_of([grid]) is not None)
-        grids = [
-            sheets.choose(source, "requests", *tests, is_shared=matrix_source in (None, source))
-        ]
-    elif is_json(source):
-        raise InputError(
+        tests = (is_no_list_of_arcs, lambda grid: _any_header(grid, options))
+        grid = sheets.choose(source, "requests", *tests, is_shared=is_shared)
+        return [grid or source.sheets[0].grid]
+    if is_json(source):
+        raise LayoutError(
             "is JSON, which is not read as requests; they must be a CSV file, an .xlsx workbook "
             "or a PDTSPL file, and only --matrix takes JSON, from OSRM's table service",
-            source.path,
-            1,
+            Line(source.path, 1, ""),
         )
-    else:
-        grids = csv_grids(source)
-    if header := header_of(grids):
-        return header
-    if isinstance(source, TextFile):
-        refuse_neighbour_layout(source.start, source.path)
-    raise why_no_header(grids, options, by_place=by_place)
+    return csv_grids(source)
 
 
 def _matrix(
-    source: TableSource, sheets: SheetChoice, wanted: set[str], options: TableOptions
-) -> Matrix:
+    source: TableSource,
+    sheets: SheetChoice,
+    header: Header,
+    wanted: set[str],
+    options: TableOptions,
+) -> Matrix | None:
+    """Return the costs between the wanted places, or None if the requests' own file has none."""
+
+    def has_costs(grid: Grid) -> bool:
+        if (arcs := find_arcs(grid, wanted, options)) is None:
+            return find_frame(grid, wanted) is not None
+        # Another day's orders have the same headers as the requests.
+        own = [k for k in arcs.cost_columns() if arcs.table.keys[k] not in header.table.keys]
+        return bool(own or arcs.remark)
+
     if isinstance(source, Workbook):
-        grids = [sheets.choose(source, "matrix", lambda g: could_be_matrix(g, wanted, options))]
-    elif is_json(source):
+        grid = sheets.choose(
+            source, "matrix", has_costs, lambda g: find_place_list(g, wanted, options)
+        )
+        if grid is None and str(header.table.line.path).startswith(f"{source.path}["):
+            return None
+        return _recognised([grid or source.sheets[0].grid], wanted, options)
+    if is_json(source):
         return OsrmTable(source, options)
-    else:
-        grids = csv_grids(source)
-    matrix = read_matrix(grids, wanted, options)
-    matrix.notices += grids[0].notices
-    return matrix
+    return _recognised(csv_grids(source), wanted, options)
 
 
-def _refuse_flags_of_a_matrix(path: FilePath, options: TableOptions) -> None:
-    if options.depot is not None:
-        raise InputError("a depot is named, but no matrix of places: give --matrix too", path)
-    if options.end is not None:
-        raise InputError(
-            "--end names a place of a matrix; with coordinates, add a row named `end` that has "
-            "one site",
-            path,
-        )
-    for role in MATRIX_ROLES:
-        if role in options.columns:
-            raise InputError(f"--column {role} is for a matrix, and there is no --matrix", path)
-
-
-def _refuse_capacity_in(rows: Sequence[Row]) -> None:
-    if row := stated_capacity(rows):
-        raise row.line.error(
-            "this seems to state a capacity, which is read only from a column of the requests; "
-            "give it with --capacity, or give --capacity none"
-        )
+def _recognised(grids: Sequence[Grid], wanted: set[str], options: TableOptions) -> Matrix:
+    """Return the matrix in `grids`, which are the ways to split one file, or say what was seen."""
+    for grid in grids:
+        if arcs := find_arcs(grid, wanted, options):
+            return ArcList(arcs, options)
+    widest = max((row for grid in grids for row in grid.first_rows), key=lambda row: len(row.cells))
+    is_for_square = options.columns.get("origin", "rows").lower() in ("rows", "columns")
+    if not is_for_square or options.columns.keys() & MATRIX_ROLES[1:]:
+        cause = "found no list of arcs with the columns that --column names; a square matrix takes"
+        raise LayoutError(f"{cause} only origin=rows or origin=columns", widest.line)
+    for grid in grids:
+        if frame := find_frame(grid, wanted):
+            return SquareMatrix(grid, frame, options)
+        if places := find_place_list(grid, wanted, options):
+            return places
+    raise LayoutError(
+        f"expected the requests' places, such as {quoted_list(sorted(wanted)[:3])}, as the labels "
+        "of a square matrix, in a list of arcs under from and to, or in a list with coordinates; "
+        f"or a square of costs with no labels. This line has {quoted_list(widest.cells)}",
+        widest.line,
+    )

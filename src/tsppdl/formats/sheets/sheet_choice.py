@@ -4,10 +4,12 @@ from collections.abc import Callable, Collection, Sequence
 
 from tsppdl.base.errors import InputError
 from tsppdl.base.notices import notice
+from tsppdl.base.text import FilePath
+from tsppdl.formats.fields import Line
 from tsppdl.formats.sheets.files.workbook import Sheet, Workbook
-from tsppdl.formats.sheets.grid import Grid
+from tsppdl.formats.sheets.grid import Grid, LayoutError
+from tsppdl.formats.sheets.values.headers import quoted_list
 from tsppdl.formats.sheets.values.places import name_key
-from tsppdl.formats.sheets.values.titles import title_list
 
 
 class SheetChoice:
@@ -21,22 +23,22 @@ class SheetChoice:
         known = [sheet.name for workbook in workbooks for sheet in workbook.sheets]
         for name in names:
             if name_key(name) not in map(name_key, known):
-                have = (
-                    f"those with cells are {title_list(known)}"
-                    if known
-                    else "no file is a workbook"
-                )
+                have = f"there are {quoted_list(known)}" if known else "no file is a workbook"
                 path = next((workbook.path for workbook in workbooks), None)
                 raise InputError(f"--sheet finds no sheet {name!r}; {have}", path)
 
     def choose(
-        self, workbook: Workbook, role: str, *tests: Callable[[Grid], bool], is_shared: bool = False
-    ) -> Grid:
+        self,
+        workbook: Workbook,
+        role: str,
+        *tests: Callable[[Grid], object],
+        is_shared: bool = False,
+    ) -> Grid | None:
         """Return the sheet that the user names, or else the one that passes the earliest test.
 
         If the workbook `is_shared` with the matrix, a single name may mean the matrix's sheet.
         """
-        free = [sheet for sheet in workbook.sheets if sheet not in self._chosen]
+        free = self.left_out(workbook)
         names = self._names
         if len(names) == 2:
             names = [names[0] if role == "requests" else names[1]]
@@ -50,18 +52,16 @@ class SheetChoice:
         if named and (not may_be_other or named[0] in fitting or tests[0](named[0].grid)):
             self._was_named.add(workbook)
             fitting = named
-        elif not fitting and len(visible) == 1:
-            fitting = visible  # whose reader then says what is wrong with it
-        if len(fitting) != 1:
-            sheets = title_list([sheet.name for sheet in fitting or workbook.sheets])
-            cause = "could each hold" if fitting else "do not seem to hold"
-            raise InputError(
-                f"its sheets {sheets} {cause} the {role}; choose with --sheet NAME, or name "
-                "columns with --column ROLE=TITLE",
-                workbook.path,
-            )
-        self._chosen.append(fitting[0])
-        return fitting[0].grid
+        if len(fitting) > 1:
+            sheets = quoted_list(sheet.name for sheet in fitting)
+            cause = f"its sheets {sheets} could each hold the {role}; choose with --sheet NAME"
+            raise LayoutError(cause, Line(workbook.path, 0, ""))
+        self._chosen += fitting
+        return fitting[0].grid if fitting else None
+
+    def use(self, path: FilePath) -> None:
+        sheets = (sheet for workbook in self._workbooks for sheet in workbook.sheets)
+        self._chosen += [sheet for sheet in sheets if sheet.grid.path == path]
 
     def left_out(self, workbook: Workbook) -> list[Sheet]:
         return [sheet for sheet in workbook.sheets if sheet not in self._chosen]
@@ -80,7 +80,7 @@ class SheetChoice:
             if others and workbook not in self._was_named:
                 read = [sheet.name for sheet in workbook.sheets if sheet in self._chosen]
                 text = (
-                    f"it is read from {title_list(read)}, with {title_list(others)} left out; "
+                    f"it is read from {quoted_list(read)}, with {quoted_list(others)} left out; "
                     "--sheet NAME chooses a sheet"
                 )
                 notices.append(notice(text, workbook.path))

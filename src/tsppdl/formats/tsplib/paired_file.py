@@ -22,7 +22,7 @@ from tsppdl.formats.tsplib.pairings import (
 from tsppdl.formats.tsplib.sites import parse_sites
 from tsppdl.formats.tsplib.syntax import Document, parse_document
 from tsppdl.formats.vehicle import given_stacks
-from tsppdl.problem.instance import Instance, require_size
+from tsppdl.problem.instance import Instance, Node, require_size
 from tsppdl.problem.loading_rule import StackCount
 
 _SMALL_FILE_CHARACTERS = 1_000_000
@@ -75,7 +75,7 @@ def parse_paired_file(text: str, path: FilePath, options: PairingOptions) -> tup
         notices += _assumptions(document, len(sites.nodes))
         instance = with_names(instance, document)
     loads = (lambda: _loads(document, instance)) if _REQUESTS in document.used else None
-    cargo = Cargo(loads, capacity, stacks, stack_capacity)
+    cargo = Cargo(loads, capacity, stacks, stack_capacity, _stack_loads(document, instance))
     return instance.noting([*notices, *leftover_notices(document)]), cargo
 
 
@@ -147,6 +147,22 @@ def _capacity(document: Document) -> tuple[float | None, list[str]]:
     except InputError:
         pass
     return None, [line.notice(f"CAPACITY {quoted(line.text)} is no amount, and is left out")]
+
+
+def _stack_loads(document: Document, instance: Instance) -> list[tuple[float, Line]]:
+    """Return the load on a stack of each request, from rows that give it by the pickup's node."""
+    if (section := document.optional_section("STACK_LOAD_SECTION")) is None:
+        return []
+    pickups = instance.nodes[1 : instance.n + 1]
+    loads: dict[Node, tuple[float, Line]] = {}
+    for line in section.rows():
+        node, load = line.fields(2, "pickup load")
+        if line.integer(node) not in pickups or line.integer(node) in loads:
+            raise line.error(f"node {node} is not a pickup, or has a stack load already")
+        loads[line.integer(node)] = line.real(load), line
+    if missing := [node for node in pickups if node not in loads]:
+        raise section.last_line.error(f"the pickup at node {missing[0]} has no stack load")
+    return [loads[node] for node in pickups]
 
 
 def _loads(document: Document, instance: Instance) -> list[tuple[float, Line]]:

@@ -23,7 +23,7 @@ _KEYWORDS = {
 }
 _SECTIONS = {
     *("NODE_COORD_SECTION", "EDGE_WEIGHT_SECTION", "DISPLAY_DATA_SECTION", "DEPOT_SECTION"),
-    *("PICKUP_AND_DELIVERY_SECTION", "PRECEDENCE_SECTION", "TOUR_SECTION"),
+    *("PICKUP_AND_DELIVERY_SECTION", "PRECEDENCE_SECTION", "STACK_LOAD_SECTION", "TOUR_SECTION"),
 }
 # A known keyword, the heading of a section, or any other word before a colon or an equals sign.
 _KEYWORD_LINE = re.compile(

@@ -20,7 +20,7 @@ from tsppdl.solver.heuristics.annealing.search import warm_up as warm_up_heurist
 def needed_kernels(instance: Instance) -> list[Kernels]:
     groups = [Kernels(warm_up_heuristic, seconds=6), Kernels(flow_kernel, seconds=2.5)]
     if instance.n <= MAX_SWEEP_REQUESTS:
-        capacity = Hold.of(instance, 1).capacity if instance.rule.names_stacks else None
+        capacity = Hold.of(instance, 1).capacity if instance.rule.has_stacks else None
         groups.append(Kernels(warm_up_sweeps, seconds=6, arguments=(capacity,)))
     return groups
 

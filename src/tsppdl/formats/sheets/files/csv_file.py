@@ -20,7 +20,7 @@ _MAX_EMPTY_ROWS = 2**20  # the most rows that a spreadsheet can have
 
 
 def csv_grids(file: TextFile) -> list[Grid]:
-    notices = (notice(NOT_UTF8, file.path),) if file.is_guessed else ()
+    notices = [notice(NOT_UTF8, file.path)] if file.is_guessed else []
     grids: list[Grid] = []
     for delimiter in _DELIMITERS:
         if delimiter == " " and any(map(_has_columns, grids)):

@@ -16,7 +16,7 @@ from tsppdl.base.notices import notice
 from tsppdl.base.prose import listing
 from tsppdl.base.text import FilePath
 from tsppdl.formats.fields import Line
-from tsppdl.formats.sheets.grid import FIRST_ROWS, Date, Grid, Number, Row, Uncomputed
+from tsppdl.formats.sheets.grid import FIRST_ROWS, Date, Grid, Number, Row, Unreadable
 from tsppdl.formats.sheets.values.units import unit_named
 
 MAX_UNPACKED_BYTES = 32 * 2**20  # a matrix of about 900 places
@@ -35,6 +35,9 @@ _FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
 _HIDDEN = re.compile(rb"<(?:\w+:)?(row|col) [^<>]*?hidden=[\"'](?:1|true)")
 _MERGED = re.compile(rb"mergeCell ref=[\"']([A-Z]{1,3}[0-9]{1,7}:[A-Z]{1,3}[0-9]{1,7})")
 _SHEET_DATA = re.compile(rb"<(\w+:|)sheetData")
+_STRUCK_BY_RULE = re.compile(rb"<dxf>(?:(?!</dxf>).)*<strike", re.DOTALL)
+_STRICT = re.compile(rb"http://purl.oclc.org/ooxml/(spreadsheetml|officeDocument)/")
+_TIME_FORMATS = re.compile(rb'(<xf [^<>]*?numFmtId=")3[2-5]"')  # East Asian, unknown to openpyxl
 _NEEDS_CALCULATING = re.compile(rb"fullCalcOnLoad=[\"'](?:1|true)")
 
 
@@ -57,10 +60,12 @@ class Workbook:
         with self._reading():
             self._archive = zipfile.ZipFile(io.BytesIO(data))
             self._require_small_xlsx()
-            self._data = _with_dimensions(self._archive)
+            self._data = _as_openpyxl_needs(self._archive)
             # Programs that cannot calculate store 0 for each formula, and ask for this.
             settings = self._archive.read("xl/workbook.xml")
             self._has_placeholders = bool(_NEEDS_CALCULATING.search(settings))
+            names = self._archive.namelist()
+            self._styles = self._archive.read("xl/styles.xml") if "xl/styles.xml" in names else b""
             reader = self._values = self._reader(data_only=True)
             reader.read()
             parts = {sheet.name: link.target for sheet, link in reader.parser.find_sheets()}
@@ -130,8 +135,12 @@ class Workbook:
             kinds = listing("rows" if kind == b"row" else "columns" for kind in sorted(hidden))
             text = f"its hidden {kinds} are read like the others; delete any that are not wanted"
             notices.append(notice(text, path))
+        if b"legacyDrawing " in xml and any("comments" in n for n in self._archive.namelist()):
+            notices.append(notice("the comments on its cells are left out", path))
+        if b"conditionalFormatting" in xml and _STRUCK_BY_RULE.search(self._styles):
+            notices.append(notice("cells that a format's rule strikes through are read too", path))
         read: list[Row] = []
-        unread = self._rows(sheet, path, has_formulas, _MergedCells(merged))
+        unread = self._rows(sheet, path, has_formulas, _MergedCells(merged), notices)
 
         def rows() -> Iterator[Row]:
             """Yield the rows, parsing each only once however often this is called."""
@@ -143,14 +152,15 @@ class Workbook:
                     return
                 yield read[position]
 
-        grid = Grid(path, list(islice(rows(), FIRST_ROWS)), rows, notices=tuple(notices))
+        grid = Grid(path, list(islice(rows(), FIRST_ROWS)), rows, None, notices)
         return Sheet(sheet.title, sheet.sheet_state != "visible", grid)
 
     def _rows(
-        self, sheet: Any, path: str, has_formulas: bool, merged: "_MergedCells"
+        self, sheet: Any, path: str, has_formulas: bool, merged: "_MergedCells", notices: list[str]
     ) -> Iterator[Row]:
         formula_rows = _cells_of(self._formulas[sheet.title]) if has_formulas else repeat(())
         pairs = zip(_cells_of(sheet), formula_rows, strict=False)
+        may_strike = b"strike" in self._styles
         count = 0
         for number, (values, formulas) in enumerate(pairs, start=1):
             count += len(values)
@@ -159,15 +169,29 @@ class Workbook:
             cells = list(map(_typed, values))
             for column, formula in enumerate(formulas):
                 if formula.data_type == "f" and self._lacks_value(values[column]):
-                    cells[column] = Uncomputed(f"cell {formula.coordinate}")
-            if any(cells):
-                merged.fill(number, cells)
-                yield Row(Line(path, number, ""), cells)
+                    cells[column] = Unreadable(
+                        f"the formula in cell {formula.coordinate} has no stored value; open the "
+                        "workbook in a spreadsheet program, let it calculate, and save it"
+                    )
+            if not any(cells):
+                continue
+            filled = [column for column, cell in enumerate(cells) if cell]
+            struck = [column for column in filled if may_strike and values[column].font.strike]
+            if 2 * len(struck) > len(filled):
+                merged.fill(number, cells)  # the rows below may share its merged cells
+                notices.append(notice("this row is struck through, and is left out", path, number))
+                continue
+            for column in struck:
+                cells[column] = Unreadable(
+                    f"cell {values[column].coordinate} is struck through; delete its row, or put "
+                    "the right value there"
+                )
+            yield Row(Line(path, number, ""), cells, continued=merged.fill(number, cells))
 
     def _lacks_value(self, cell: Any) -> bool:
         if cell.value is None:
             return bool(cell.data_type != "str")  # which marks a formula that gives ""
-        return self._has_placeholders and cell.value == 0
+        return self._has_placeholders and cell.value in (0, datetime.time(0), datetime.timedelta(0))
 
 
 def _cells_of(sheet: Any) -> Iterator[Any]:
@@ -175,12 +199,16 @@ def _cells_of(sheet: Any) -> Iterator[Any]:
     return islice(sheet.iter_rows(), _MAX_ROWS)
 
 
-def _with_dimensions(archive: zipfile.ZipFile) -> bytes:
-    """Return a copy whose sheets state a size, or openpyxl would parse them whole to find one."""
+def _as_openpyxl_needs(archive: zipfile.ZipFile) -> bytes:
+    """Return a copy that is not Strict Open XML, and has time formats that openpyxl knows."""
     copy = io.BytesIO()
     with zipfile.ZipFile(copy, "w") as target:
         for name in dict.fromkeys(archive.namelist()):
             content = b"" if name.startswith("xl/media/") else archive.read(name)
+            content = _STRICT.sub(rb"http://schemas.openxmlformats.org/\1/2006/", content)
+            if name == "xl/styles.xml":
+                content = _TIME_FORMATS.sub(rb'\g<1>21"', content)
+            # openpyxl parses a sheet whole to find its size, unless it states one.
             start = _SHEET_DATA.search(content)
             if start and b"dimension " not in content[: start.start()]:
                 dimension = b'<%bdimension ref="A1"/>' % start[1]
@@ -200,7 +228,8 @@ class _MergedCells:
             self._by_first_row.setdefault(block.min_row, []).append(block)
         self._open: list[tuple[Any, str]] = []
 
-    def fill(self, number: int, cells: list[str]) -> None:
+    def fill(self, number: int, cells: list[str]) -> list[int]:
+        """Fill the row's merged cells, and return the columns that continue from the row above."""
         for block in self._by_first_row.get(number, ()):
             value = cells[block.min_col - 1] if block.min_col <= len(cells) else ""
             if value and (block.min_col == block.max_col or isinstance(value, Number)):
@@ -209,6 +238,7 @@ class _MergedCells:
         for block, value in self._open:
             cells += [""] * (block.max_col - len(cells))
             cells[block.min_col - 1 : block.max_col] = [value] * block.size["columns"]
+        return [block.min_col - 1 for block, _ in self._open if block.min_row < number]
 
 
 def _typed(cell: Any) -> str:
@@ -216,7 +246,7 @@ def _typed(cell: Any) -> str:
     if value is None:
         return ""
     if isinstance(value, str | bool):
-        return str(value).strip()
+        return re.sub("_x([0-9A-Fa-f]{4})_", lambda code: chr(int(code[1], 16)), str(value)).strip()
     if isinstance(value, int | float):
         return Number(f"{repr(value).removesuffix('.0')} {_unit_shown(cell.number_format)}".strip())
     if isinstance(value, datetime.datetime) and not re.search("[dy]", cell.number_format.lower()):

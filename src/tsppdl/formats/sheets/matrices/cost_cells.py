@@ -7,10 +7,16 @@ import numpy as np
 
 from tsppdl.base.arrays import Floats
 from tsppdl.base.errors import InputError
-from tsppdl.formats.cost_doubts import HOW_TO_BAR
+from tsppdl.formats.cost_doubts import HOW_TO_FORBID
 from tsppdl.formats.fields import MAX_MAGNITUDE, Line, quoted
 from tsppdl.formats.sheets.grid import is_empty
-from tsppdl.formats.sheets.values.amounts import Amount, common_unit, is_amount, parse_amount
+from tsppdl.formats.sheets.values.amounts import (
+    Amount,
+    common_unit,
+    is_amount,
+    is_nonzero,
+    parse_amount,
+)
 from tsppdl.formats.sheets.values.numerals import NumberStyle
 from tsppdl.formats.sheets.values.units import Unit, converted
 
@@ -22,7 +28,7 @@ def is_blank(text: str) -> bool:
     """Return whether a cell is empty, a cross or zero, as in the omitted half of a matrix."""
     if is_empty(text) or text.lower() in _CROSSES:
         return True
-    return text[0] in "0$€£" and is_amount(text) and not set(text) & set("123456789")
+    return text[0] in "0$€£" and is_amount(text) and not is_nonzero(text)
 
 
 def is_cost(text: str) -> bool:
@@ -32,10 +38,10 @@ def is_cost(text: str) -> bool:
 class CostCells:
     """This class collects the costs between `size` places. An arc that gets no cost is NaN."""
 
-    def __init__(self, size: int, style: NumberStyle, unit_of_title: Unit | None) -> None:
+    def __init__(self, size: int, style: NumberStyle, unit_of_header: Unit | None) -> None:
         self.values = np.full((size, size), np.nan)
         self._style = style
-        self._unit_of_title = unit_of_title
+        self._unit_of_header = unit_of_header
         self._examples: dict[Unit | None, Line] = {}
         self._units: list[Unit | None] = [None]
         self._unit_numbers = np.zeros((size, size), dtype=np.int8)  # positions in `_units`
@@ -66,15 +72,19 @@ class CostCells:
     def as_written(self, tail: int, head: int) -> Amount:
         return Amount(self.values.item(tail, head), self._units[self._unit_numbers[tail, head]])
 
-    def finish(self) -> tuple[Unit | None, list[str]]:
-        """Convert `values` to one unit, and return that unit and the notices."""
-        target, notices = common_unit(self._examples, self._unit_of_title, "costs")
+    def finish(self) -> tuple[str, list[str]]:
+        """Convert `values` to one unit, and return its name and the notices."""
+        target, notices = common_unit(self._examples, self._unit_of_header, "costs")
         for number, unit in enumerate(self._units):
-            if unit and target and unit != target:
+            if unit and unit != target:
                 arcs = self._unit_numbers == number
                 values = self.values[arcs].tolist()
                 self.values[arcs] = [converted(value, unit, target) for value in values]
-        return target, [*self._style.notices, *self._remarks.values(), *notices]
+        return target.name if target else "", [
+            *self._style.notices,
+            *self._remarks.values(),
+            *notices,
+        ]
 
     def _plain_numbers(self, texts: Sequence[str]) -> Floats | None:
         """Parse a row quickly if every cell is a number in Python's syntax, or return None."""
@@ -90,24 +100,26 @@ class CostCells:
         text = cell.text
         if text.isascii() and text.isdigit() and len(text) < 12 and None in self._examples:
             return float(text)
-        if is_empty(text) or text.lower() in _INFINITE:
+        if text.lower() in _INFINITE:
             return math.inf
-        if text.lower() in _CROSSES:
-            self._remark("cross", cell, "is read as an arc that cannot be driven")
+        if is_empty(text) or text.lower() in _CROSSES:
+            if any(map(str.isalpha, text)) or text in _CROSSES:
+                remark = "is read as an arc that cannot be driven; if a look-up failed, mend it"
+                self.remark("word", cell, remark)
             return math.inf
         try:
             value, unit = parse_amount(cell, self._style)
         except InputError as error:
             if type(text) is str and not is_amount(text):
-                raise cell.error(f"{error.cause}; {HOW_TO_BAR}") from None
+                raise cell.error(f"{error.cause}; {HOW_TO_FORBID}") from None
             raise
         if value > MAX_MAGNITUDE:
-            remark = f"is above {MAX_MAGNITUDE:g}, so such arcs are barred, and cannot be driven"
-            self._remark("huge", cell, remark)
+            remark = f"is above {MAX_MAGNITUDE:g}, so such arcs are forbidden"
+            self.remark("huge", cell, remark)
             return math.inf
         if not value >= -MAX_MAGNITUDE:
             raise cell.error(
-                f"{quoted(text)} is not a finite number within ±{MAX_MAGNITUDE:g}; {HOW_TO_BAR}"
+                f"{quoted(text)} is not a finite number within ±{MAX_MAGNITUDE:g}; {HOW_TO_FORBID}"
             )
         if value:
             self._examples.setdefault(unit, cell)
@@ -117,10 +129,10 @@ class CostCells:
             self._unit_numbers[tail, head] = self._units.index(unit)
         if value and text.count(":") == 1:
             remark = f"is read as hours and minutes, so its cost is {value:g} minutes"
-            self._remark("clock", cell, f"{remark}; for minutes and seconds, write 0:mm:ss")
+            self.remark("clock", cell, f"{remark}; for minutes and seconds, write 0:mm:ss")
         return value
 
-    def _remark(self, kind: str, cell: Line, text: str) -> None:
+    def remark(self, kind: str, cell: Line, text: str) -> None:
         """Record a notice about a cell, unless there is already one of this kind."""
         if kind not in self._remarks:
             self._remarks[kind] = cell.notice(f"{quoted(cell.text)} {text}")

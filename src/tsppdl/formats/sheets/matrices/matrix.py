@@ -5,62 +5,59 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from tsppdl.base.arrays import Floats
-from tsppdl.base.errors import InputError
 from tsppdl.base.notices import notice
-from tsppdl.base.text import FilePath
 from tsppdl.formats.fields import Line, quoted
-from tsppdl.formats.sheets.grid import require_computed
+from tsppdl.formats.sheets.grid import require_readable
+from tsppdl.formats.sheets.values.headers import quoted_list
 from tsppdl.formats.sheets.values.places import PlaceIndex, leading_zeros
-from tsppdl.formats.sheets.values.titles import title_list
+from tsppdl.problem.instance import Reading
 
 
 class Costs(NamedTuple):
-    """Costs are `values`, NaN or infinite for forbidden arcs, from the layout named by `source`."""
+    """Costs are `values`, which are NaN or infinite for forbidden arcs, and how they were read."""
 
     values: Floats
-    source: str
-    unit: str
+    reading: Reading
 
 
 class Matrix(ABC):
     """A matrix reads costs on demand. It identifies a place by its position in `places`."""
 
-    def __init__(self, path: FilePath, labels: Iterable[str], header: Line | None = None) -> None:
-        self.path = path
+    def __init__(self, where: Line, labels: Iterable[str], *, is_numbered: bool = False) -> None:
+        self.where = where
         self.places = PlaceIndex(labels)
         self.notices: list[str] = []
-        self._header_line = header.number if header and header.number else None
-        self._is_numbered = False
+        self._is_numbered = is_numbered
         self._has_told_of_zeros = False
+        if is_numbered:
+            self._tell("it has no labels, so its places are its rows, numbered from 0")
 
     @abstractmethod
     def costs(self, places: Sequence[int]) -> Costs:
         """Return the costs between all pairs of these places, which must be distinct."""
 
+    def points(self, places: Sequence[int]) -> Floats | None:
+        """Return the coordinates of these places, if the matrix has them."""
+        return None
+
     def has(self, name: str) -> bool:
         return bool(self.places.find(name))
 
     def place(self, cell: Line) -> int:
-        """Return the place that a cell in the table of requests names."""
-        require_computed(cell)
-        if not self.has(cell.text):
-            hint = self._hint(cell.text)
-            raise cell.error(f"{quoted(cell.text)} is not a place of {self.path}{hint}")
-        return self._only(cell.text)
-
-    def given_place(self, name: str, role: str) -> int:
-        """Return the place that an option such as `--depot` names."""
+        """Return the place that a cell, or an option such as `--depot`, names."""
+        require_readable(cell)
+        name = cell.text
         if not self.has(name):
-            cause = f"the {role} {quoted(name)} is not among its places{self._hint(name)}"
-            raise InputError(cause, self.path, self._header_line)
-        return self._only(name)
-
-    def _only(self, name: str) -> int:
+            raise cell.error(
+                f"{quoted(name)} is not a place of {self.where.path}{self._hint(name)}"
+            )
         place, *others = self.places.find(name)
         label = self.places.labels[place]
+        if not all(self._are_twins(place, other) for other in others):
+            alike = " or ".join(quoted(self.places.labels[k]) for k in (place, others[0]))
+            raise self.where.error(f"{quoted(name)} could be {alike}, whose costs differ")
         if others:
-            options = f"{self._describe(place)} or {self._describe(others[0])}"
-            raise InputError(f"{quoted(name)} could be {options}", self.path, self._header_line)
+            self._tell(f"it has {quoted(name)} more than once, with the same costs")
         if leading_zeros(name) != leading_zeros(label) and not self._has_told_of_zeros:
             self._has_told_of_zeros = True
             self._tell(
@@ -69,21 +66,17 @@ class Matrix(ABC):
             )
         return place
 
-    def _describe(self, place: int) -> str:
-        return quoted(self.places.labels[place])
+    def _are_twins(self, place: int, other: int) -> bool:
+        """Return whether two places of one name are known to have the same costs."""
+        return False
 
     def _hint(self, name: str) -> str:
         if self._is_numbered:
             last = len(self.places.labels) - 1
             return f"; it has no labels, so its places are its rows, numbered from 0 to {last}"
-        nearest = self.places.nearest(name)
-        if nearest:
+        if nearest := self.places.nearest(name):
             return f"; did you mean {nearest!r}?"
-        return f"; it has {title_list(self.places.labels) or 'none'}"
-
-    def _number_places(self) -> None:
-        self._is_numbered = True
-        self._tell("it has no labels, so its places are its rows, numbered from 0")
+        return f"; it has {quoted_list(self.places.labels) or 'none'}"
 
     def _tell(self, text: str) -> None:
-        self.notices.append(notice(text, self.path))
+        self.notices.append(notice(text, self.where.path))

@@ -1,10 +1,10 @@
 """This module tells depot rows from requests by their structure, and by name if that agrees."""
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Hashable, Sequence
 from typing import Generic, NamedTuple, TypeVar
 
 from tsppdl.formats.fields import Line
-from tsppdl.formats.sheets.grid import Row
+from tsppdl.formats.sheets.grid import LayoutError, Row
 
 Site = TypeVar("Site", bound=Hashable)
 
@@ -45,21 +45,14 @@ class Itinerary(NamedTuple, Generic[Site]):
     notices: list[str]
 
 
-class GivenDepots(NamedTuple, Generic[Site]):
-    """The given depots are the places that `--depot` and `--end` name."""
-
-    start: Site | None = None
-    end: Site | None = None
-
-
 def find_itinerary(
     rows: Sequence[Located[Site]],
-    given: GivenDepots[Site],
-    no_depot: Callable[[], Exception],
+    given_start: Site | None,
+    given_end: Site | None,
     *,
     has_one_end: bool,
-) -> Itinerary[Site]:
-    """Split the rows into requests, which have two sites, and depots, which usually have one.
+) -> Itinerary[Site] | None:
+    """Split the rows into requests and depots, which usually have one site. None means no depot.
 
     If the table `has_one_end` only, the other end of each request is the start depot.
     """
@@ -79,12 +72,12 @@ def find_itinerary(
                 notices.append(line.notice(_ONE_SITE))
         elif each.sites and has_one_end:
             requests.append(each)
-        elif each.sites or each.depot is None:
+        elif each.sites:
             strays.append(each)
     named = [each for each in requests if "depot" in each.names]
 
-    if not (starts or ends or given.start is not None):
-        if strays and strays[0].sites:
+    if not (starts or ends or given_start is not None):
+        if strays:
             starts.append(_lone_stray(strays, named))
             notices.append(strays.pop().row.line.notice(_ONE_SITE))
         for each in named:
@@ -100,10 +93,10 @@ def find_itinerary(
         missing = "pickup" if strays[0].pickup is None else "delivery"
         raise strays[0].row.line.error(f"the request has no {missing}, and is not the depot")
 
-    stated_start = _agreed(starts, given.start, "depot")
-    stated_end = _agreed(ends, given.end, "end")
+    stated_start = _agreed(starts, given_start, "depot")
+    stated_end = _agreed(ends, given_end, "end")
     if stated_start is None and not ends:
-        raise no_depot()
+        return None
     first = ends[0][1] if stated_start is None else stated_start
     if has_one_end:
         requests = [
@@ -128,9 +121,10 @@ def _lone_stray(
 ) -> tuple[Line, Site]:
     line = strays[0].row.line
     if others := [*strays[1:], *named]:
-        raise line.error(
+        raise LayoutError(
             f"either this row is the depot, or line {others[0].row.line.number} is and this "
-            "request lacks one end; name the depot's row `depot`, and give it one site only"
+            "request lacks one end; name the depot's row `depot`, and give it one site only",
+            line,
         )
     return line, strays[0].sites[0]
 

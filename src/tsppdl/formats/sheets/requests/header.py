@@ -2,15 +2,16 @@
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from itertools import accumulate, zip_longest
 
-from tsppdl.base.prose import listing
-from tsppdl.formats.fields import Line, quoted
-from tsppdl.formats.sheets.grid import Grid, Row, is_empty
+from tsppdl.formats.fields import quoted
+from tsppdl.formats.sheets.grid import Grid, LayoutError, Row
 from tsppdl.formats.sheets.options import ENDS, MATRIX_ROLES
-from tsppdl.formats.sheets.values.titles import title_key, title_list, titled
+from tsppdl.formats.sheets.table import Table
+from tsppdl.formats.sheets.values.amounts import is_amount
+from tsppdl.formats.sheets.values.headers import columns_headed, header_key
+from tsppdl.formats.sheets.values.points import GLOBE, PLANE
 
-NO_COLUMN = "none"  # as in `--column load=none`
 _MAX_COLUMNS = 2**14  # the most columns that a spreadsheet can have
 _PLACE = "(place|location|site|name|address|point|id)?"
 _OTHER_PLACE = "(place|location|loc|site|name|address|point|node|stop|city|zip|postcode)?(id|code)?"
@@ -20,12 +21,21 @@ _END_WORDS = {
     "delivery": "(delivery|to|destination|dest|dst|drop|deliver|target|end|nach|lieferung)",
     "depot": "(depot)",
 }
-# By role, the patterns of a column's key: the usual headers, and then any others.
+_FREIGHT = "(ship|shipping|load|loading|unload|unloading)"
+_PARTY = "(warehouse|plant|store|depot|facility|town|customer|place|location|site|address|point)"
+# By role, the patterns of a column's key, from the usual headers to the rarer ones.
 _ROLES = {
-    "pickup": (f"(pickup|from|origin){_PLACE}", f"{_END_WORDS['pickup']}(at|from)?{_OTHER_PLACE}"),
+    "pickup": (
+        f"(pickup|from|origin){_PLACE}",
+        f"{_END_WORDS['pickup']}(at|from)?{_OTHER_PLACE}",
+        f"{_FREIGHT}?{_END_WORDS['pickup']}{_PARTY}?{_OTHER_PLACE}|load(ing)?(at|{_PARTY})"
+        f"|(shipper|sender|consignor){_OTHER_PLACE}|placeof(loading|collection)",
+    ),
     "delivery": (
         f"(delivery|to|destination){_PLACE}",
         f"{_END_WORDS['delivery']}(at|to)?{_OTHER_PLACE}",
+        f"{_FREIGHT}?{_END_WORDS['delivery']}{_PARTY}?{_OTHER_PLACE}|unload(ing)?(at|{_PARTY})"
+        f"|(consignee|receiver|recipient){_OTHER_PLACE}|placeof(unloading|delivery)",
     ),
     "depot": (f"depot{_PLACE}",),
     **{
@@ -38,7 +48,7 @@ _ROLES = {
     "customer": ("(customer|client)(name|id)?",),
 }
 _LEFT_OUT = {
-    "service times": "service|duration",
+    "service times": "service|duration|dwell|handling|(un)?load(ing)?(time|min)",
     "time windows": "earliest|latest|window|ready|due|deadline|^tw|time|open|close|date",
     "vehicles": "vehicle|^van|truck|driver|fleet",
     "third coordinates": "^(pickup|delivery|depot)?(z|alt|altitude|elevation|height)$",
@@ -46,30 +56,32 @@ _LEFT_OUT = {
 }
 
 
-@dataclass(frozen=True)
 class Header:
-    """A header is the row of a grid that names its columns.
+    """A header gives roles to the columns of a table.
 
     Attributes:
         axes: The coordinate axes, or none if the table names its places instead.
         stated: The columns that match each role given with `--column`, which may be none.
     """
 
-    grid: Grid
-    line: Line
-    titles: list[str]
-    keys: list[str]
-    axes: tuple[str, ...]
-    stated: Mapping[str, list[int]]
+    def __init__(self, table: Table, axes: tuple[str, ...], given: Mapping[str, str]) -> None:
+        self.table = table
+        self.axes = axes
+        self._given = {role: text for role, text in given.items() if role not in MATRIX_ROLES}
+        self.stated = {
+            role: columns_headed(table.headers, text) for role, text in self._given.items()
+        }
 
-    def columns(self, role: str, *, usual_only: bool = False) -> list[int]:
+    def columns(self, role: str, patterns: int = 3) -> list[int]:
         """Return the columns that the user names for a role, or else those that fit it best."""
         if role in self.stated:
             return self.stated[role]
         if self.axes and role in ENDS:
-            usual_only = True  # beside coordinates, `start` is more likely a time than a place
-        for pattern in _ROLES[role][: 1 if usual_only else None]:
-            found = [k for k, key in enumerate(self.keys) if key and re.fullmatch(pattern, key)]
+            patterns = 1  # beside coordinates, `start` is more likely a time than a place
+        for pattern in _ROLES[role][:patterns]:
+            found = [
+                k for k, key in enumerate(self.table.keys) if key and re.fullmatch(pattern, key)
+            ]
             if found := [k for k in found if not self.is_stated(k)]:
                 return found
         return []
@@ -87,8 +99,8 @@ class Header:
         """Return the columns with the place or coordinates of a pickup, delivery or depot."""
         return [k for role in self.site_roles(end) for k in self.columns(role)[:1]]
 
-    def has_site(self, end: str, *, usual_only: bool = False) -> bool:
-        return all(self.columns(role, usual_only=usual_only) for role in self.site_roles(end))
+    def has_site(self, end: str, patterns: int = 3) -> bool:
+        return all(self.columns(role, patterns) for role in self.site_roles(end))
 
     def columns_with_a_role(self) -> set[int]:
         roles = ["name", "id", "customer", *ENDS]
@@ -97,98 +109,84 @@ class Header:
 
     def name_columns(self, rows: Sequence[Row], of_cargo: set[int]) -> list[int]:
         """Return the name columns (or else a text column with no role), then the id columns."""
-        untitled = [0] if not self.keys[0] else []  # as R and pandas write their row numbers
-        named = self.columns("name") or self._unknown_text_column(rows, of_cargo)
-        return named + self.columns("id") + untitled
-
-    def meaning(self, column: int) -> str:
-        """Return what an unused column holds, such as "time windows", if its header shows it."""
-        key = self.keys[column]
-        return next((what for what, pattern in _LEFT_OUT.items() if re.search(pattern, key)), "")
-
-    def unused_notices(self, used: set[int | None], rows: Sequence[Row]) -> Iterator[str]:
-        titles_by_meaning: dict[str, list[str]] = {}
-        for column, title in enumerate(self.titles):
-            if column not in used and not all(is_empty(row.cell(column)) for row in rows):
-                label = quoted(title) if title else f"number {column + 1}"
-                titles_by_meaning.setdefault(self.meaning(column), []).append(label)
-        for meaning, titles in titles_by_meaning.items():
-            columns = (
-                f"the columns {listing(titles)} are" if titles[1:] else f"the column {titles[0]} is"
-            )
-            if meaning:
-                yield self.line.notice(f"{meaning} are left out: {columns} not used")
-            else:
-                yield self.line.notice(f"{columns} not used; --column ROLE=TITLE gives one a role")
-
-    def require_clear(self, stated_titles: Mapping[str, str]) -> None:
-        """Raise if a column that the user names is missing, or a site's columns are ambiguous."""
-        for role, columns in self.stated.items():
-            title = stated_titles[role]
-            if len(columns) != 1 and (columns or title.lower() != NO_COLUMN):
-                raise self.line.error(
-                    f"--column {role} needs one column {quoted(title)}, and the header has "
-                    f"{title_list(self.titles)}"
-                )
-        for end in ENDS[:2]:
-            for role in self.site_roles(end):
-                if len(columns := self.columns(role)) > 1:
-                    what = role if self.axes else f"place of each {end}"
-                    titles = " or ".join(quoted(self.titles[column]) for column in columns)
-                    raise self.line.error(
-                        f"the {what} could be in {titles}; choose with --column {role}=TITLE"
-                    )
-
-    def _unknown_text_column(self, rows: Sequence[Row], of_cargo: set[int]) -> list[int]:
+        named = self.columns("name")
         known = self.columns_with_a_role() | of_cargo
-        for column, key in enumerate(self.keys):
-            if key and column not in known and not self.meaning(column):
+        for column, key in enumerate(self.table.keys):
+            if not named and key and column not in known and not self.meaning(column):
                 texts = [row.cell(column) for row in rows]
                 # After the first column, only a cell `depot` shows that a column holds names.
                 if "depot" in map(str.lower, texts) or (column == 0 and _are_names(texts)):
-                    return [column]
-        return []
+                    named = [column]
+        row_numbers = [] if self.table.keys[0] else [0]  # as R and pandas write them
+        return named + self.columns("id") + row_numbers
+
+    def meaning(self, column: int) -> str:
+        """Return what an unused column holds, such as "time windows", if its header shows it."""
+        key = self.table.keys[column]
+        return next((what for what, pattern in _LEFT_OUT.items() if re.search(pattern, key)), "")
+
+    def unused_notices(self, rows: Sequence[Row]) -> Iterator[str]:
+        unused = self.table.unused_columns(rows)
+        for meaning in dict.fromkeys(map(self.meaning, unused)):
+            text = self.table.unused_text([k for k in unused if self.meaning(k) == meaning])
+            if meaning:
+                yield self.table.line.notice(f"{meaning} are left out: {text}")
+            else:
+                yield self.table.line.notice(f"{text}; --column ROLE=HEADER gives one a role")
+
+    def require_clear(self) -> None:
+        """Raise if a column that the user names is missing, or a site's columns are ambiguous."""
+        for role, text in self._given.items():
+            self.table.stated_column(role, text)
+        for role in (*self.site_roles("pickup"), *self.site_roles("delivery")):
+            if len(columns := self.columns(role)) > 1:
+                what = role if self.axes else f"place of each {role}"
+                options = " or ".join(quoted(self.table.headers[column]) for column in columns)
+                cause = f"the {what} could be in {options}; choose with --column {role}=HEADER"
+                raise LayoutError(cause, self.table.line)
 
 
 def find_header(
-    grids: Sequence[Grid], stated_titles: Mapping[str, str], *, by_place: bool
+    grids: Sequence[Grid], given: Mapping[str, str], *, by_place: bool
 ) -> Header | None:
     """Find a header with both ends of a request, preferring usual names, or else with one end."""
-    candidates = []
-    for grid in grids:
-        for row in grid.first_rows:
-            if len(row.cells) <= _MAX_COLUMNS:
-                candidates += _as_headers(grid, row, stated_titles, by_place)
-    for usual_only in (True, False):
+    all_axes: list[tuple[str, ...]] = [()] if by_place else [PLANE, GLOBE]
+    if any(role.endswith(("_lon", "_lat")) for role in given):
+        all_axes.reverse()
+    tables = [table for grid in grids for table in _tables(grid)]
+    candidates = [Header(table, axes, given) for table in tables for axes in all_axes]
+    for patterns in (1, 2, 3):
         for header in candidates:
-            if all(header.has_site(end, usual_only=usual_only) for end in ENDS[:2]):
+            if header.has_site("pickup", patterns) and header.has_site("delivery", patterns):
                 return header
-    one_ended = [header for header in candidates if _heads_one_end(header)]
-    return max(one_ended, key=lambda header: sum(map(bool, header.keys)), default=None)
+    one_ended = filter(_heads_one_end, candidates)
+    return max(one_ended, key=lambda header: sum(map(bool, header.table.keys)), default=None)
+
+
+def _tables(grid: Grid) -> Iterator[Table]:
+    """Yield a table under each of the first rows, and under any two that could be one header."""
+    for row, below in zip_longest(grid.first_rows, grid.first_rows[1:]):
+        if len(row.cells) > _MAX_COLUMNS:
+            continue
+        if below and sum(map(bool, row.cells)) > 1 and not any(map(is_amount, below.cells)):
+            upper = list(map(row.cell, range(max(len(row.cells), len(below.cells)))))
+            spanned: list[str] = list(accumulate(upper, lambda left, cell: cell or left))
+            lower = [below.cell(k) if below.cell(k) != upper[k] else "" for k in range(len(upper))]
+            if any(lower[k] and spanned[k] == spanned[k - 1] != "" for k in range(1, len(upper))):
+                parts = zip(upper, spanned, lower, strict=True)
+                cells = [f"{group} {own}".strip() if own else top for top, group, own in parts]
+                yield Table(grid, row._replace(cells=cells), below.line)
+        yield Table(grid, row)
 
 
 def _heads_one_end(header: Header) -> bool:
     """Return whether a header has a pickup or delivery column that is not a list of stop types."""
-    columns = [k for end in ENDS[:2] if header.has_site(end) for k in header.site_columns(end)]
-    others = [row for row in header.grid.first_rows if row.line != header.line]
-    keys = {title_key(row.cell(k)) for row in others for k in columns} - set(header.keys)
+    table = header.table
+    columns = [k for end in ENDS[:2] if header.has_site(end, 2) for k in header.site_columns(end)]
+    others = [row for row in table.grid.first_rows if row.line != table.line]
+    keys = {header_key(row.cell(k)) for row in others for k in columns} - set(table.keys)
     is_role = re.compile(f"{_END_WORDS['pickup']}|{_END_WORDS['delivery']}").fullmatch
     return bool(columns) and not any(map(is_role, keys - {"start", "end"}))
-
-
-def _as_headers(
-    grid: Grid, row: Row, stated_titles: Mapping[str, str], by_place: bool
-) -> list[Header]:
-    keys = list(map(title_key, row.cells))
-    stated = {
-        role: titled(row.cells, title)
-        for role, title in stated_titles.items()
-        if role not in MATRIX_ROLES
-    }
-    all_axes: list[tuple[str, ...]] = [()] if by_place else [("x", "y"), ("lon", "lat")]
-    if any(role.endswith(("_lon", "_lat")) for role in stated):
-        all_axes.reverse()
-    return [Header(grid, row.line, row.cells, keys, axes, stated) for axes in all_axes]
 
 
 def _are_names(texts: Sequence[str]) -> bool:

@@ -10,138 +10,174 @@ from typing import Any
 import numpy as np
 
 from tsppdl.base.notices import notice
+from tsppdl.base.prose import counted
 from tsppdl.formats.cargo import Cargo
 from tsppdl.formats.cost_doubts import cost_doubts
 from tsppdl.formats.fields import Line, quoted
 from tsppdl.formats.from_matrix import among_stops
-from tsppdl.formats.sheets.grid import is_empty, require_computed
+from tsppdl.formats.sheets.cargo.columns import CargoTable, find_cargo_columns
+from tsppdl.formats.sheets.cargo.limits import Limits
+from tsppdl.formats.sheets.grid import LayoutError, Number, Row, is_empty, require_readable
 from tsppdl.formats.sheets.matrices.matrix import Matrix
+from tsppdl.formats.sheets.matrices.place_list import PlaceList
 from tsppdl.formats.sheets.options import ENDS, TableOptions
-from tsppdl.formats.sheets.requests.body import body_rows, repeated_row_notices
-from tsppdl.formats.sheets.requests.cargo_titles import find_cargo_columns
-from tsppdl.formats.sheets.requests.depot_rows import (
-    GivenDepots,
-    Itinerary,
-    Located,
-    find_itinerary,
-)
+from tsppdl.formats.sheets.requests.depot_rows import Itinerary, Located, find_itinerary
 from tsppdl.formats.sheets.requests.header import Header
-from tsppdl.formats.sheets.requests.load_columns import LoadColumns
-from tsppdl.formats.sheets.requests.totals import without_totals
-from tsppdl.formats.sheets.values.numerals import NumberStyle, is_numeral, parse_degrees
-from tsppdl.formats.sheets.values.units import unit_in_title
-from tsppdl.problem.distances import euclidean, great_circle_km
-from tsppdl.problem.instance import Instance, Names, Reading, require_size
-
-_HOW_TO_GIVE_A_DEPOT = (
-    "add a row named `depot` with its coordinates in the pickup columns and none in the "
-    "delivery columns, or the columns depot_x and depot_y"
+from tsppdl.formats.sheets.requests.other_layouts import rows_of_stops
+from tsppdl.formats.sheets.requests.rows import (
+    body_rows,
+    is_named_total,
+    names_no_place,
+    repeated_row_notices,
+    totals_of_coordinates,
 )
+from tsppdl.formats.sheets.values.numerals import NumberStyle, is_numeral, split_point
+from tsppdl.formats.sheets.values.places import name_key
+from tsppdl.formats.sheets.values.points import Geometry, Point
+from tsppdl.formats.sheets.values.units import split_unit
+from tsppdl.problem.instance import Instance, Names, require_size
 
 
 class RequestTable:
+    """A request table reads the rows under a header. `notes` are cells of other sheets."""
+
     def __init__(self, name: str, header: Header, options: TableOptions) -> None:
-        header.require_clear(options.columns)
+        header.require_clear()
+        self.notes: list[Row] = []
         self._name = name
         self._header = header
+        self._table = table = header.table
         self._options = options
-        self._rows, repeats = body_rows(header, options.max_requests)
-        self._notices = [*header.grid.notices, *header.grid.title_notices(header.line), *repeats]
         self._site_columns = {end: header.site_columns(end) for end in ENDS}
+        self._ends = self._site_columns["pickup"] + self._site_columns["delivery"]
         self._lacking_end = next((end for end in ENDS[:2] if not header.has_site(end)), None)
-        self._cargo_columns = find_cargo_columns(header, self._rows, options.capacity is not None)
-        self._name_columns = header.name_columns(self._rows, self._cargo_columns.all())
-        self._style = self._number_style()
+        self._rows = body_rows(table, self._ends[0], options.max_requests)
+        self._notices: list[str] = []
+        table.used = header.columns_with_a_role()
+        table.find_unit_columns(self._rows)
+        self._find_columns()
+        self._style = NumberStyle(
+            lambda: self._figures(are_used=True),
+            lambda: self._figures(are_used=False),
+            table.grid.delimiter,
+            options.decimal,
+        )
 
-    def place_names(self) -> set[str]:
-        columns = [column for columns in self._site_columns.values() for column in columns]
-        return {row.cell(column) for row in self._rows for column in columns} - {""}
+    def place_cells(self) -> list[Line]:
+        """Return the places of the rows that look like whole requests, and the given depots."""
+        rows = [row for row in self._rows if all(map(row.cell, self._ends))]
+        cells = [row.at(column) for row in rows or self._rows for column in self._ends]
+        cells += [row.at(k) for row in self._rows for k in self._site_columns["depot"]]
+        depots = [self._options.depot, self._options.end]
+        cells += [self._table.line._replace(text=name) for name in depots if name]
+        return [cell for cell in cells if cell.text]
 
     def between_coordinates(self) -> tuple[Instance, Cargo]:
         header = self._header
-        is_on_globe = header.axes == ("lon", "lat")
-        number = parse_degrees if is_on_globe else self._style.number
-
-        def point(end: str, cells: list[Line]) -> tuple[float, ...] | None:
-            if not (filled := [cell for cell in cells if not is_empty(cell.text)]):
-                return None
-            if len(filled) < 2:
-                raise filled[0].error(f"the {end} has only one coordinate")
-            values = tuple(map(number, filled))
-            for cell, value, limit in zip(filled, values, (360, 90), strict=True):
-                if is_on_globe and abs(value) > limit:
-                    raise cell.error(f"{cell.text} is no latitude or longitude")
-            if is_on_globe and values == (0, 0):
-                text = f"the {end} is at 0,0, in the Atlantic, which often stands for no address"
-                self._notices.append(filled[0].notice(text))
-            return values
-
+        columns = [column for columns in self._site_columns.values() for column in columns]
+        geometry = Geometry(header.axes, self._style, [self._table.headers[k] for k in columns])
+        self._keep_rows_with_sites(lambda text: is_numeral(split_unit(text)[0].rstrip("°")))
         self._refuse_unnamed_end(lambda text: is_numeral(text) and not text.isdigit(), least=2)
-        itinerary = self._itinerary(number, point, GivenDepots(), _HOW_TO_GIVE_A_DEPOT)
+        for row in list(totals_of_coordinates(self._rows, self._ends, geometry.number)):
+            if not is_named_total(row) and any(map(row.cell, self._names)):
+                text = "this row is taken for a request, though its figures are the others' totals"
+                self._notices.append(row.line.notice(text))
+            else:
+                self._table.leave_out(row, "a row of totals")
+                self._rows.remove(row)
+        located = self._located(geometry.point)
+        names = {
+            each.row.cell(header.column(end)): site
+            for each in located
+            for end, site in zip(ENDS, (each.pickup, each.delivery, each.depot), strict=True)
+            if site and each.row.cell(header.column(end))
+        }
+        given = [self._given_point(name, names, geometry) for name in self._given_depots()]
+        advice = (
+            "give --depot, add a row named `depot` with its coordinates in the pickup columns, or "
+            "add the columns depot_x and depot_y"
+        )
+        itinerary = self._itinerary(located, given, advice)
         points = np.array(_sites(itinerary))
-        if is_on_globe:
-            cost = great_circle_km(points)
-            reading = Reading("great-circle distances", "km", is_on_globe=True)
-        else:
-            cost = euclidean(points)
-            titles = [header.titles[k] for end in ENDS for k in self._site_columns[end]]
-            units = {unit.name for unit in map(unit_in_title, titles) if unit}
-            reading = Reading("Euclidean distances", units.pop() if len(units) == 1 else "")
-        ends = [header.column(end) for end in ENDS]
-        places = [each.row.cell(column) for column in ends[:2] for each in itinerary.requests]
-        depot = next(filter(None, (row.cell(ends[2]) for row in self._rows)), "depot")
+        cost, reading = geometry.distances(points, self._table.line)
+        self._notices += geometry.notices()
+        lone = [each for each in located if len(each.sites) == 1 and not each.says_depot]
+        name_at = {each.sites[0]: "".join(map(each.row.cell, self._names[:1])) for each in lone}
+        name_at |= {site: name for name, site in reversed(names.items())}
+        start, end = (name_at.get(site) or "depot" for site in (itinerary.start, itinerary.end))
+        places = [
+            each.row.cell(header.column(end)) for end in ENDS[:2] for each in itinerary.requests
+        ]
         instance = Instance(self._name, cost, _nodes(itinerary), points, reading=reading)
-        return self._finish(instance, itinerary, [depot, *places, depot])
+        return self._finish(instance, itinerary, [start, *places, end])
 
-    def between_places(self, matrix: Matrix) -> tuple[Instance, Cargo]:
+    def between_places(self, matrix: Matrix, atlas: PlaceList | None) -> tuple[Instance, Cargo]:
+        """Take the costs from a matrix, and any coordinates from it or from an `atlas`."""
         labels = matrix.places.labels
         positions: dict[str, int] = {}
 
-        def label_of(position: int) -> str:
+        def place(end: str, cells: Sequence[Line]) -> str | None:
+            if not cells or (is_empty(cells[0].text) and not matrix.has(cells[0].text)):
+                return None
+            position = matrix.place(cells[0])
             positions[labels[position]] = position
             return labels[position]
 
-        def place(end: str, cells: list[Line]) -> str | None:
-            if not cells or (is_empty(cells[0].text) and not matrix.has(cells[0].text)):
-                return None
-            return label_of(matrix.place(cells[0]))
-
-        def given(name: str | None, role: str) -> str | None:
-            return None if name is None else label_of(matrix.given_place(name, role))
-
+        self._keep_rows_with_sites(matrix.has)
         self._refuse_unnamed_end(matrix.has, least=1)
-        depots = GivenDepots(given(self._options.depot, "depot"), given(self._options.end, "end"))
-        itinerary = self._itinerary(None, place, depots, "name its place with --depot")
+        self._notices += rows_of_stops(self._header, self._rows, labels)
+        options = [
+            [matrix.where._replace(text=name)] if name else [] for name in self._given_depots()
+        ]
+        given = [place("depot", cells) for cells in options]
+        itinerary = self._itinerary(self._located(place), given, "name its place with --depot")
         places = _sites(itinerary)
         distinct = sorted(set(places), key=positions.__getitem__)
-        costs = matrix.costs([positions[name] for name in distinct])
-        row_of = {name: row for row, name in enumerate(distinct)}
-        cost, remarks = among_stops(costs.values, [row_of[name] for name in places], distinct)
-        remarks += cost_doubts(costs.values, distinct)
-        notices = (*matrix.notices, *(notice(remark, matrix.path) for remark in remarks))
-        reading = Reading(costs.source, costs.unit)
-        instance = Instance(self._name, cost, _nodes(itinerary), notices=notices, reading=reading)
-        return self._finish(instance, itinerary, places)
+        rows = [distinct.index(name) for name in places]
+        values, reading = matrix.costs([positions[name] for name in distinct])
+        cost, remarks = among_stops(values, rows, distinct)
+        if not isinstance(matrix, PlaceList):
+            remarks += cost_doubts(values, distinct)
+        if others := len(set(labels) - {"", *distinct}):
+            source = f"{reading.cost_source}, without its {counted(others, 'other place')}"
+            reading = reading._replace(cost_source=source)
+        points = matrix.points([positions[name] for name in places])
+        if points is None and atlas and (points := atlas.points_of(places)) is not None:
+            reading = reading._replace(is_on_globe=atlas.geometry.is_on_globe)
+        notices = (*matrix.notices, *(notice(remark, matrix.where.path) for remark in remarks))
+        instance = Instance(self._name, cost, _nodes(itinerary), points, reading=reading)
+        return self._finish(instance.noting(dict.fromkeys(notices)), itinerary, places)
 
-    def _number_style(self) -> NumberStyle:
+    def _find_columns(self) -> None:
+        self._cargo = find_cargo_columns(self._header, self._rows)
+        roles = [role for role in self._cargo if role not in ("other", "count", "stacks")]
+        self._of_cargo = {column.index for role in roles for column in self._cargo[role]}
+        self._names = self._header.name_columns(self._rows, self._of_cargo)
+
+    def _figures(self, *, are_used: bool) -> Iterator[Line]:
+        """Yield the numbers that may be used, or the others, which may show the decimal mark."""
         header = self._header
-        cargo = self._cargo_columns
-        figures = [k for end in ENDS for k in self._site_columns[end]] if header.axes else []
-        used = [*figures, *cargo.loads, *filter(None, [cargo.unload])]
-        if self._options.capacity is None:
-            used += cargo.capacities
+        used = [k for end in ENDS for k in self._site_columns[end]] if header.axes else []
+        used += [column.index for column in self._cargo["load"] + self._cargo["stack_load"]]
+        if self._options.vehicle.capacity is None:
+            used += [column.index for column in self._cargo["capacity"]]
         # Names, dates and times may look like numbers in any style.
-        unfit = {*used, *header.columns_with_a_role(), *self._name_columns}
-        others = [k for k in range(len(header.titles)) if k not in unfit]
-        others = [k for k in others if k in cargo.all() or not header.meaning(k)]
+        unfit = {*used, *header.columns_with_a_role(), *self._names}
+        others = [k for k in range(len(self._table.keys)) if k not in unfit]
+        others = [k for k in others if k in self._of_cargo or not header.meaning(k)]
+        return (row.at(column) for column in (used if are_used else others) for row in self._rows)
 
-        def cells(columns: Sequence[int]) -> Iterator[Line]:
-            return (row.at(column) for column in columns for row in self._rows)
-
-        delimiter = header.grid.delimiter
-        return NumberStyle(
-            lambda: cells(used), lambda: cells(others), delimiter, self._options.decimal
-        )
+    def _keep_rows_with_sites(self, is_site: Callable[[str], bool]) -> None:
+        loads = [column.index for column in self._cargo["load"]]
+        kept = []
+        for row in self._rows:
+            has_depot = any(is_site(row.cell(column)) for column in self._site_columns["depot"])
+            if has_depot or not names_no_place(row, self._ends, loads, is_site):
+                kept.append(row)
+            else:
+                self._table.leave_out(row, "a row that names no place")
+        self._rows = kept
+        self._find_columns()
 
     def _refuse_unnamed_end(self, could_be_site: Callable[[str], bool], least: int) -> None:
         """Raise if the missing end of the requests may be under an unrecognised header."""
@@ -149,60 +185,78 @@ class RequestTable:
         end = self._lacking_end
         if end is None or any(role in header.stated for role in header.site_roles(end)):
             return
-        known = header.columns_with_a_role() | self._cargo_columns.all()
-        suspects = [
-            column
-            for column in range(len(header.titles))
-            if column not in known
-            and header.keys[column]
-            and 2 * sum(could_be_site(row.cell(column)) for row in self._rows) >= len(self._rows)
-        ]
-        has_axis_title = any(
-            axis in (key[: len(axis)], key[-len(axis) :]) and column not in known
-            for column, key in enumerate(header.keys)
-            for axis in header.axes
-            if any(is_numeral(row.cell(column)) for row in self._rows)
-        )
-        if self._site_columns[end] or has_axis_title or len(suspects) >= least:
+        suspects = []
+        has_axis = False
+        for column in self._cargo["other"]:
+            texts = [row.cell(column.index) for row in self._rows]
+            if column.key and 2 * sum(map(could_be_site, texts)) >= len(texts):
+                suspects.append(column)
+            is_axis = column.key.startswith(header.axes) or column.key.endswith(header.axes)
+            has_axis |= is_axis and column.has_amounts
+        if self._site_columns[end] or has_axis or len(suspects) >= least:
             role = next(role for role in header.site_roles(end) if not header.columns(role))
-            guess = f", which may be {quoted(header.titles[suspects[0]])}" if suspects else ""
-            raise header.line.error(
-                f"found no column for the {role}{guess}; name it with --column {role}=TITLE, or "
-                f"give --column {role}=none if every {end} is at the depot"
+            guess = f", which may be {suspects[0]}" if suspects else ""
+            raise LayoutError(
+                f"found no column for the {role}{guess}; name it with --column {role}=HEADER, or "
+                f"give --column {role}=none if every {end} is at the depot",
+                self._table.line,
             )
 
-    def _itinerary(
-        self,
-        number: Callable[[Line], float] | None,
-        site: Callable[[str, list[Line]], Any],
-        given: GivenDepots[Any],
-        advice: str,
-    ) -> Itinerary[Any]:
-        header = self._header
-        columns = self._site_columns["pickup"] + self._site_columns["delivery"]
-        if self._lacking_end:
-            columns *= 2  # `without_totals` takes two sites
-        self._rows, dropped = without_totals(self._rows, columns, self._name_columns, number)
-        located = []
-        for row in self._rows:
-            row.require_within(header.titles)
-            sites = [site(end, [row.at(k) for k in self._site_columns[end]]) for end in ENDS]
-            if any(each is not None for each in sites) or not all(map(is_empty, row.cells)):
-                names = {row.cell(column).lower() for column in self._name_columns} - {""}
-                located.append(Located(row, sites[0], sites[1], sites[2], names))
-        itinerary = find_itinerary(
-            located,
-            given,
-            lambda: header.line.error(f"no depot: {advice}"),
-            has_one_end=self._lacking_end is not None,
+    def _given_depots(self) -> list[str | None]:
+        return [self._options.depot, self._options.end]
+
+    def _given_point(
+        self, name: str | None, points: dict[str, Point], geometry: Geometry
+    ) -> Point | None:
+        """Return the point of `--depot` or `--end`, from a place's name or its coordinates."""
+        if name is None:
+            return None
+        if found := [point for place, point in points.items() if name_key(place) == name_key(name)]:
+            return found[0]
+        if pair := split_point(name):
+            in_order = pair[::-1] if geometry.is_on_globe else pair
+            return geometry.point(
+                "depot", [self._table.line._replace(text=Number(v)) for v in in_order]
+            )
+        raise self._table.line.error(
+            f"no row has a place {quoted(name)}; give the depot or the end by its coordinates, as "
+            "in 53.4,10.1 with the latitude first, or in a row named `depot` or `end`"
         )
-        require_size(len(itinerary.requests), self._options.max_requests, header.line.path)
-        self._notices += dropped + itinerary.notices
-        if end := self._lacking_end:
-            verb = "loaded" if end == "pickup" else "unloaded"
-            role = header.site_roles(end)[0]
-            text = f"there is no column for the {end}, so all is {verb} at the depot"
-            self._notices.append(header.line.notice(f"{text}; --column {role}=TITLE names one"))
+
+    def _located(self, site: Callable[[str, Sequence[Line]], Any]) -> list[Located[Any]]:
+        """Return the rows with their sites. Rows that share one merged load become one request."""
+        loads = {column.index for column in self._cargo["load"] + self._cargo["stack_load"]}
+        located: list[Located[Any]] = []
+        for row in self._rows:
+            pickup, delivery, depot = (
+                site(end, list(map(row.at, self._site_columns[end]))) for end in ENDS
+            )
+            if located and loads.intersection(row.continued):
+                has_own = any(map(row.cell, loads.difference(row.continued)))
+                if not has_own and located[-1].sites == [pickup, delivery]:
+                    self._table.leave_out(row, "a row that is part of the merged load above it")
+                    continue
+                self._notices.append(row.line.notice("a merged load counts again for this row"))
+            names = {row.cell(column).lower() for column in self._names} - {""}
+            located.append(Located(row, pickup, delivery, depot, names))
+        self._rows = [each.row for each in located]
+        return located
+
+    def _itinerary(
+        self, located: Sequence[Located[Any]], given: Sequence[Any], advice: str
+    ) -> Itinerary[Any]:
+        line = self._table.line
+        start, end = given
+        itinerary = find_itinerary(located, start, end, has_one_end=self._lacking_end is not None)
+        if itinerary is None:
+            raise line.error(f"no depot: {advice}")
+        require_size(len(itinerary.requests), self._options.max_requests, line.path)
+        self._notices += itinerary.notices
+        if lacking := self._lacking_end:
+            verb = "loaded" if lacking == "pickup" else "unloaded"
+            role = self._header.site_roles(lacking)[0]
+            text = f"there is no column for the {lacking}, so all is {verb} at the depot"
+            self._notices.append(line.notice(f"{text}; --column {role}=HEADER names one"))
         return itinerary
 
     def _finish(
@@ -210,32 +264,32 @@ class RequestTable:
     ) -> tuple[Instance, Cargo]:
         """Add the names and the notices to the instance, and return it with its cargo."""
         header = self._header
+        table = self._table
         requests = [each.row for each in itinerary.requests]
-        labels = self._name_columns
-        if not header.columns("name"):
-            labels = header.columns("customer")[:1] + labels
+        labels = (
+            self._names if header.columns("name") else header.columns("customer")[:1] + self._names
+        )
         for row in requests:
             for column in labels:
-                require_computed(row.at(column))
+                require_readable(row.at(column))
         names = [next(filter(None, map(row.cell, labels)), "") for row in requests]
-        if any(names) or any(places[1:-1]):
-            numbered = (name or number for number, name in enumerate(names, start=1))
-            instance = replace(
-                instance, names=Names(tuple(map(str, places)), tuple(map(str, numbered)))
-            )
-        loads = LoadColumns(header, self._cargo_columns, self._rows, requests, self._style)
-        cargo, reading = loads.cargo(instance, self._options.capacity, self._options.stack_capacity)
-        used = {*labels, *loads.used, *map(header.column, ENDS)}
-        used |= {column for columns in self._site_columns.values() for column in columns}
-        row_numbers = [0] if not header.keys[0] else []
+        if any(names) or any(places[1:-1]) or places[0] != "depot":
+            numbered = (str(name or number) for number, name in enumerate(names, start=1))
+            instance = replace(instance, names=Names(tuple(map(str, places)), tuple(numbered)))
+        table.used = {*labels, *(k for end in ENDS for k in header.columns(end)[:1])}
+        table.used |= {column for columns in self._site_columns.values() for column in columns}
+        given = self._options.vehicle
+        limits = Limits(CargoTable(header, self._cargo, self._rows, requests, given), self._style)
+        cargo, reading = limits.cargo(instance, self.notes)
         notices = [
+            *table.notices(),
             *self._notices,
-            *repeated_row_notices(requests, row_numbers),
+            *repeated_row_notices(requests, first_column=0 if table.keys[0] else 1),
             *self._style.notices,
-            *loads.notices,
-            *header.unused_notices(used, self._rows),
+            *limits.notices,
+            *header.unused_notices(self._rows),
         ]
-        return replace(instance, reading=reading).noting(notices), cargo
+        return replace(instance, reading=reading).noting(dict.fromkeys(notices)), cargo
 
 
 def _sites(itinerary: Itinerary[Any]) -> list[Any]:

@@ -1,18 +1,14 @@
 """This module parses costs and loads, which may have units, and chooses a common unit."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import NamedTuple
 
+from tsppdl.base.errors import InputError
 from tsppdl.base.prose import listing
 from tsppdl.formats.fields import Line, quoted
 from tsppdl.formats.sheets.values.numerals import NumberStyle, is_numeral
-from tsppdl.formats.sheets.values.units import (
-    MINUTES,
-    Unit,
-    clock_minutes,
-    smallest,
-    split_unit,
-)
+from tsppdl.formats.sheets.values.units import MINUTES, Unit, clock_minutes, split_unit
 
 
 class Amount(NamedTuple):
@@ -22,6 +18,18 @@ class Amount(NamedTuple):
 
 def is_amount(text: str) -> bool:
     return is_numeral(split_unit(text)[0]) or clock_minutes(text) is not None
+
+
+def is_nonzero(text: str) -> bool:
+    return is_amount(text) and not set(text).isdisjoint("123456789")
+
+
+def rough_value(cell: Line) -> float | None:
+    """Return the number in an unused cell by either decimal mark, or None if it holds none."""
+    for mark in ".,":
+        with suppress(InputError):
+            return parse_amount(cell, NumberStyle(list, list, None, mark)).value
+    return None
 
 
 def parse_amount(cell: Line, style: NumberStyle) -> Amount:
@@ -37,14 +45,14 @@ def parse_amount(cell: Line, style: NumberStyle) -> Amount:
 
 
 def common_unit(
-    examples: Mapping[Unit | None, Line], of_title: Unit | None, what: str
+    examples: Mapping[Unit | None, Line], of_header: Unit | None, what: str
 ) -> tuple[Unit | None, list[str]]:
     """Return the header's unit, or else the smallest in use, and a notice of any conversion.
 
     `examples` has a cell for each unit in use, and one under None if a nonzero amount has none.
     """
     cells = {unit: cell for unit, cell in examples.items() if unit}
-    target = of_title or smallest(cells)
+    target = of_header or min(cells, key=lambda unit: unit.size, default=None)
     if target is None:
         return None, []
     for unit, cell in cells.items():
@@ -54,7 +62,7 @@ def common_unit(
                 "are in; write them all in one unit"
             )
     has_clock_times = any(":" in cell.text for cell in cells.values())
-    if None in examples and not of_title and (len(cells) > 1 or has_clock_times):
+    if None in examples and not of_header and (len(cells) > 1 or has_clock_times):
         raise examples[None].error(
             f"{quoted(examples[None].text)} has no unit, while other {what} are written like "
             f"{listing(quoted(cell.text) for cell in cells.values())}; write them all alike"

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 from functools import cached_property
 
 from tsppdl.formats.fields import Line, quoted
-from tsppdl.formats.sheets.grid import Date, Number, require_computed
+from tsppdl.formats.sheets.grid import Date, Number, require_readable
 from tsppdl.formats.sheets.values.units import split_unit
 
 _OTHER_MARK = {".": ",", ",": "."}
@@ -80,7 +80,7 @@ class NumberStyle:
 
     def plain(self, cell: Line, numeral: str) -> str:
         """Return the cell's numeral in Python's syntax. Other text is returned unchanged."""
-        require_computed(cell)
+        require_readable(cell)
         if isinstance(cell.text, Date):
             raise cell.error(f"expected a number, found the date {cell.text}; check its format")
         if isinstance(cell.text, Number) or not is_numeral(numeral):
@@ -108,9 +108,18 @@ class NumberStyle:
 
 def parse_degrees(cell: Line) -> float:
     """Parse a latitude or longitude. It is below 1000, so a comma is a decimal mark too."""
-    require_computed(cell)
+    require_readable(cell)
     text = re.sub(r"\s", "", cell.text).removesuffix("°")
     return cell.real(text.replace(",", ".") if is_numeral(text) else cell.text)
+
+
+def split_point(text: str) -> tuple[float, float] | None:
+    """Return the two numbers of a point in one cell, such as `53.4, 10.1`, or else None."""
+    number = r"([-+]?\d+(?:\.\d+)?)°?"
+    spaced = re.fullmatch(r"(\S+,\d+)[;,]? +(\S+,\d+)", text)  # with decimal commas
+    text = " ".join(spaced.groups()).replace(",", ".") if spaced else text.strip("()[] ")
+    found = re.fullmatch(rf"{number}\s*[,;/\s]\s*{number}", text)
+    return (float(found[1]), float(found[2])) if found else None
 
 
 def is_numeral(text: str) -> bool:

@@ -21,6 +21,10 @@ def place_key(name: str) -> str:
     return number[1] if number else key
 
 
+def place_keys(names: Iterable[str]) -> set[str]:
+    return {place_key(name) for name in names if name}
+
+
 def leading_zeros(name: str) -> int:
     return len(name) - len(name.lstrip("0"))
 

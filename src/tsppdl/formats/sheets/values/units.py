@@ -2,7 +2,6 @@
 
 import re
 import unicodedata
-from collections.abc import Collection
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -50,25 +49,34 @@ _UNITS = {
     for spelling in spellings.split()
 }
 MINUTES = _UNITS["min"]
+LOAD_MEASURES = {
+    "weight",
+    "weight in tons",
+    "volume",
+    "pallets",
+    "pieces",
+    "boxes",
+    "loading metres",
+}
 
 _CLOCK = re.compile(r"(?:(\d{1,6}) days?,? )?(\d{1,6}):([0-5]\d)(?::([0-5]\d(?:[.,]\d{1,9})?))?")
 _PART = r"(\d{1,9}) ?([a-z]+)\.? ?"
 
 
 def unit_named(text: str) -> Unit | None:
-    return _UNITS.get(unicodedata.normalize("NFKC", text).lower().replace("^", "").strip(" ."))
+    return _UNITS.get(unicodedata.normalize("NFKC", text).lower().replace("^", "").strip(" .()[]"))
 
 
-def title_words(title: str) -> list[str]:
+def header_words(header: str) -> list[str]:
     """Split a header into lower-case words: `grossWeight_kg` gives gross, weight and kg."""
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKC", title))
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKC", header))
     return re.findall(r"[^\W_]+|[€$£]", spaced.lower())
 
 
-def unit_in_title(title: str) -> Unit | None:
+def unit_in_header(header: str) -> Unit | None:
     """Return the unit that a header ends in, as `weight_kg` and `Distance (km)` do, or None."""
-    words = title_words(title)
-    if not words or (len(words) == 1 and len(words[0]) == 1) or "/" in title or "per" in words:
+    words = header_words(header)
+    if not words or (len(words) == 1 and len(words[0]) == 1) or "/" in header or "per" in words:
         return None
     return unit_named(words[-1])
 
@@ -107,10 +115,8 @@ def clock_minutes(text: str) -> float | None:
     return float(total)
 
 
-def smallest(units: Collection[Unit]) -> Unit | None:
-    return min(units, key=lambda unit: unit.size, default=None)
-
-
-def converted(value: float, unit: Unit, target: Unit) -> float:
-    """Convert a value to `target` in exact arithmetic, so that 0.35 t is exactly 350 kg."""
-    return value if unit == target else float(as_written(value) * unit.size / target.size)
+def converted(value: float, unit: Unit | None, target: Unit | None) -> float:
+    """Convert a value exactly, so that 0.35 t is 350 kg. It stays if either unit is unknown."""
+    if unit is None or target is None or unit == target:
+        return value
+    return float(as_written(value) * unit.size / target.size)

@@ -42,14 +42,20 @@ class Programme:
         tour = self._best_relaxed_tour(layers, target)
         if tour is None:
             return None
-        if not rule.names_stacks:
+        if not rule.has_stacks:
             return tour, ()
+        found = None
         finder = StackFinder(rule.stack_count, rule.stack_load.units, _WORK_TO_FIND_STACKS)
         with suppress(Undecided):
             if stacks := finder.stacks_of(tour):
-                return tour, stacks
-        hold = Hold.of(self._instance, self._measures.most_on_board())
-        return self.best_stacked_tour(hold, layers, target, budget)
+                found = tour, stacks
+        if found is None:
+            hold = Hold.of(self._instance, self._measures.most_on_board())
+            found = self.best_stacked_tour(hold, layers, target, budget)
+        if found is None or rule.names_stacks:
+            return found
+        tour, _ = found
+        return tour, ()
 
     def relaxed_layers(self, target: int, budget: StateBudget) -> list[Layer]:
         """Return layers with each state of each tour below the target, at no more than its cost."""
