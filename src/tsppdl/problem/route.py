@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Hashable, Mapping, Sequence
 from fractions import Fraction
+from itertools import groupby
 from typing import Any
 
 from tsppdl.problem.instance import Instance
@@ -22,6 +23,13 @@ def places_of(instance: Instance) -> list[Hashable]:
     elif instance.names:
         places = [name or node for name, node in zip(instance.names.places, places, strict=True)]
     return places[:-1] if instance.is_open else places
+
+
+def calls_of(instance: Instance, vertices: Sequence[int]) -> list[tuple[int, ...]]:
+    """Split consecutive stops into calls, each at one place. Leave out an open route's end."""
+    places = places_of(instance)
+    stops = (vertex for vertex in vertices if vertex < len(places))
+    return [tuple(call) for _, call in groupby(stops, key=places.__getitem__)]
 
 
 def route_stops(

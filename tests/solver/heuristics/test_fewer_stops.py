@@ -99,6 +99,19 @@ def test_a_start_that_the_polish_shortens_gives_a_result_that_holds():
     assert check(instance, result).holds
 
 
+@pytest.mark.parametrize("n", [6, 14])
+def test_a_proposal_that_breaks_another_limit_is_discarded(monkeypatch, n):
+    def unless_first_is_first(instance, tour):
+        return None if tour[1] == 1 else "it is late"
+
+    monkeypatch.setattr(fewer_stops, "tour_fault", unless_first_is_first)
+    for seed in range(4):
+        instance = shared_places(n, seed, "grid")
+        polished = with_fewer_stops(instance, one_by_one(n))
+        assert polished[1] == 1
+        assert drives_of(instance, polished) < drives_of(instance, one_by_one(n))
+
+
 def test_a_tour_with_no_shared_place_is_left_alone():
     assert with_fewer_stops(random_instance(6, 0), one_by_one(6)) == one_by_one(6)
 

@@ -16,6 +16,7 @@ from tsppdl.solver.core.incumbent import ScaleCosts
 from tsppdl.solver.core.memory_reserve import memory_reserve
 from tsppdl.solver.core.options import SolveOptions
 from tsppdl.solver.core.search_state import SearchState
+from tsppdl.solver.core.unloading_first import unloading_first
 
 
 class Outset(NamedTuple):
@@ -56,6 +57,7 @@ class ExactSearch(ABC):
             first = start.vertices, start.stacks
         self.state = SearchState(instance, clock, scale_costs, first, self._options.gap or 0)
         self._is_closed = False
+        self._keeps_start = start is not None  # a search that never begins returns it as given
         self._notices: list[str] = []
         if earlier:
             if earlier.tour:
@@ -68,6 +70,7 @@ class ExactSearch(ABC):
         state = self.state
         with memory_reserve(), state.stop.catching():
             state.stop.check()
+            self._keeps_start = False
             self._search()
         self._conclude()
         state.trace_bounds()
@@ -102,6 +105,8 @@ class ExactSearch(ABC):
         instance = state.instance
         is_closed = self._is_closed
         tour, stacks = state.incumbent.with_stacks()
+        if tour and not self._keeps_start:
+            tour = unloading_first(instance, tour, stacks)
         lower_bound = state.bounds.lower
         about_proof: dict[str, Any] = {"certified": False}
         if certificate:

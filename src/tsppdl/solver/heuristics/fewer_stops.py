@@ -17,7 +17,7 @@ from numpy.random import default_rng
 from tsppdl.base.arrays import Floats
 from tsppdl.problem.instance import Instance
 from tsppdl.problem.route import places_of
-from tsppdl.problem.tour import Tour
+from tsppdl.problem.tour import Tour, tour_fault
 from tsppdl.solver.core.subset_programme import optimal_tour
 
 MAX_EXACT_REQUESTS = 8  # the dynamic programme's work triples with each further request
@@ -50,13 +50,10 @@ def _improvements(instance: Instance, tour: Tour) -> Iterator[Tour]:
     if instance.n <= MAX_EXACT_REQUESTS:
         vertices = np.arange(len(places))
         _, lightest = optimal_tour(weights.of_arcs(vertices[:, None], vertices), instance.units)
-        if weights.length(lightest) < weights.length(tour):
-            yield lightest
+        if weights.length(lightest) <= weights.length(tour) and not tour_fault(instance, lightest):
+            yield min(tour, lightest, key=lambda each: (weights.length(each), weights.drives(each)))
             return
-        if weights.length(lightest) == weights.length(tour):
-            yield min(tour, lightest, key=weights.drives)
-            return
-        # It is longer by a rounding error, but another tour with few drives may not be.
+        # It is longer by a rounding error or breaks another limit, but a different tour may do.
     yield from _CallRemoval(instance, weights).improvements(tour)
 
 
@@ -96,6 +93,7 @@ class _CallRemoval:
     """This local search removes a call's requests, and reinserts each where it weighs least."""
 
     def __init__(self, instance: Instance, weights: _Weights) -> None:
+        self._instance = instance
         self._n = instance.n
         self._units = instance.units
         self._weights = weights
@@ -114,6 +112,8 @@ class _CallRemoval:
                 if self._work_left <= 0:
                     return
                 if changed is None or self._weights.length(changed) > length:
+                    continue
+                if changed != tour and tour_fault(self._instance, changed):
                     continue
                 tour = changed
                 length = self._weights.length(tour)

@@ -16,6 +16,7 @@ from tsppdl.problem.provenance import provenance
 from tsppdl.problem.result import Progress, Result, make_result
 from tsppdl.problem.stack_assignment import Stacks
 from tsppdl.problem.tour import Tour, on_one_stack, one_by_one, tour_length
+from tsppdl.solver.core.unloading_first import unloading_first
 from tsppdl.solver.heuristics.fewer_stops import with_fewer_stops
 
 _PROGRESS_SECONDS = 0.25
@@ -110,6 +111,8 @@ def _result(
     tour = outcome.tour if tour_length(instance, outcome.tour) < math.inf else None
     if tour and instance.rule.nests:
         tour = with_fewer_stops(instance, tour)
+    if tour:
+        tour = unloading_first(instance, tour, outcome.stacks)
     out_of_memory = f"{instance.name}: the search ended early, as memory ran out"
     return make_result(
         "tour",
