@@ -29,7 +29,7 @@ from tsppdl.cli.outputs import require_outputs, show, write_each
 from tsppdl.cuts.strategies.strategy import BUILT_IN_STRATEGIES
 from tsppdl.experiment.project import init_project
 from tsppdl.formats.read import read_instance
-from tsppdl.formats.route_file import prepare_route_file, write_route
+from tsppdl.formats.routes.write_route import prepare_route_file, save_route
 from tsppdl.formats.tour_files import parse_tour_file
 from tsppdl.formats.write import write_instance, write_tour
 from tsppdl.problem.instance import MAX_REQUESTS, Instance
@@ -256,7 +256,7 @@ def _deliver(instance: Instance, result: Result, options: Namespace) -> int:
             tour = instance.name, result.tour, result.upper_bound
             outputs += [partial(write_tour, *tour, options.write_tour, stacks)]
         if options.write_route:
-            outputs += [partial(write_route, instance, result, options.write_route)]
+            outputs += [partial(save_route, instance, result.to_dict(), options.write_route)]
     with signals_ignored():
         write_each(outputs)
     return 0 if result.tour else 1

@@ -1,0 +1,1 @@
+"""These modules write a route for a driver or a map, and read it back."""
