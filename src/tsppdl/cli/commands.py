@@ -12,11 +12,10 @@ from typing import Any
 import tsppdl
 from tsppdl.base.errors import InputError, unknown_name
 from tsppdl.base.exits import tell
-from tsppdl.base.notices import announce
+from tsppdl.base.notices import announce, notice
 from tsppdl.base.prose import visible
 from tsppdl.base.settings import EVALUATION_LICENCE, MAX_BOUND_REQUESTS
 from tsppdl.base.signals import exiting_on_signal, signals_ignored
-from tsppdl.base.text import read_text
 from tsppdl.checking.check import usable_log
 from tsppdl.cli.display import (
     ProgressLine,
@@ -30,10 +29,10 @@ from tsppdl.cuts.strategies.strategy import BUILT_IN_STRATEGIES
 from tsppdl.experiment.project import init_project
 from tsppdl.formats.read import read_instance
 from tsppdl.formats.routes.write_route import prepare_route_file, save_route
-from tsppdl.formats.tour_files import parse_tour_file
+from tsppdl.formats.tour_files import read_log_or_tour
 from tsppdl.formats.write import write_instance, write_tour
 from tsppdl.problem.instance import MAX_REQUESTS, Instance
-from tsppdl.problem.result import Result, parse_log
+from tsppdl.problem.result import Result
 from tsppdl.solver.dispatch import require_solve_takes
 
 
@@ -80,7 +79,11 @@ def run_solve(options: Namespace) -> int:
     instance = _instance(options)
     with _blaming(options.file):
         require_solve_takes(instance)
-    start = _start(instance, options.start) if options.start else None
+    start = None
+    if options.start:
+        start = _usable(instance, options.start, options.encoding, "start from")
+        if not start.get("tour"):
+            raise InputError("holds no tour to start from", options.start)
     if options.write_route:
         prepare_route_file(instance, options.write_route)
     if options.checkpoint and Path(options.checkpoint).is_file():
@@ -104,7 +107,7 @@ def run_solve(options: Namespace) -> int:
 
 def run_check(options: Namespace) -> int:
     instance = _instance(options)
-    log = _log_or_tour(instance, options.result)
+    log = read_log_or_tour(instance, options.result, options.encoding)
     verdict = tsppdl.check(instance, log, trust=options.trust)
     announce(verdict.notices[len(instance.notices) :])
     if options.json:
@@ -119,7 +122,7 @@ def run_plot(options: Namespace) -> int:
         raise InputError("a figure's name must end in .pdf, .png or .svg", options.output)
     instance = _instance(options)
     if options.result:
-        log = _log_or_tour(instance, options.result)
+        log = _usable(instance, options.result, options.encoding, "draw")
     elif (log := tsppdl.tour(instance).to_dict())["tour"] is None:
         raise InputError("the heuristic found no tour to draw", options.file)
     with _blaming(options.result):
@@ -208,19 +211,14 @@ def _instance(options: Namespace, max_requests: int = MAX_REQUESTS) -> Instance:
     return instance
 
 
-def _log_or_tour(instance: Instance, path: str) -> dict[str, Any]:
-    text = read_text(path)
-    if text.lstrip().startswith(("{", "[")):
-        return parse_log(text, path)
-    return parse_tour_file(text, path, instance)
-
-
-def _start(instance: Instance, path: str) -> Mapping[str, Any]:
+def _usable(instance: Instance, path: str, encoding: str | None, verb: str) -> Mapping[str, Any]:
+    """Return the part of a file's log that holds for the instance."""
+    log = read_log_or_tour(instance, path, encoding)
     with _blaming(path):
-        log = usable_log(instance, _log_or_tour(instance, path), "start from")
-        if not log.get("tour"):
-            raise InputError("holds no tour to start from")
-    return log
+        usable = usable_log(instance, log, verb)
+    if instance.rule.names_stacks and "route" in log and "route" not in usable:
+        announce([notice("its stacks do not suit this instance, so others are used", path)])
+    return usable
 
 
 @contextmanager

@@ -1,23 +1,45 @@
-"""This module reads tours from TSPLIB's TOUR files and from the Carrabs benchmark's lists."""
+"""This module reads a tour from a result, a route file, a TOUR file or a list of nodes."""
 
+import codecs
 import re
 from itertools import islice
 from typing import Any
 
 from tsppdl.base.errors import InputError
 from tsppdl.base.notices import announce
-from tsppdl.base.text import FilePath
+from tsppdl.base.text import FilePath, TextFile, is_archive, read_bytes
 from tsppdl.formats.fields import Line, content_lines, quoted
+from tsppdl.formats.routes.read_route import route_log
+from tsppdl.formats.routes.route_rows import csv_route, geojson_route, workbook_route
 from tsppdl.formats.tsplib.syntax import parse_document
 from tsppdl.problem.instance import Instance
 from tsppdl.problem.loaded_tour import reusable_tour
 from tsppdl.problem.node_lists import tour_vertices
+from tsppdl.problem.result import parse_log
 from tsppdl.problem.tour import tour_fault, tour_length
 
 MAX_TOUR_WORDS = 100_000  # twenty times the nodes of the largest instance
 
 _STACKS = re.compile(r"stacks\s*[=:]((?:\s*\d{1,9}\b)++)", re.IGNORECASE)
 _WORD = re.compile(r"[^\s,]+|,")
+
+
+def read_log_or_tour(
+    instance: Instance, path: FilePath, encoding: str | None = None
+) -> dict[str, Any]:
+    """Return the log in a file, or else a log with the file's tour."""
+    data = read_bytes(path)
+    if is_archive(data):
+        return route_log(instance, workbook_route(data, path))
+    if re.match(rb"\W*(\?xml[^>]*>\s*<)?gpx\s", data[:1000]):
+        raise InputError("is a GPX file, which is not read; give the route as CSV or GeoJSON", path)
+    file = TextFile(data, path, encoding and codecs.lookup(encoding).name)
+    is_json = file.start.lstrip().startswith(("{", "["))
+    if rows := geojson_route(file) if is_json else csv_route(file):
+        return route_log(instance, rows)
+    if is_json:
+        return parse_log(file.whole(), path)
+    return parse_tour_file(file.whole(), path, instance)
 
 
 def parse_tour_file(text: str, path: FilePath, instance: Instance) -> dict[str, Any]:
@@ -102,9 +124,8 @@ def _listed_tour(
     """Parse a list of nodes and any length at its end. Carrabs' lists count the nodes from 0."""
     if not lines or not re.fullmatch(r"[\d\s,]+", lines[0].text):
         found = quoted(lines[0].text) if lines else "nothing"
-        raise InputError(
-            f"is not a JSON result, a TOUR file or a list of nodes: it starts with {found}", path, 1
-        )
+        kinds = "a JSON result, a route file, a TOUR file or a list of nodes"
+        raise InputError(f"is not {kinds}: it starts with {found}", path, 1)
     stated = None
     if (len(lines) > 2 and lines[-2].text == lines[0].text) or (
         len(lines) > 2 and lines[-1].number > lines[-2].number + 1 == lines[-3].number + 2

@@ -44,7 +44,7 @@ def route_stops(
     depths: Counter[int | None] = Counter()
     cost = Fraction(0)
     for number, vertex in enumerate(tour[:-1] if instance.is_open else tour):
-        action, request = _action_at(vertex, instance.n)
+        action, request = action_at(vertex, instance.n)
         stack = stacks[request - 1] if stacks and request else None
         if action == "load":
             depths[stack] += 1
@@ -84,7 +84,7 @@ def loading_plan(stops: Sequence[Mapping[str, Any]]) -> list[dict[int, tuple[str
     return plan
 
 
-def _action_at(vertex: int, n: int) -> tuple[str, int]:
+def action_at(vertex: int, n: int) -> tuple[str, int]:
     """Return the action at a vertex, and its request, which is 0 at a depot."""
     if vertex == 0:
         return "start", 0
