@@ -2,12 +2,16 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
+from itertools import accumulate
 from typing import NamedTuple
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
+from tsppdl.formats.plots.labels import label_bars
 from tsppdl.problem.instance import Instance
+from tsppdl.problem.route import calls_of
 from tsppdl.problem.stack_assignment import Stacks
 from tsppdl.problem.tour import separate_stacks
 
@@ -15,7 +19,7 @@ _COLOURS = ("#CFE2F3", "#F6E3B4", "#BFE3CF", "#F2CFE0", "#E0E0E0", "#F5C9AE")
 _GAP = 0.12  # between two stacks, as a share of one's height
 _THINNEST = 0.04  # the share of its stack that a load needs, to be drawn to scale
 _MOST_NAMED_STACKS = 24
-_PAGE_POINTS = 420  # the width of the plan at a zoom of 1
+_MOST_NUMBERED_CALLS = 20  # at a zoom of 1
 
 
 class Bar(NamedTuple):
@@ -35,9 +39,10 @@ class LoadingPlan:
     def __init__(self, instance: Instance, tour: Sequence[int], stacks: Stacks) -> None:
         self._instance = instance
         self._stop_count = len(tour)
-        loads = instance.loads or ()
-        capacity = instance.stack_capacity
-        self._is_to_scale = bool(capacity and loads and min(loads) >= _THINNEST * capacity)
+        self._calls = calls_of(instance, tour)
+        loads = instance.rule.stack_load.amounts
+        capacity = instance.rule.stack_load.capacity
+        self._is_to_scale = bool(capacity and min(loads) >= _THINNEST * capacity)
         thicknesses = loads if self._is_to_scale else (1.0,) * instance.n
         if instance.rule.nests:
             stacks = (1,) * instance.n
@@ -46,19 +51,17 @@ class LoadingPlan:
         self._stack_height = max(bar.bottom + bar.thickness for bar in self.bars)
         if capacity and self._is_to_scale:
             self._stack_height = capacity
+        self._pitch = self._stack_height * (1 + _GAP)
 
-    @property
-    def inches(self) -> float:
-        """The plot's height, chosen within limits so that the thinnest bar can hold its name."""
+    def inches(self, zoom: float) -> float:
+        """Return the plot's height, so that within limits the thinnest bar can hold its name."""
         rows = self._stack_count * self._stack_height / min(bar.thickness for bar in self.bars)
-        return min(5.0, max(1.8, 0.5 + 0.11 * rows))
+        return min(5.0 * zoom, max(2.2 * zoom, 0.9 + 0.12 * rows))
 
-    def draw(self, axes: Axes, name_of: Callable[[int], str], zoom: float) -> None:
+    def draw(self, axes: Axes, zoom: float) -> None:
         has_stacks = self._instance.rule.names_stacks
-        pitch = self._stack_height * (1 + _GAP)
+        pitch = self._pitch
         floors = [pitch * stack for stack in range(self._stack_count)]
-        unit_points = 72 * (self.inches - 0.5) / (pitch * self._stack_count)
-        stop_points = _PAGE_POINTS * zoom / self._stop_count
         if has_stacks:
             axes.barh(floors, self._stop_count - 1, self._stack_height, align="edge", color="0.96")
         axes.barh(
@@ -73,15 +76,6 @@ class LoadingPlan:
             edgecolor="black",
             linewidth=0.4,
         )
-        for bar in self.bars:
-            name = name_of(bar.request)
-            size = min(6.0, bar.thickness * unit_points)
-            room = (bar.unloaded - bar.loaded + 0.5) * stop_points
-            if size >= 3.5 and 0.62 * size * len(name) < room:
-                middle = floors[bar.stack - 1] + bar.bottom + bar.thickness / 2
-                stop = (bar.loaded + bar.unloaded) / 2
-                axes.text(stop, middle, name, ha="center", va="center_baseline", fontsize=size)
-
         named = range(0, self._stack_count, -(-self._stack_count // _MOST_NAMED_STACKS))
         ticks = {floors[k] + self._stack_height / 2: f"stack {k + 1}" for k in named if has_stacks}
         if self._instance.rule.nests:
@@ -95,6 +89,30 @@ class LoadingPlan:
         axes.set_title(str(self._instance.rule))
         axes.set(xlim=(0, self._stop_count - 1), ylim=(0, pitch * self._stack_count))
         axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True, min_n_ticks=1))
+        if any(len(call) > 1 for call in self._calls):
+            self._number_calls(axes, round(_MOST_NUMBERED_CALLS * zoom))
+
+    def label(self, axes: Axes, name_of: Callable[[int], str], *, is_complete: bool) -> None:
+        """Name the bars, once the figure is laid out: all of them, or else those with room."""
+        corners = []
+        for bar in self.bars:
+            bottom = self._pitch * (bar.stack - 1) + bar.bottom
+            corners.append([(bar.loaded, bottom), (bar.unloaded, bottom + bar.thickness)])
+        names = [name_of(bar.request) for bar in self.bars]
+        label_bars(axes, np.array(corners), names, is_complete=is_complete)
+
+    def _number_calls(self, axes: Axes, most: int) -> None:
+        """Mark the first stop of each call above the plan, and number those that have room."""
+        firsts = [0, *accumulate(map(len, self._calls[:-1]))]
+        numbers = {0: "0"}
+        for number, first in enumerate(firsts):
+            if first - max(numbers) >= self._stop_count / most:
+                numbers[first] = str(number)
+        top = axes.secondary_xaxis("top")
+        top.set_xticks(list(numbers), list(numbers.values()))
+        if len(firsts) <= 5 * most:
+            top.set_xticks(firsts, minor=True)
+        top.set_xlabel("call, as numbered on the map")
 
 
 def _bars(tour: Sequence[int], stacks: Stacks, thicknesses: Sequence[float]) -> list[Bar]:

@@ -3,8 +3,8 @@
 import math
 import textwrap
 from collections import defaultdict
-from collections.abc import Sequence
-from itertools import pairwise
+from collections.abc import Mapping, Sequence
+from itertools import groupby, pairwise
 from typing import Any
 
 import numpy as np
@@ -22,11 +22,15 @@ from tsppdl.formats.plots.labels import draw_labels
 from tsppdl.formats.plots.loading_plan import LoadingPlan
 from tsppdl.formats.plots.positions import positions
 from tsppdl.problem.instance import Instance
-from tsppdl.problem.route import request_name, route_stops
+from tsppdl.problem.route import action_at, calls_of, request_name, route_stops
 from tsppdl.problem.stack_assignment import Stacks
 from tsppdl.problem.tour import tour_fault, tour_length
 
-_MAX_LABELLED_REQUESTS, _LONGEST_NAME = 125, 24
+_MAX_LABELLED_REQUESTS, _LONGEST_NAME = 250, 24
+_MAX_BARE_CALLS = 40  # that are numbered on a map with too many requests to label
+_LINE_LENGTH = 40
+_NO_BREAK = "\N{NO-BREAK SPACE}"
+_SIGNS = {"load": "+", "unload": "\N{MINUS SIGN}"}
 _ZERO = 1e-6
 _WHOLE: dict[str, Any] = {"color": "0.45", "linewidth": 0.8}
 _PARTIAL: dict[str, Any] = {"color": "#D55E00", "linestyle": (0, (3, 1.5))}
@@ -40,19 +44,24 @@ def plot_tour(
         raise InputError(f"cannot draw the tour: {fault}")
     zoom = _zoom(instance)
     plan = LoadingPlan(instance, tour, stacks)
-    heights = [5.2 * zoom, plan.inches, *([1.3] if instance.loads else [])]
+    heights = [5.2 * zoom, plan.inches(zoom), *([1.3] if instance.loads else [])]
     with canvas(path, width=PAGE_WIDTH * zoom, height=sum(heights)) as figure:
         route, stack, *load = figure.subplots(len(heights), height_ratios=heights)
-        points = _draw_vertices(
-            route, instance, f"tour of length {tour_length(instance, tour):.10g}"
-        )
+        calls = calls_of(instance, tour)
+        subject = f"tour of length {tour_length(instance, tour):.10g}"
+        points = _draw_vertices(route, instance, f"{subject}\n{_numbering(instance, calls)}")
         for tail, head in pairwise(tour[:-1] if instance.is_open else tour):
             _draw_arc(route, points[tail], points[head], **_WHOLE)
-        plan.draw(stack, lambda request: _short(request_name(instance, request)), zoom)
+        plan.draw(stack, zoom)
         for axes in load:
             _draw_load(axes, instance, tour)
         figure.legend(*route.get_legend_handles_labels(), loc="outside upper center", ncols=4)
-        _label_stops(route, instance, points)
+        _label_stops(route, instance, points, calls)
+        plan.label(
+            stack,
+            lambda request: _short(request_name(instance, request)),
+            is_complete=instance.n <= _MAX_LABELLED_REQUESTS,
+        )
     return figure
 
 
@@ -85,6 +94,12 @@ def _zoom(instance: Instance) -> float:
     return max(1.0, math.sqrt(instance.n / 25)) if instance.n <= _MAX_LABELLED_REQUESTS else 1.0
 
 
+def _numbering(instance: Instance, calls: Sequence[Sequence[int]]) -> str:
+    if instance.n <= _MAX_LABELLED_REQUESTS or _call_step(calls) == 1:
+        return "the calls are numbered in driving order, from 0"
+    return f"one call in {_call_step(calls)} shows its number in driving order, from 0"
+
+
 def _short(name: str) -> str:
     name = " ".join(name.split())
     return printable(
@@ -94,31 +109,53 @@ def _short(name: str) -> str:
     )
 
 
-def _label_stops(axes: Axes, instance: Instance, points: Floats) -> None:
-    """Label the stops. Those at one point share a label, under the name of their place."""
-    if (n := instance.n) > _MAX_LABELLED_REQUESTS:
-        return
-    places: dict[tuple[float, ...], dict[str, None]] = defaultdict(dict)
-    stops: dict[tuple[float, ...], list[str]] = defaultdict(list)
+def _label_stops(
+    axes: Axes, instance: Instance, points: Floats, calls: Sequence[Sequence[int]] = ()
+) -> None:
+    """Label each point with the name of its place, and its stops under the numbers of their calls.
+
+    With too many requests, label only the depots and evenly spaced calls, and list no requests.
+    """
+    lists_requests = instance.n <= _MAX_LABELLED_REQUESTS
+    numbers = {vertex: number for number, call in enumerate(calls) for vertex in call}
+    vertices = list(numbers or range(len(points) - instance.is_open))
+    if not lists_requests:
+        vertices = [call[0] for call in calls[:: _call_step(calls)]]
+        vertices += [0] if instance.is_open else [0, len(points) - 1]
     size = np.ptp(points) or 1.0
-    for vertex, point in enumerate(map(tuple, (points / size).round(6) * size)):
-        if (
-            instance.names
-            and instance.names.places[vertex]
-            and not (vertex > 2 * n and instance.is_open)
-        ):
-            places[point][_short(instance.names.places[vertex])] = None
-        if 0 < vertex <= 2 * n:
-            sign, request = ("+", vertex) if vertex <= n else ("\N{MINUS SIGN}", vertex - n)
-            stops[point].append(sign + _short(request_name(instance, request)))
-    labelled = list({**places, **stops})
-    texts = [
-        "\n".join(
-            [*places[point], *textwrap.wrap(", ".join(stops[point]), 32, break_on_hyphens=False)]
-        )
-        for point in labelled
-    ]
-    draw_labels(axes, np.array(labelled), texts, points)
+    rounded = (points / size).round(6) * size
+    at_point: dict[tuple[float, ...], list[int]] = defaultdict(list)
+    for vertex in vertices:
+        at_point[tuple(rounded[vertex])].append(vertex)
+    texts = {point: _label(instance, stops, numbers) for point, stops in at_point.items()}
+    if texts := {point: text for point, text in texts.items() if text}:
+        others = points if lists_requests else points[vertices]
+        draw_labels(axes, np.array(list(texts)), list(texts.values()), others)
+
+
+def _call_step(calls: Sequence[Sequence[int]]) -> int:
+    return max(1, math.ceil(len(calls) / _MAX_BARE_CALLS))
+
+
+def _label(instance: Instance, stops: Sequence[int], numbers: Mapping[int, int]) -> str:
+    """Return the names of the stops' places, and then a line for each of their calls."""
+    places = [instance.names.places[stop] for stop in stops] if instance.names else []
+    lines = [_short(place) for place in dict.fromkeys(places) if place]
+    if instance.n > _MAX_LABELLED_REQUESTS:
+        call_numbers = sorted({numbers[stop] for stop in stops if stop in numbers})
+        return "\n".join([*lines, *textwrap.wrap(", ".join(map(str, call_numbers)), _LINE_LENGTH)])
+    for number, call in groupby(stops, key=numbers.get):
+        actions = [action_at(stop, instance.n) for stop in call]
+        tasks = [_task(instance, action, request) for action, request in actions if request]
+        text = ", ".join(tasks)
+        if number is not None:
+            text = f"{number}:{_NO_BREAK}{text or ', '.join(action for action, _ in actions)}"
+        lines += textwrap.wrap(text, _LINE_LENGTH, subsequent_indent="    ", break_on_hyphens=False)
+    return "\n".join(lines).replace(_NO_BREAK, " ")
+
+
+def _task(instance: Instance, action: str, request: int) -> str:
+    return _SIGNS[action] + _short(request_name(instance, request)).replace(" ", _NO_BREAK)
 
 
 def _width(value: float) -> float:
@@ -137,6 +174,8 @@ def _draw_vertices(axes: Axes, instance: Instance, subject: str) -> Floats:
         roles.append(("end depot", [2 * n + 1], "s", "white"))
     for role, vertices, marker, colour in roles:
         style: dict[str, Any] = {"markerfacecolor": colour, "markersize": 5 if labelled else 3}
+        if marker == "s":
+            style |= {"markersize": 6, "zorder": 3}  # or the stops at a depot would hide it
         axes.plot(
             *points[vertices].T, marker, color="black", markeredgewidth=0.5, label=role, **style
         )
