@@ -50,6 +50,12 @@ RUNS = [
         needs_data=False,
     ),
     Run(
+        "calls",
+        "--plans 1",
+        r"solve \| 1 \| [01] \| 0 \|.* tour \| 1 \| [01] \| 0 \|",
+        needs_data=False,
+    ),
+    Run(
         "capacity",
         f"{ONE_CARRABS} --tour-seconds 0.05",
         r"25 \| kilograms \| 1 \|.* on \d of 2 .* \| no \| 1 \|",
