@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from tsppdl.formats.from_matrix import instance_from_matrix
     from tsppdl.formats.plots.plot_result import plot
     from tsppdl.formats.read import read_instance
+    from tsppdl.formats.routes.write_route import write_route
     from tsppdl.formats.write import write_instance
     from tsppdl.problem.instance import Instance
     from tsppdl.problem.result import Result, read_result
@@ -44,6 +45,7 @@ _MODULE_OF = {
     "solve": "solver.dispatch",
     "tour": "solver.dispatch",
     "write_instance": "formats.write",
+    "write_route": "formats.routes.write_route",
 }
 
 __all__ = [
@@ -65,6 +67,7 @@ __all__ = [
     "solve",
     "tour",
     "write_instance",
+    "write_route",
 ]
 
 if not TYPE_CHECKING:

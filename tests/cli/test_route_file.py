@@ -16,9 +16,8 @@ import pandas as pd
 import pytest
 from support import random_instance
 
-from tsppdl import InputError, read_instance, write_instance
+from tsppdl import InputError, read_instance, write_instance, write_route
 from tsppdl.formats.csv_writer import to_csv
-from tsppdl.formats.routes.write_route import write_route
 from tsppdl.problem.instance import Names
 
 PLACES = ("01220", "=1+1", "#N/A", " a\r\n\x07b ", "_x0041_ _x0042\x01 Склад", "01220")
