@@ -63,6 +63,12 @@ def test_a_workbook_keeps_text_as_text_and_numbers_as_numbers(tsppdl, command):
                 assert (cell.data_type, cell.value) == ("n", pytest.approx(value, rel=1e-14))
 
 
+def test_the_depot_keeps_its_name_where_no_other_place_has_one(tsppdl):
+    write_named(("Yard", "", "", "", "", "Yard"))
+    assert tsppdl("solve named.pdtspl --write-route r.csv").count("Yard") == 2
+    assert [row["place"] for row in rows_of("r.csv")] == ["Yard", "", "", "", "", "Yard"]
+
+
 def test_a_name_too_long_for_a_cell_is_refused_before_the_search(tsppdl, monkeypatch):
     monkeypatch.setattr("tsppdl.solve", lambda *_, **__: pytest.fail("the search began"))
     write_named(("x" * 40_000,) * 6)

@@ -224,7 +224,8 @@ def _route_table(stops: Sequence[Mapping[str, Any]]) -> str:
 
     titles = {"depth": "stack depth", "cost": "cost so far", "on_board": "on board"}
     titles["on_stacks"] = "on the stacks"
-    keys = [key for key in stops[0] if key != "place" or any(stop[key] for stop in stops[1:-1])]
+    has_places = any(stop["place"] not in ("", "depot") for stop in stops)
+    keys = [key for key in stops[0] if key != "place" or has_places]
     rows = [[_cell(stop[key]) for key in keys] for stop in stops]
     sides = ["left" if isinstance(stops[0][key], str) else "right" for key in keys]
     headers = [titles.get(key, key) for key in keys]

@@ -100,7 +100,7 @@ def _parser() -> argparse.ArgumentParser:
             sub.add_argument(
                 "--write-route",
                 metavar="PATH",
-                help="save it stop by stop: as a workbook if PATH ends in .xlsx, or else as CSV",
+                help="save it stop by stop, as .csv, .xlsx, .geojson or .gpx",
             )
             sub.add_argument(
                 "--threads", type=int, default=1, metavar="N", help="to search with (default: 1)"
@@ -155,16 +155,14 @@ def _parser() -> argparse.ArgumentParser:
     )
     sub.add_argument("--config", metavar="YAML", help="take the strategy from this configuration")
     sub.add_argument(
-        "--start", metavar="TOUR", help="a tour or result to use in place of the heuristic's"
+        "--start", metavar="TOUR", help="a route, tour or result to start the search from"
     )
     sub.add_argument(
         "--no-certificate", action="store_true", help="leave the proof out of the result"
     )
 
     sub = command("check", "Verify a result's tour and bound: exit 0 if they hold, 1 if not.")
-    sub.add_argument(
-        "result", metavar="RESULT", help="a JSON result, a TOUR file, or a Carrabs tour"
-    )
+    sub.add_argument("result", metavar="RESULT", help="a JSON result, a route file or a tour file")
     sub.add_argument(
         "--trust",
         action="append",
@@ -179,7 +177,7 @@ def _parser() -> argparse.ArgumentParser:
         "result",
         nargs="?",
         metavar="RESULT",
-        help="a JSON result or a tour file (default: a new tour)",
+        help="a JSON result, a route file or a tour file (default: a new tour)",
     )
     sub.add_argument("-o", "--output", required=True, metavar="IMAGE", help=".pdf, .png or .svg")
 
