@@ -1,9 +1,7 @@
 """This module finds the rows of a route in a CSV file, a workbook or a GeoJSON file."""
 
-import io
 import json
 import re
-import warnings
 from collections.abc import Iterable, Sequence
 from itertools import islice
 from typing import NamedTuple
@@ -46,8 +44,10 @@ def csv_route(file: TextFile) -> list[RouteRow] | None:
 
 def workbook_route(data: bytes, path: FilePath) -> list[RouteRow]:
     """Return the rows of the first sheet that has the header of a route."""
-    for table in _sheets(data, path):
-        if rows := _below_header(table):
+    from tsppdl.formats.sheets.files.workbook import Workbook
+
+    for sheet in Workbook(data, path).sheets:
+        if rows := _below_header((row.line, row.cells) for row in sheet.grid.rows()):
             return rows
     raise InputError("has no sheet with the columns of a route, such as action and request", path)
 
@@ -71,25 +71,6 @@ def geojson_route(file: TextFile) -> list[RouteRow] | None:
         RouteRow(Line(f"{file.path}[points]", number, ""), *cells)
         for number, cells in enumerate(table, start=1)
     ]
-
-
-def _sheets(data: bytes, path: FilePath) -> list[_Table]:
-    from openpyxl import load_workbook
-
-    tables: list[_Table] = []
-    try:
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", module="openpyxl")  # of features that it skips
-            for sheet in load_workbook(io.BytesIO(data), read_only=True, data_only=True).worksheets:
-                sheet.reset_dimensions()  # some programs state them wrongly
-                rows = enumerate(islice(sheet.values, _MOST_ROWS), start=1)
-                name = f"{path}[{sheet.title}]"
-                tables.append([(Line(name, k, ""), list(map(_text, row))) for k, row in rows])
-    except MemoryError:
-        raise
-    except Exception as error:  # openpyxl has no error type of its own for a damaged file
-        raise InputError("is no readable .xlsx workbook; save it as .xlsx or CSV", path) from error
-    return tables
 
 
 def _text(value: object) -> str:

@@ -130,7 +130,7 @@ def _table(rows: Sequence[Mapping[str, Any]], path: FilePath) -> str | bytes:
     from tsppdl.formats.workbook_writer import to_xlsx
 
     try:
-        return to_xlsx(records, "route")
+        return to_xlsx({"route": records})
     except InputError as error:
         raise InputError(error.cause, path) from None
     except OSError as error:
