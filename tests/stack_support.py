@@ -33,7 +33,7 @@ VEHICLES = {
     "two of kilograms, with a capacity": (2, "kilograms", 0.7),
     "two, with zero loads": (2, "some zero", None),
     "two, with all loads zero": (2, "all zero", None),
-    "two, with pallets": None,
+    "two, with pallets": (2, "pallets", None),
 }
 
 

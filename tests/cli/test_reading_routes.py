@@ -147,8 +147,8 @@ def test_files_that_hold_no_route_are_refused(tsppdl, lanes):
     Path("r.gpx").write_text('<?xml version="1.0"?>\n<gpx version="1.1"/>')
     Path("r.geojson").write_text('{"type": "FeatureCollection", "features": [1]}')
     messages = {
-        "empty.xlsx": ": has no sheet with the columns of a route",
-        "cut.xlsx": ": is no readable .xlsx workbook",
+        "empty.xlsx": ": is an empty workbook",
+        "cut.xlsx": ": is a truncated or damaged workbook",
         "header.csv": ":1: the route has no stops",
         "r.gpx": ": is a GPX file, which is not read",
         "r.geojson": ": is no GeoJSON file of a route",

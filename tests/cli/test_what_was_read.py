@@ -76,10 +76,10 @@ def test_a_flag_that_cannot_apply_is_refused(tsppdl, flags, message):
 def test_a_second_capacity_is_kept(tsppdl, tmp_path):
     path = tmp_path / "two_dimensions_load.csv"
     problem = f"{files('two_dimensions_load')} --depot Yard"
-    path.write_text(path.read_text().replace("1300,7", "1300,4"))
+    path.write_text(path.read_text().replace("1300,7", "1300,5"))
     log = json.loads(tsppdl(f"solve {problem} --json"))
     assert "stack loads of " in read_lines(tsppdl.errors)[1]
-    assert max(stop["on_stacks"] for stop in log["route"]) <= 4
+    assert max(stop["on_stacks"] for stop in log["route"]) <= 5
     assert log["upper_bound"] > 165
 
     lifted = json.loads(tsppdl(f"solve {problem} --stack-capacity none --json"))

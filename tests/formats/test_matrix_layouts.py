@@ -67,7 +67,7 @@ SAME = {
     "ISO durations": (spelled(lambda c: f"PT{c // 60}H{c % 60}M"), ""),
     "from and to": (lines(square(corner="from / to")), ""),
     "to and from": (lines(square(lambda a, b: COSTS[b, a], corner="To/From")), "destinations"),
-    "a title and a note": (f"Times from A to B\n{lines(square())}Our own data\n", "above"),
+    "a title and a note": (f"Times from A to B\n{lines(square())}Our own data\n", "own data"),
     "a row of dashes": (lines([square()[0], ["", *"----"], *square()[1:]]), ""),
     "indented": (lines([["", *row] for row in square()]), ""),
     "no labels of rows": (lines([PLACES, *COSTS]), "rows have no labels"),

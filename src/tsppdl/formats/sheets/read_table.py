@@ -10,7 +10,7 @@ from tsppdl.formats.fields import Line
 from tsppdl.formats.sheets.files.csv_file import NOT_UTF8, csv_grids
 from tsppdl.formats.sheets.files.workbook import Workbook
 from tsppdl.formats.sheets.grid import Grid, LayoutError
-from tsppdl.formats.sheets.matrices.arc_columns import find_arcs, is_cost_header
+from tsppdl.formats.sheets.matrices.arc_columns import find_arcs, is_cost_header, is_edge_weight
 from tsppdl.formats.sheets.matrices.arc_list import ArcList
 from tsppdl.formats.sheets.matrices.frames import find_frame
 from tsppdl.formats.sheets.matrices.matrix import Matrix
@@ -23,8 +23,9 @@ from tsppdl.formats.sheets.requests.header import Header, find_header
 from tsppdl.formats.sheets.requests.other_layouts import why_no_costs, why_no_header
 from tsppdl.formats.sheets.requests.request_table import RequestTable
 from tsppdl.formats.sheets.sheet_choice import SheetChoice
-from tsppdl.formats.sheets.values.headers import quoted_list
+from tsppdl.formats.sheets.values.headers import measure_of, quoted_list
 from tsppdl.formats.sheets.values.places import place_keys
+from tsppdl.formats.sheets.values.units import LOAD_MEASURES
 from tsppdl.formats.tsplib.neighbours import refuse_neighbour_layout
 from tsppdl.formats.tsplib.sites import name_from_path
 from tsppdl.problem.instance import Instance
@@ -135,9 +136,13 @@ def _matrix(
     def has_costs(grid: Grid) -> bool:
         if (arcs := find_arcs(grid, wanted, options)) is None:
             return find_frame(grid, wanted) is not None
-        # Another day's orders have the same headers as the requests.
-        own = [k for k in arcs.cost_columns() if arcs.table.keys[k] not in header.table.keys]
-        return bool(own or arcs.remark)
+        # Another day's orders have loads, or only headers that the requests have too.
+        headers = arcs.table.headers
+        own = [
+            headers[k] for k in arcs.cost_columns() if arcs.table.keys[k] not in header.table.keys
+        ]
+        has_loads = not is_edge_weight(arcs.table) and LOAD_MEASURES & set(map(measure_of, headers))
+        return bool(arcs.remark or any(map(is_cost_header, own)) or (own and not has_loads))
 
     if isinstance(source, Workbook):
         grid = sheets.choose(

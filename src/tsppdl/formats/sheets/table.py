@@ -15,16 +15,19 @@ from tsppdl.formats.sheets.values.units import split_unit, unit_named
 _UNIT_HEADER = re.compile(".*(unit|uom|einheit|unité|currency)|unitofmeasure.*")
 
 
-class Table:
-    """A table has `headers` that end on `line`, and collects its `used` columns and its notes.
+class SheetTable:
+    """A table has `headers` on `line`, and collects its `used` columns and its notes.
 
     A note is whatever stands above the header, beside the table, or in a row that is left out.
     """
 
-    def __init__(self, grid: Grid, header: Row, last_line: Line | None = None) -> None:
+    def __init__(self, grid: Grid, header: Row, height: int = 1) -> None:
+        """Begin a table at the header's line. The header takes `height` rows, which may be none."""
         self.grid = grid
-        self.line = last_line or header.line
-        self.first_rows = grid.first_rows_below(self.line)
+        self.line = header.line
+        own = [row for row in grid.first_rows if row.line.number >= header.line.number]
+        self.first_rows = own[height:]
+        self._last_of_header = own[height - 1].line.number if height else header.line.number - 1
         self.headers = list(header.cells)
         self.used: set[int] = set()
         self._notes: dict[str, dict[int, Row]] = defaultdict(dict)
@@ -34,7 +37,7 @@ class Table:
                 self.leave_out(row, "what stands above the header")
         if self.first_rows[1:] and _is_row_of_units(header, *self.first_rows[:2]):
             units = self.first_rows.pop(0)
-            self.line = units.line
+            self._last_of_header = units.line.number
             for column, text in enumerate(self.headers):
                 if unit := unit_named(units.cell(column)):
                     self.headers[column] = f"{text} ({unit.name})"
@@ -52,7 +55,7 @@ class Table:
         """Yield the rows below the header. Cells beyond the last header become notes."""
         width = len(self.headers)
         for row in self.grid.rows():
-            if row.line.number <= self.line.number:
+            if row.line.number <= self._last_of_header:
                 continue
             if any(row.cells[width:]):
                 if self.grid.delimiter and _is_shifted(row, width, self.grid.delimiter):
@@ -135,4 +138,5 @@ def _is_row_of_units(header: Row, row: Row, below: Row) -> bool:
 def _is_shifted(row: Row, width: int, delimiter: str) -> bool:
     """Return whether a row that is too long may have been split in the middle of a value."""
     has_split_number = re.search(r"(^|,)-?\d+,\d+(,|$)", ",".join(row.cells))
-    return is_amount(row.cells[width]) or bool(delimiter == "," and has_split_number)
+    first = row.cells[width]
+    return is_amount(first) or bool(first and delimiter == "," and has_split_number)

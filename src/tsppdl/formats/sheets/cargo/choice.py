@@ -3,10 +3,10 @@
 import re
 from collections.abc import Sequence
 
-from tsppdl.formats.sheets.cargo.columns import PLAIN_LOAD, CargoTable, Column
+from tsppdl.formats.sheets.cargo.columns import PLAIN_LOAD, AmountColumn, CargoTable
 
 
-def stack_load_column(cargo: CargoTable) -> Column | None:
+def stack_load_column(cargo: CargoTable) -> AmountColumn | None:
     """Return the column that is named for the stacks, or that their capacity's unit points to."""
     unit = cargo.given.stack_capacity_unit
     found = cargo.columns["stack_load"]
@@ -15,7 +15,7 @@ def stack_load_column(cargo: CargoTable) -> Column | None:
     return next(iter(found), None)
 
 
-def load_candidates(cargo: CargoTable, stacked: Column | None) -> list[Column]:
+def load_candidates(cargo: CargoTable, stacked: AmountColumn | None) -> list[AmountColumn]:
     """Return the column of the loads, or several if the choice is unclear."""
     given = cargo.given
     every = [each for each in _allowed(cargo, "load") if each.is_filled_in(cargo.requests)]
@@ -38,8 +38,8 @@ def load_candidates(cargo: CargoTable, stacked: Column | None) -> list[Column]:
 
 
 def capacity_columns(
-    cargo: CargoTable, loads: Sequence[Column]
-) -> tuple[list[Column], list[Column]]:
+    cargo: CargoTable, loads: Sequence[AmountColumn]
+) -> tuple[list[AmountColumn], list[AmountColumn]]:
     """Return the columns that limit these loads, and those that limit something else."""
     own = _allowed(cargo, "capacity")
     if "capacity" not in cargo.header.stated and len(loads) == 1:
@@ -52,12 +52,12 @@ def capacity_columns(
     return own, [column for column in cargo.columns["capacity"] if column not in own]
 
 
-def _allowed(cargo: CargoTable, role: str) -> list[Column]:
+def _allowed(cargo: CargoTable, role: str) -> list[AmountColumn]:
     stated = cargo.header.stated.get(role)
     return [column for column in cargo.columns[role] if stated is None or column.index in stated]
 
 
-def _without_factors(cargo: CargoTable, columns: Sequence[Column]) -> list[Column]:
+def _without_factors(cargo: CargoTable, columns: Sequence[AmountColumn]) -> list[AmountColumn]:
     """Of a count, an amount per piece and their total, keep those that the capacity may limit."""
     totals = {column.measure for column in columns if not column.per_piece}
     limit = None if cargo.given.capacity_unit else cargo.given.capacity

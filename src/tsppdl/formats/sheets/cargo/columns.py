@@ -7,7 +7,7 @@ from typing import NamedTuple
 from tsppdl.formats.fields import Line, quoted
 from tsppdl.formats.sheets.grid import Row, is_empty
 from tsppdl.formats.sheets.requests.header import Header
-from tsppdl.formats.sheets.table import Table
+from tsppdl.formats.sheets.table import SheetTable
 from tsppdl.formats.sheets.values.amounts import common_unit, is_amount, parse_amount, rough_value
 from tsppdl.formats.sheets.values.headers import header_key, measure_of
 from tsppdl.formats.sheets.values.numerals import NumberStyle
@@ -52,10 +52,10 @@ class Amounts(NamedTuple):
     notices: list[str]
 
 
-class Column:
+class AmountColumn:
     """A column holds amounts. One that holds an amount per piece has a `count` to multiply it."""
 
-    def __init__(self, table: Table, index: int, rows: Sequence[Row]) -> None:
+    def __init__(self, table: SheetTable, index: int, rows: Sequence[Row]) -> None:
         self._table = table
         self.index = index
         self.header = table.headers[index]
@@ -70,7 +70,7 @@ class Column:
         if len(words) > 1 and unit_in_header(" ".join(words)):
             del words[-2 if words[-2] == "in" else -1 :]
         self.stem = header_key("".join(words))  # the key without its unit
-        self.count: Column | None = None
+        self.count: AmountColumn | None = None
 
     def __str__(self) -> str:
         return quoted(self.header)
@@ -128,13 +128,13 @@ class CargoTable(NamedTuple):
     """This holds the candidates for each role, the rows, and the vehicle that the user gives."""
 
     header: Header
-    columns: dict[str, list[Column]]
+    columns: dict[str, list[AmountColumn]]
     rows: Sequence[Row]
     requests: Sequence[Row]
     given: Vehicle
 
     @property
-    def table(self) -> Table:
+    def table(self) -> SheetTable:
         return self.header.table
 
     def unused_cells(self) -> list[Row]:
@@ -142,16 +142,16 @@ class CargoTable(NamedTuple):
         return self.table.notes + [row.only(unused) for row in self.rows]
 
 
-def find_cargo_columns(header: Header, rows: Sequence[Row]) -> dict[str, list[Column]]:
+def find_cargo_columns(header: Header, rows: Sequence[Row]) -> dict[str, list[AmountColumn]]:
     """Return the candidates for each role, and the other columns under `other`."""
     table = header.table
-    found: dict[str, list[Column]] = {role: [] for role in (*_PATTERNS, "load", "other")}
+    found: dict[str, list[AmountColumn]] = {role: [] for role in (*_PATTERNS, "load", "other")}
     below = [row for row in table.notes if row.line.number > table.line.number]
     taken = header.columns_with_a_role()
     for index in range(len(table.headers)):
         if index in taken or not any(row.cell(index) for row in (*rows, *below)):
             continue
-        column = Column(table, index, rows)
+        column = AmountColumn(table, index, rows)
         if not column.is_filled_in((*rows, *below)):  # as after a failed look-up
             found["other"].append(column)
             continue

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from tsppdl.base.prose import listing
 from tsppdl.formats.fields import quoted
-from tsppdl.formats.sheets.cargo.columns import Amounts, CargoTable, Column
+from tsppdl.formats.sheets.cargo.columns import AmountColumn, Amounts, CargoTable
 from tsppdl.formats.sheets.cargo.notes import capacity_statements
 from tsppdl.formats.sheets.grid import Row
 from tsppdl.formats.sheets.values.amounts import is_amount
@@ -22,7 +22,11 @@ _LIMITS_NO_LOAD = re.compile("wait|speed|height|width|length|temp|price|cost")
 
 
 def refuse_idle_limits(
-    cargo: CargoTable, vehicle: Vehicle, load: Column | None, loads: Amounts, stacked: Column | None
+    cargo: CargoTable,
+    vehicle: Vehicle,
+    load: AmountColumn | None,
+    loads: Amounts,
+    stacked: AmountColumn | None,
 ) -> None:
     """Refuse a limit that its loads never reach, if it seems to be meant for other figures."""
     header = cargo.header
@@ -50,7 +54,7 @@ def refuse_idle_limits(
             raise cargo.table.line.error(f"{cause}; {advice}")
 
 
-def _likely_loads(cargo: CargoTable, limit: float, has_loads: bool) -> list[Column]:
+def _likely_loads(cargo: CargoTable, limit: float, has_loads: bool) -> list[AmountColumn]:
     """Return the unused columns whose figures suit this limit."""
     claimed = {column.measure for column in cargo.columns["capacity"] if has_loads} - {None}
     likely = []

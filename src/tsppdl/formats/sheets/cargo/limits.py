@@ -9,7 +9,7 @@ from tsppdl.base.prose import listing
 from tsppdl.formats.cargo import Cargo
 from tsppdl.formats.fields import Line, quoted
 from tsppdl.formats.sheets.cargo.choice import capacity_columns, load_candidates, stack_load_column
-from tsppdl.formats.sheets.cargo.columns import Amounts, CargoTable, Column
+from tsppdl.formats.sheets.cargo.columns import AmountColumn, Amounts, CargoTable
 from tsppdl.formats.sheets.cargo.guards import refuse_idle_limits, refuse_unread_capacity
 from tsppdl.formats.sheets.cargo.notes import unit_statements
 from tsppdl.formats.sheets.grid import LayoutError, Row, is_empty
@@ -80,17 +80,17 @@ class Limits:
         on_stacks = list(zip(stack_loads.values, lines, strict=False))
         return Cargo(lambda: located, capacity, stacks, stack_capacity, on_stacks), reading
 
-    def _use(self, *columns: Column | None) -> None:
+    def _use(self, *columns: AmountColumn | None) -> None:
         self._table.used |= {column.index for column in columns if column}
 
-    def _cells(self, columns: Sequence[Column]) -> list[Line]:
+    def _cells(self, columns: Sequence[AmountColumn]) -> list[Line]:
         """Return the cells that state a limit. Among the notes, only amounts do."""
         cells = [cell for column in columns for cell in column.cells(self._rows)]
         notes = [cell for column in columns for cell in column.cells(self._table.notes)]
         cells += [c for c in notes if c.number > self._table.line.number and is_nonzero(c.text)]
         return [c for c in cells if not is_empty(c.text) and c.text.lower() not in _UNLIMITED]
 
-    def _loads(self, column: Column | None, instance: Instance, is_limited: bool) -> Amounts:
+    def _loads(self, column: AmountColumn | None, instance: Instance, is_limited: bool) -> Amounts:
         rows = self._requests
         if column is None or not column.is_filled_in(rows):
             return _NO_AMOUNTS
@@ -142,7 +142,7 @@ class Limits:
         return None
 
     def _capacity(
-        self, columns: Sequence[Column], load: Column | None, unit: Unit | None
+        self, columns: Sequence[AmountColumn], load: AmountColumn | None, unit: Unit | None
     ) -> float | None:
         """Return the smallest capacity in `columns`, in the `unit` of the column `load`."""
         self._use(*columns)
@@ -188,8 +188,11 @@ class Limits:
         return least
 
     def _second_limit(
-        self, columns: Sequence[Column], stacked: Column | None, stacks: StackCount | None
-    ) -> tuple[Column, float] | None:
+        self,
+        columns: Sequence[AmountColumn],
+        stacked: AmountColumn | None,
+        stacks: StackCount | None,
+    ) -> tuple[AmountColumn, float] | None:
         """Return the loads and value of a further capacity that can be reached, if there is one."""
         given = self._given
         stacks = given.stacks or stacks or 1

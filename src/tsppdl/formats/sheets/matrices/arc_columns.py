@@ -7,7 +7,7 @@ from typing import NamedTuple
 from tsppdl.formats.sheets.grid import Grid, LayoutError, Row
 from tsppdl.formats.sheets.matrices.cost_cells import is_cost
 from tsppdl.formats.sheets.options import TableOptions
-from tsppdl.formats.sheets.table import Table
+from tsppdl.formats.sheets.table import SheetTable
 from tsppdl.formats.sheets.values.amounts import is_amount
 from tsppdl.formats.sheets.values.headers import columns_headed, header_key, measure_of, quoted_list
 from tsppdl.formats.sheets.values.places import place_key, place_keys
@@ -23,10 +23,10 @@ _COST = "cost|dist|time|duration|length|travel|dauer|entfernung"
 _WAY_BACK = "reversed?|backwards?|back|return|inverse|opposite|rück|^rev|rev$"
 
 
-class Arcs(NamedTuple):
+class ArcColumns(NamedTuple):
     """These columns of a table hold the ends of its arcs. `remark` says what was assumed."""
 
-    table: Table
+    table: SheetTable
     origin: int
     destination: int
     remark: str = ""
@@ -39,7 +39,7 @@ class Arcs(NamedTuple):
             for column, key in enumerate(table.keys)
             if column not in table.used
             and not re.fullmatch(_NO_COST, key)
-            and (measure_of(table.headers[column]) not in LOAD_MEASURES or _is_edge_weight(table))
+            and (measure_of(table.headers[column]) not in LOAD_MEASURES or is_edge_weight(table))
         ]
         numeric = [k for k in named if any(is_amount(row.cell(k)) for row in table.first_rows)]
         return numeric or [k for k in named if is_cost_header(table.headers[k])] or named
@@ -70,7 +70,7 @@ def is_cost_header(header: str) -> bool:
     return bool(re.search(_COST, header_key(header))) or measure_of(header) in ("length", "time")
 
 
-def find_arcs(grid: Grid, wanted: set[str], options: TableOptions) -> Arcs | None:
+def find_arcs(grid: Grid, wanted: set[str], options: TableOptions) -> ArcColumns | None:
     """Return the ends of the arcs, if the grid lists any. `wanted` has the keys of the places."""
     for header in grid.first_rows:
         if not 3 <= len(header.cells) <= 100:
@@ -90,9 +90,9 @@ def find_arcs(grid: Grid, wanted: set[str], options: TableOptions) -> Arcs | Non
                     place_key(row.cell(k)) in wanted for row in body for k in pair
                 ),
             )
-            table = Table(grid, header)
+            table = SheetTable(grid, header)
             table.used |= {origin, destination, *(origins + destinations) * (len(pairs) > 3)}
-            return Arcs(table, origin, destination)
+            return ArcColumns(table, origin, destination)
     return _by_shape(grid)
 
 
@@ -109,7 +109,7 @@ def _end_columns(header: Row, role: str, options: TableOptions) -> list[int]:
     ]
 
 
-def _by_shape(grid: Grid) -> Arcs | None:
+def _by_shape(grid: Grid) -> ArcColumns | None:
     """Recognise a list of arcs by two columns of repeating places and one of costs."""
     first, *body = grid.first_rows
     if len(body) < 3 or any(len(row.cells) != 3 for row in grid.first_rows):
@@ -120,14 +120,14 @@ def _by_shape(grid: Grid) -> Arcs | None:
         return None
     if len(body) < 5 and not set(origins) & set(destinations):
         return None
+    table = SheetTable(grid, first)
     if is_cost(first.cells[2]):
-        first = Row(first.line._replace(number=first.line.number - 1), [""] * 3)
-    table = Table(grid, first)
+        table = SheetTable(grid, Row(first.line, [""] * 3), height=0)
     table.used |= {0, 1}
     remark = "it is read as a list of arcs, with the origin, destination and cost in that order"
-    return Arcs(table, 0, 1, f"{remark}; --column origin=HEADER and its like name others")
+    return ArcColumns(table, 0, 1, f"{remark}; --column origin=HEADER and its like name others")
 
 
-def _is_edge_weight(table: Table) -> bool:
+def is_edge_weight(table: SheetTable) -> bool:
     """Return whether the table is a graph's, in which a cost is called a weight."""
     return len(table.headers) <= 4 and "weight" in map(str.lower, table.headers)

@@ -9,7 +9,7 @@ import numpy as np
 from tsppdl.base.prose import counted
 from tsppdl.formats.fields import Line, quoted
 from tsppdl.formats.sheets.grid import LayoutError, Row, require_readable
-from tsppdl.formats.sheets.matrices.arc_columns import Arcs
+from tsppdl.formats.sheets.matrices.arc_columns import ArcColumns
 from tsppdl.formats.sheets.matrices.cost_cells import CostCells
 from tsppdl.formats.sheets.matrices.matrix import Costs, Matrix
 from tsppdl.formats.sheets.options import TableOptions
@@ -24,7 +24,7 @@ _DIRECTION = re.compile("oneway|twoway|bothways|direct(ion|ed)|^dir$|einbahn|ric
 
 
 class ArcList(Matrix):
-    def __init__(self, arcs: Arcs, options: TableOptions) -> None:
+    def __init__(self, arcs: ArcColumns, options: TableOptions) -> None:
         self._table = table = arcs.table
         self._arcs = arcs
         self._options = options

@@ -41,7 +41,8 @@ def _statements(frame: Frame, notes: Sequence[Row]) -> Iterator[tuple[bool, Line
             words = header_words(spelled) if len(cell) < 300 else []
             is_origin = [word in _FROM for word in words if word in _FROM | _TO]
             is_column = [word in _COLUMNS for word in words if word in _COLUMNS | _ROWS]
-            if row is corner and len(set(is_origin)) > 1 and len(set(is_column)) < 2:
+            is_corner = row is corner or (len(words) == 2 and column < first_cost)
+            if is_corner and len(set(is_origin)) > 1 and len(set(is_column)) < 2:
                 is_column = [False]  # as in "from \ to", which names the rows first
             elif row is not corner and len(is_origin) == 1 and len(words) < 4 and not is_column:
                 if column >= first_cost and row.line.number <= header.line.number:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from tsppdl.formats.sheets.grid import Grid, Row, is_empty
+from tsppdl.formats.sheets.grid import Grid, Row, Unreadable, is_empty
 from tsppdl.formats.sheets.matrices.cost_cells import is_blank, is_cost
 from tsppdl.formats.sheets.values.amounts import is_amount
 from tsppdl.formats.sheets.values.places import place_key, place_keys
@@ -18,14 +18,14 @@ class Frame(NamedTuple):
         names: The column of the rows' labels. With None, the rows are in the order of the columns.
         corner: The text above the column of the rows' labels.
         remark: A notice for the user about how the labels were read, or an empty string.
-        is_numbered: Whether the file has no labels at all.
+        has_header: Whether `header` is a row of the file, and not made up for its first row.
     """
 
     header: Row
     names: int | None
     corner: str = ""
     remark: str = ""
-    is_numbered: bool = False
+    has_header: bool = True
 
 
 def find_frame(grid: Grid, wanted: set[str]) -> Frame | None:
@@ -49,7 +49,7 @@ def _without_labels(grid: Grid, wanted: set[str]) -> Frame | None:
             return None  # its labels are numbers
     if not _has_diagonal(grid.first_rows, 0) or not (size := _size(grid.rows(), 0)):
         return None
-    return Frame(_header_above(first, list(map(str, range(size)))), None, is_numbered=True)
+    return Frame(Row(first.line, list(map(str, range(size)))), None, has_header=False)
 
 
 def _with_row_labels(grid: Grid, wanted: set[str], starts: Iterable[Row]) -> Frame | None:
@@ -58,18 +58,14 @@ def _with_row_labels(grid: Grid, wanted: set[str], starts: Iterable[Row]) -> Fra
         for names in range(min(4, len(start.cells))):
             if not start.cell(names) or not _is_no_cost(start.cell(names + 1)):
                 continue
-            rows = [
-                row
-                for row in grid.rows()
-                if row.line.number >= start.line.number
-                and any(map(is_amount, row.cells[names + 1 :]))
-            ]
+            below = (row for row in grid.rows() if row.line.number > start.line.number)
+            rows = [start, *(row for row in below if any(map(is_amount, row.cells[names + 1 :])))]
             labels = [row.cell(names) for row in rows]
             is_square = _has_diagonal(rows[:30], names + 1) and _size(rows, names + 1)
             if is_square and wanted & place_keys(labels):
                 remark = "its columns have no labels, so they are taken in the order of the rows"
-                header = _header_above(start, [""] * (names + 1) + labels)
-                return Frame(header, names, "", remark)
+                header = Row(start.line, [""] * (names + 1) + labels)
+                return Frame(header, names, "", remark, has_header=False)
     return None
 
 
@@ -100,7 +96,11 @@ def _with_header(grid: Grid, wanted: set[str]) -> Frame | None:
         if is_diagonal and _size(rows, skipped) == len(labels) - skipped:
             remark = "its rows have no labels, so they are taken in the order of the columns"
             return Frame(header._replace(cells=[""] * skipped + labels[skipped:]), None, "", remark)
-    has_costs = any(sum(map(is_amount, row.cells)) >= min(2, found - 1) for row in body)
+    has_costs = any(
+        sum(is_amount(cell) or isinstance(cell, Unreadable) for cell in row.cells)
+        >= min(2, found - 1)
+        for row in body
+    )
     is_matched = 2 * matches[names] >= min(len(body), len(known) - 1) and matches[names] > 0
     if not has_costs or not (is_matched or (found == len(wanted) and found > 3)):
         return None
@@ -135,10 +135,6 @@ def _size(rows: Iterable[Row], skipped: int) -> int:
         if height > width + 1:
             return 0
     return height if height > 1 and height in (width, filled_width) else 0
-
-
-def _header_above(row: Row, labels: list[str]) -> Row:
-    return Row(row.line._replace(number=row.line.number - 1), labels)
 
 
 def _unprefixed(row: Row, wanted: set[str]) -> list[str]:

@@ -12,7 +12,7 @@ from tsppdl.formats.fields import Line
 from tsppdl.formats.sheets.grid import Grid, Row
 from tsppdl.formats.sheets.matrices.matrix import Costs, Matrix
 from tsppdl.formats.sheets.options import TableOptions
-from tsppdl.formats.sheets.table import Table
+from tsppdl.formats.sheets.table import SheetTable
 from tsppdl.formats.sheets.values.headers import header_key
 from tsppdl.formats.sheets.values.numerals import NumberStyle, split_point
 from tsppdl.formats.sheets.values.places import place_keys
@@ -57,11 +57,13 @@ def find_place_list(grid: Grid, wanted: set[str], options: TableOptions) -> Plac
         for axes in (GLOBE, PLANE):
             found = [_axis_columns(header, axis) for axis in axes]
             if all(len(columns) == 1 for columns in found):
-                return _listed(Table(grid, header), [k for (k,) in found], axes, wanted, options)
+                return _listed(
+                    SheetTable(grid, header), [k for (k,) in found], axes, wanted, options
+                )
     return None
 
 
-def points_as_places(cells: Sequence[Line], table: Table) -> PlaceList | None:
+def points_as_places(cells: Sequence[Line], table: SheetTable) -> PlaceList | None:
     """Return a list of these names if they are latitudes with longitudes, as maps write them."""
     is_lon_first = any(re.search("(lon|lng).*lat", header.lower()) for header in table.headers)
     names = [row.at(column) for row in table.rows() for column in table.used]
@@ -87,7 +89,11 @@ def _axis_columns(header: Row, axis: str) -> list[int]:
 
 
 def _listed(
-    table: Table, columns: list[int], axes: tuple[str, ...], wanted: set[str], options: TableOptions
+    table: SheetTable,
+    columns: list[int],
+    axes: tuple[str, ...],
+    wanted: set[str],
+    options: TableOptions,
 ) -> PlaceList | None:
     rows = list(table.rows())
     others = [column for column in range(len(table.headers)) if column not in columns]

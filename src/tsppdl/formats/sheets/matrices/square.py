@@ -13,7 +13,7 @@ from tsppdl.formats.sheets.matrices.direction import rows_are_destinations
 from tsppdl.formats.sheets.matrices.frames import Frame
 from tsppdl.formats.sheets.matrices.matrix import Costs, Matrix
 from tsppdl.formats.sheets.options import TableOptions
-from tsppdl.formats.sheets.table import Table
+from tsppdl.formats.sheets.table import SheetTable
 from tsppdl.formats.sheets.values.numerals import NumberStyle
 from tsppdl.formats.sheets.values.places import PlaceIndex, name_key
 from tsppdl.formats.sheets.values.units import unit_in_header
@@ -35,7 +35,7 @@ class SquareMatrix(Matrix):
     """A square matrix identifies each place by the number of its column."""
 
     def __init__(self, grid: Grid, frame: Frame, options: TableOptions) -> None:
-        self._table = Table(grid, frame.header)
+        self._table = SheetTable(grid, frame.header, height=int(frame.has_header))
         self._frame = frame
         self._options = options
         labels = list(frame.header.cells)
@@ -46,7 +46,8 @@ class SquareMatrix(Matrix):
         if self._half:  # without its diagonal, a triangle has a place with a row and no column
             ends = (self._outlines[0].label, self._outlines[-1].label)
             labels += [label for label in ends if not self._columns.find(label)]
-        super().__init__(frame.header.line, labels, is_numbered=frame.is_numbered)
+        is_numbered = frame.names is None and not frame.has_header
+        super().__init__(frame.header.line, labels, is_numbered=is_numbered)
         if frame.remark:
             self.notices.append(self.where.notice(frame.remark))
 

@@ -7,7 +7,7 @@ from itertools import accumulate, zip_longest
 from tsppdl.formats.fields import quoted
 from tsppdl.formats.sheets.grid import Grid, LayoutError, Row
 from tsppdl.formats.sheets.options import ENDS, MATRIX_ROLES
-from tsppdl.formats.sheets.table import Table
+from tsppdl.formats.sheets.table import SheetTable
 from tsppdl.formats.sheets.values.amounts import is_amount
 from tsppdl.formats.sheets.values.headers import columns_headed, header_key
 from tsppdl.formats.sheets.values.points import GLOBE, PLANE
@@ -64,7 +64,7 @@ class Header:
         stated: The columns that match each role given with `--column`, which may be none.
     """
 
-    def __init__(self, table: Table, axes: tuple[str, ...], given: Mapping[str, str]) -> None:
+    def __init__(self, table: SheetTable, axes: tuple[str, ...], given: Mapping[str, str]) -> None:
         self.table = table
         self.axes = axes
         self._given = {role: text for role, text in given.items() if role not in MATRIX_ROLES}
@@ -163,7 +163,7 @@ def find_header(
     return max(one_ended, key=lambda header: sum(map(bool, header.table.keys)), default=None)
 
 
-def _tables(grid: Grid) -> Iterator[Table]:
+def _tables(grid: Grid) -> Iterator[SheetTable]:
     """Yield a table under each of the first rows, and under any two that could be one header."""
     for row, below in zip_longest(grid.first_rows, grid.first_rows[1:]):
         if len(row.cells) > _MAX_COLUMNS:
@@ -175,8 +175,8 @@ def _tables(grid: Grid) -> Iterator[Table]:
             if any(lower[k] and spanned[k] == spanned[k - 1] != "" for k in range(1, len(upper))):
                 parts = zip(upper, spanned, lower, strict=True)
                 cells = [f"{group} {own}".strip() if own else top for top, group, own in parts]
-                yield Table(grid, row._replace(cells=cells), below.line)
-        yield Table(grid, row)
+                yield SheetTable(grid, row._replace(cells=cells), height=2)
+        yield SheetTable(grid, row)
 
 
 def _heads_one_end(header: Header) -> bool:

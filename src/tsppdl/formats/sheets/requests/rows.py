@@ -10,7 +10,7 @@ import numpy as np
 from tsppdl.base.errors import InputError
 from tsppdl.formats.fields import Line
 from tsppdl.formats.sheets.grid import LayoutError, Row, Unreadable, is_empty
-from tsppdl.formats.sheets.table import Table
+from tsppdl.formats.sheets.table import SheetTable
 from tsppdl.formats.sheets.values.amounts import is_nonzero
 from tsppdl.formats.sheets.values.headers import header_key
 
@@ -23,7 +23,7 @@ _IS_TOTAL = re.compile(f"({_TOTAL})[ :.]*", re.IGNORECASE).fullmatch
 _SAYS_TOTAL = re.compile(rf"\b({_TOTAL}|ergebnis)\b", re.IGNORECASE).search
 
 
-def body_rows(table: Table, site_column: int, max_requests: int) -> list[Row]:
+def body_rows(table: SheetTable, site_column: int, max_requests: int) -> list[Row]:
     """Return the rows below the header, without its repeats. Refuse far too many at once."""
     max_rows = 3 * max_requests + 100  # which leaves room for depots, totals and headers
     keys = sorted(filter(None, table.keys))
