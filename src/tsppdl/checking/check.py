@@ -19,10 +19,12 @@ from tsppdl.problem.distances import vectorised_great_circle_km
 from tsppdl.problem.instance import Instance, Node, require_instance, require_one_stack
 from tsppdl.problem.loaded_tour import loaded_tour, reusable_tour
 from tsppdl.problem.result import CERTIFIED_GAP, Result, as_log
+from tsppdl.problem.route import request_name
 from tsppdl.problem.tour import Tour, tour_fault, tour_length
 
 RELATIVE_TOLERANCE = 1e-9  # a cutting plane's logged bound is a floating-point objective value
 OWN_FAULT = "this is a fault in tsppdl's checker, so please report it with the files"
+TIMES_LEFT_OUT = "time windows are left out"
 _MAY_BE_EMPTY = ("time_limit", "not_found", "infeasible")
 
 
@@ -41,6 +43,7 @@ class Check:
         notices: Further messages for the reader of the result.
         tolerance: The share of its length by which a tour that is `optimal` may be longer than the
             shortest: 1e-8 if costs are fractional, and 0 if they are whole or it is not `optimal`.
+        conflict: The names of requests that the certificate proves cannot all be served.
     """
 
     fault: str | None = None
@@ -51,6 +54,7 @@ class Check:
     infeasible: bool = False
     notices: tuple[str, ...] = ()
     tolerance: float = 0.0
+    conflict: tuple[str, ...] = ()
 
     @property
     def holds(self) -> bool:
@@ -172,6 +176,8 @@ def _limits(instance: Instance) -> Iterator[_Limit]:
         name = f"second capacity of {instance.stack_capacity:.15g}"
         lifted = {"stack_capacity": None}
         yield _Limit(name, "--stack-capacity", lifted, "only one capacity is kept")
+    if instance.has_deadlines:
+        yield _Limit("times", "--windows", {"times": None}, TIMES_LEFT_OUT)
 
 
 def _verified(instance: Instance, log: Mapping[str, Any], trust: Collection[str]) -> Check:
@@ -211,7 +217,7 @@ def _under_limits(
         told = str(log.get("notices"))
         if not all(limit.released_notice and limit.released_notice in told for limit in limits):
             raise Rejected(remark) from None
-        remark += ". It is checked as the release that made it read the file"
+        remark += ". Its notices say so too, and it is checked as it was made"
     return replace(verdict, notices=(*verdict.notices, remark))
 
 
@@ -259,6 +265,13 @@ def _verified_claims(
         if log.get("certified") or needs_one:
             raise Rejected("its lower bound has no certificate")
         return Check(tour_length=tour.length if tour else None)
+    if "groups" in certificate:
+        from tsppdl.checking.sweeps.timed import timed_bound
+
+        verdict = _verified_search(instance, log, tour, timed_bound(instance, certificate))
+        return _with_conflict(instance, log, verdict)
+    if log.get("conflict"):
+        raise Rejected("its certificate says nothing of its conflict")
     if "forward" in certificate:
         from tsppdl.checking.sweeps.proof import swept_bound
 
@@ -267,8 +280,17 @@ def _verified_claims(
     if "tree" in certificate:
         from tsppdl.checking.tree.proof_tree import tree_bound  # which loads Numba
 
-        return _verified_search(instance, log, tour, tree_bound(instance, certificate, on_leaf))
+        proven = tree_bound(instance.without_side_constraints(), certificate, on_leaf)
+        return _verified_search(instance, log, tour, proven)
     return _verified_cutting_plane(instance, log, tour, trust)
+
+
+def _with_conflict(instance: Instance, log: Mapping[str, Any], verdict: Check) -> Check:
+    """Add the requests that the certificate has shown to conflict, which the log must name too."""
+    names = [request_name(instance, request) for request in log["certificate"].get("requests", ())]
+    if list(log.get("conflict") or ()) != names:
+        raise Rejected("its conflict is not the one that its certificate proves")
+    return replace(verdict, conflict=tuple(names))
 
 
 def _require_consistency(

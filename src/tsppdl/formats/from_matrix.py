@@ -3,8 +3,9 @@
 import math
 import operator
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -19,7 +20,9 @@ from tsppdl.formats.cost_doubts import cost_doubts, with_cut_off_notice
 from tsppdl.formats.data_frames import PlaceCosts, frame_numbers, is_frame, read_frame
 from tsppdl.formats.fields import MAX_MAGNITUDE
 from tsppdl.formats.vehicle import Vehicle, given_vehicle
+from tsppdl.formats.working_day import given_window, with_times, within_shift
 from tsppdl.problem.instance import MAX_REQUESTS, Instance, Names, Node, Pairing, require_size
+from tsppdl.problem.times import Times
 
 
 def instance_from_matrix(
@@ -35,6 +38,12 @@ def instance_from_matrix(
     stacks: int | str | None = None,
     stack_capacity: float | str | None = None,
     stack_loads: Iterable[float] | None = None,
+    pickup_windows: Iterable[Any] | None = None,
+    delivery_windows: Iterable[Any] | None = None,
+    pickup_service: float | Iterable[float] | None = None,
+    delivery_service: float | Iterable[float] | None = None,
+    shift: Any = None,
+    travel_times: ArrayLike | None = None,
 ) -> Instance:
     """Build an instance from a cost matrix and pairs. Its tours list the places of the matrix.
 
@@ -57,12 +66,20 @@ def instance_from_matrix(
         stack_loads: What each request counts against `stack_capacity`, such as pallets where
             `loads` are kilograms. The default is `loads`. With one stack, they give the vehicle
             a second capacity.
+        pickup_windows: For each request, None or the `(earliest, latest)` time at which its pickup
+            may begin. Either may be None. Times are numbers in the unit of the travel times, or
+            clock times such as `"08:30"`, with which that unit is the minute.
+        delivery_windows: The same for the deliveries.
+        pickup_service: How long each pickup takes, or one duration for all.
+        delivery_service: The same for the deliveries.
+        shift: The times `(start, end)` at which the vehicle leaves, and must have finished.
+        travel_times: A matrix of the same places as `cost`. The default is `cost` itself.
 
     Returns:
         The instance. Each of its `notices` is also issued as a `Notice` warning.
 
     Raises:
-        InputError: The matrix, a place, a load, a capacity or the stacks are not valid.
+        InputError: The matrix, a place, a load, a capacity, a time or the stacks are not valid.
     """
     try:
         requests = [(_node(pickup), _node(delivery)) for pickup, delivery in pairs]
@@ -73,7 +90,8 @@ def instance_from_matrix(
         ) from error
     require_size(len(requests), MAX_REQUESTS)
     stops = [node for request in requests for node in request]
-    matrix, places, depots, remarks = _place_costs(cost, stops, depots)
+    matrix, places, found_depots, remarks = _place_costs(cost, stops, depots)
+    given_depots, depots = depots, found_depots
     row = {place: k for k, place in enumerate(places)}
     for node in (*depots, *stops):
         if node not in row:
@@ -94,6 +112,14 @@ def instance_from_matrix(
         instance = replace(instance, names=Names(tuple(map(str, instance.nodes)), labels))
     vehicle = given_vehicle(capacity, stacks, stack_capacity)
     instance = _loaded(instance, pairing, loads, stack_loads, vehicle)
+    windows = {"pickup_windows": pickup_windows, "delivery_windows": delivery_windows}
+    services = {"pickup_service": pickup_service, "delivery_service": delivery_service}
+    stated = (*windows.values(), *services.values(), shift, travel_times)
+    if any(each is not None for each in stated):
+        travel = instance.cost
+        if travel_times is not None:
+            travel = _travel(_place_costs(travel_times, stops, given_depots), instance.nodes)
+        instance = with_times(instance, _times(pairing, windows, services, shift, travel))
     instance = with_cut_off_notice(instance.opened() if open_route else instance, name)
     announce(instance.notices)
     return instance
@@ -192,3 +218,47 @@ def _amounts(
         if fault := fault_of(load):
             raise InputError(f"{instance.request_label(request)} {fault}")
     return ordered
+
+
+def _travel(times: PlaceCosts, nodes: Sequence[Node]) -> Floats:
+    row = {place: k for k, place in enumerate(times.places)}
+    if missing := [node for node in nodes if node not in row]:
+        raise InputError(f"node {missing[0]!r} is not a row of travel_times")
+    travel, _ = among_stops(times.matrix, [row[node] for node in nodes], times.places)
+    return travel
+
+
+def _times(
+    pairing: Pairing,
+    windows: Mapping[str, Any],
+    services: Mapping[str, Any],
+    shift: Any,
+    travel: Floats,
+) -> Times:
+    (start, end), is_clock = given_window(shift, "the shift")
+    given = [
+        given_window(window, f"each of {what}")
+        for what, listed in windows.items()
+        for window in _one_for_each(pairing, what, listed)
+    ]
+    earliest, latest = np.array([(start, math.inf), *(w for w, _ in given), (-math.inf, end)]).T
+    if is_clock:
+        within_shift(earliest[1:-1], latest[1:-1], (start, end))
+    durations = [d for what, each in services.items() for d in _one_for_each(pairing, what, each)]
+    try:
+        service = np.array([0, *(0 if each is None else each for each in durations), 0], float)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"service times must be numbers: {error}") from error
+    return Times(earliest, latest, service, travel, is_clock or any(clock for _, clock in given))
+
+
+def _one_for_each(pairing: Pairing, what: str, given: Any) -> list[Any]:
+    """Return a value for each request, in the instance's order. None or a number is for all."""
+    count = len(pairing.requests)
+    if given is None or isinstance(given, Real):
+        return [given] * count
+    is_list = isinstance(given, Iterable) and not isinstance(given, str | dict | set)
+    values = list(given.to_numpy() if is_frame(given) else given) if is_list else []
+    if len(values) != count:
+        raise InputError(f"{what} must list {count} values, one for each pair, not {shown(given)}")
+    return [values[k] for k in pairing.request_order()]

@@ -19,6 +19,7 @@ from tsppdl.base.text import FilePath
 from tsppdl.problem.loading_rule import ANY, LoadingRule, OneStack, StackCount, loading_rule
 from tsppdl.problem.loads import LoadUnits
 from tsppdl.problem.resources import Load, Resource
+from tsppdl.problem.times import Times
 
 Node = int | str
 
@@ -95,6 +96,7 @@ class Instance:
         stack_capacity: The largest load on any one stack, or None for no limit.
         stack_loads: What each request counts against `stack_capacity`, if that is another measure
             than `loads`. With one stack, they and `stack_capacity` are a second capacity.
+        times: The windows, service times, shift and travel times, or None if there are none.
     """
 
     name: str
@@ -112,6 +114,7 @@ class Instance:
     stacks: StackCount = 1
     stack_capacity: float | None = None
     stack_loads: tuple[float, ...] | None = None
+    times: Times | None = None
 
     def __repr__(self) -> str:
         capacity = "" if self.capacity is None else f", capacity {self.capacity:.15g}"
@@ -141,13 +144,20 @@ class Instance:
         if self.stack_loads is not None:  # the limit of several stacks is the loading rule's
             limit = self.stack_capacity if self.rule.nests else None
             resources.append(Load(self.stack_loads, limit, "on_stacks"))
+        if self.times is not None:
+            resources.append(self.times)
         return tuple(resources)
+
+    @property
+    def has_deadlines(self) -> bool:
+        """Whether a window or the shift has an end, so that time restricts the tours."""
+        return self.times is not None and self.times.binds
 
     @property
     def has_side_constraints(self) -> bool:
         """Whether more limits a tour than the loading rule and `units` do. Internal."""
         second = self.rule.stack_load.units
-        return self.rule.nests and second.binds and second != self.units
+        return self.has_deadlines or (self.rule.nests and second.binds and second != self.units)
 
     @property
     def is_lifo(self) -> bool:
@@ -224,6 +234,11 @@ class Instance:
     def without_loading_rule(self) -> "Instance":
         return replace(self, stacks=ANY, stack_capacity=None)
 
+    def without_side_constraints(self) -> "Instance":
+        """Return the instance with no times, and with at most one capacity for a single stack."""
+        untimed = replace(self, times=None)
+        return replace(untimed, stack_capacity=None) if untimed.has_side_constraints else untimed
+
     def opened(self) -> "Instance":
         """Return a copy of the instance whose route ends at the last delivery."""
         cost = self.cost.copy()
@@ -231,9 +246,12 @@ class Instance:
         notices = self.notices
         if self.nodes[0] != self.nodes[-1]:
             notices += (f"{self.name}: the route is open, so its end depot is left out",)
-        return replace(
-            self, cost=cost, weight_type="EXPLICIT", scale=1, is_open=True, notices=notices
-        )
+        times = self.times
+        if times is not None:
+            times = replace(times, travel=times.travel.copy())
+            times.travel[:, -1] = 0.0
+        opened = replace(self, cost=cost, times=times, is_open=True, notices=notices)
+        return replace(opened, weight_type="EXPLICIT", scale=1)
 
 
 def require_instance(value: object) -> None:

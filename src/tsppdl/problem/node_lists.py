@@ -76,11 +76,12 @@ def _has_each_stop_once(instance: Instance, nodes: Sequence[Node]) -> bool:
 
 
 def _best_reading(instance: Instance, nodes: Sequence[Node]) -> Tour | None:
-    """Return a reading with feasible stacks, or else one that is feasible apart from its stacks."""
+    """Return a reading with feasible stacks and times, or else one that fails only in those."""
     stacks_of = instance.rule.stack_finder()
     first = None
     for reading in _readings(instance, nodes):
-        if stacks_of(reading) is not None:
+        is_late = instance.times is not None and instance.times.first_fault(reading)
+        if not is_late and stacks_of(reading) is not None:
             return reading
         first = first or reading
     return first
@@ -94,19 +95,19 @@ def _readings(instance: Instance, nodes: Sequence[Node]) -> Iterator[Tour]:
     n = instance.n
     loads, capacity = instance.units
     stack_loads = instance.rule.stack_load.units.loads
-    # By their two nodes and then their loads, the requests that have no stops yet.
-    waiting: dict[tuple[Node, Node], dict[tuple[int, int], list[int]]] = defaultdict(dict)
+    # By their two nodes and then their loads and times, the requests that have no stops yet.
+    waiting: dict[tuple[Node, Node], dict[tuple[int, ...], list[int]]] = defaultdict(dict)
     pickups_left = Counter(instance.nodes[1 : n + 1])
     for a in sorted(range(1, n + 1), key=lambda a: (-loads[a], -a)):
         by_load = waiting[instance.nodes[a], instance.nodes[n + a]]
-        by_load.setdefault((loads[a], stack_loads[a]), []).append(a)
+        by_load.setdefault((loads[a], stack_loads[a], *_times_of(instance, a)), []).append(a)
     tour = [0] * (2 * n + 1)
     on_board = np.zeros(2 * n + 1, np.int64)  # after each stop, of the loads delivered so far
 
     def moves(stop: int, open_pickups: tuple[int, ...]) -> Iterator[tuple[int, ...]]:
-        for place in _deliverable(open_pickups, nodes, instance.rule.nests):
+        for place in _deliverable(open_pickups, nodes, instance):
             pickup = open_pickups[place]
-            for (load, _), requests in waiting[nodes[pickup], nodes[stop]].items():
+            for (load, *_), requests in waiting[nodes[pickup], nodes[stop]].items():
                 if requests and on_board[pickup:stop].max() + load <= capacity:
                     tour[pickup] = requests.pop()
                     tour[stop] = n + tour[pickup]
@@ -133,16 +134,29 @@ def _readings(instance: Instance, nodes: Sequence[Node]) -> Iterator[Tour]:
     raise InputError(_AMBIGUOUS)
 
 
-def _deliverable(open_pickups: Sequence[int], nodes: Sequence[Node], nests: bool) -> Iterator[int]:
+def _times_of(instance: Instance, request: int) -> list[int]:
+    if instance.times is None:
+        return []
+    ticks = instance.times.ticks
+    ends = [request, instance.n + request]
+    return [
+        int(each[end]) for each in (ticks.earliest, ticks.latest, ticks.service) for end in ends
+    ]
+
+
+def _deliverable(
+    open_pickups: Sequence[int], nodes: Sequence[Node], instance: Instance
+) -> Iterator[int]:
     """Yield the places among the open pickups that are worth trying for a delivery, latest first.
 
-    Of pickups that follow each other at one node, it is never worse to deliver the latest first.
+    Of pickups that follow each other at one node, it is never worse to deliver the latest first,
+    unless they have deadlines.
     """
     later = None
     for place in reversed(range(len(open_pickups))):
         pickup = open_pickups[place]
-        if later != pickup + 1 or nodes[pickup + 1] != nodes[pickup]:
+        if later != pickup + 1 or nodes[pickup + 1] != nodes[pickup] or instance.has_deadlines:
             yield place
-        if nests:
+        if instance.rule.nests:
             return
         later = pickup

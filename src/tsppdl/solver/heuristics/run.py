@@ -15,7 +15,7 @@ from tsppdl.problem.instance import Instance
 from tsppdl.problem.provenance import provenance
 from tsppdl.problem.result import Progress, Result, make_result
 from tsppdl.problem.stack_assignment import Stacks
-from tsppdl.problem.tour import Tour, on_one_stack, one_by_one, tour_length
+from tsppdl.problem.tour import Tour, on_one_stack, one_by_one, tour_fault, tour_length
 from tsppdl.solver.core.unloading_first import unloading_first
 from tsppdl.solver.heuristics.fewer_stops import with_fewer_stops
 
@@ -93,7 +93,10 @@ def _search(instance: Instance, new: NewHeuristic, options: TourOptions, clock: 
                 seconds = clock.wall_seconds
                 if options.progress is not None and seconds >= report_at:
                     length = tour_length(instance, heuristic.best_tour)
-                    options.progress(seconds, None, length if length < math.inf else None)
+                    is_late = instance.times and instance.times.first_fault(heuristic.best_tour)
+                    options.progress(
+                        seconds, None, None if is_late or length == math.inf else length
+                    )
                     report_at = seconds + _PROGRESS_SECONDS
         stopped_by = None if done == options.iterations else "time_limit"
     except KeyboardInterrupt:
@@ -108,7 +111,7 @@ def _search(instance: Instance, new: NewHeuristic, options: TourOptions, clock: 
 def _result(
     instance: Instance, outcome: _Outcome, options: TourOptions, clock: Clock, module: str
 ) -> Result:
-    tour = outcome.tour if tour_length(instance, outcome.tour) < math.inf else None
+    tour = None if tour_fault(instance, outcome.tour, outcome.stacks) else outcome.tour
     if tour and instance.rule.nests:
         tour = with_fewer_stops(instance, tour)
     if tour:
