@@ -265,7 +265,7 @@ def _verified_claims(
         if log.get("certified") or needs_one:
             raise Rejected("its lower bound has no certificate")
         return Check(tour_length=tour.length if tour else None)
-    if "groups" in certificate:
+    if "twins" in certificate:
         from tsppdl.checking.sweeps.timed import timed_bound
 
         verdict = _verified_search(instance, log, tour, timed_bound(instance, certificate))

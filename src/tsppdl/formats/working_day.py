@@ -6,6 +6,7 @@ import re
 from collections.abc import Callable
 from dataclasses import replace
 from numbers import Real
+from typing import Any
 
 import numpy as np
 
@@ -26,10 +27,10 @@ _MINUTES_A_DAY = 1440
 def with_times(instance: Instance, times: Times) -> Instance:
     """Give the instance its times. An arc with no travel time cannot be driven."""
     label = _stop_label(instance)
-    for vertex in np.flatnonzero(times.earliest > times.latest):
+    for vertex in np.flatnonzero(times.earliest > times.latest).tolist():
         opens, closes = (times.text(each[vertex]) for each in (times.earliest, times.latest))
         raise InputError(f"the window of {label(vertex)} opens at {opens}, and closes at {closes}")
-    for vertex in np.flatnonzero(~(times.service >= 0) | (times.service > MAX_MAGNITUDE)):
+    for vertex in np.flatnonzero(~(times.service >= 0) | (times.service > MAX_MAGNITUDE)).tolist():
         raise InputError(f"the service time of {label(vertex)} must be a number of zero or more")
     travel = np.where(np.isnan(times.travel), np.inf, times.travel)
     is_driven = drivable_arcs(len(travel)) & np.isfinite(instance.cost)
@@ -51,9 +52,9 @@ def given_window(window: object, what: str) -> tuple[Window, bool]:
     """
     if window is None:
         return ALWAYS, False
-    ends = re.split("[-\N{EN DASH}]", window) if isinstance(window, str) else window
+    ends: Any = re.split("[-\N{EN DASH}]", window) if isinstance(window, str) else window
     try:
-        first, last = ends  # type: ignore[misc]
+        first, last = ends
         earliest = _given_time(first, -math.inf)
         latest = _given_time(last, math.inf)
     except (TypeError, ValueError):

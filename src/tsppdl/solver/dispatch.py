@@ -191,4 +191,6 @@ class _Methods(NamedTuple):
 def _methods_for(instance: Instance) -> _Methods:
     if instance.rule.nests and not instance.has_side_constraints:
         return _Methods(_branch_and_price, MAX_SOLVE_REQUESTS, _memetic_algorithm)
-    return _Methods(_dynamic_programme, MAX_STACKS_REQUESTS, _annealing)
+    is_large = instance.rule.nests or instance.has_deadlines
+    most_requests = MAX_SOLVE_REQUESTS if is_large else MAX_STACKS_REQUESTS
+    return _Methods(_dynamic_programme, most_requests, _annealing)

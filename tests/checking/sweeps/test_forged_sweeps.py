@@ -18,7 +18,7 @@ from tsppdl.checking.log_fields import Rejected
 from tsppdl.checking.sweeps import relaxed, stacked
 from tsppdl.checking.sweeps.proof import swept_bound
 from tsppdl.solver.dynamic_programming.lp.duals import Duals
-from tsppdl.solver.dynamic_programming.solve import _Sweeps
+from tsppdl.solver.dynamic_programming.search import SweepSearch
 
 FINDS_A_TOUR = "find a tour below its target"
 
@@ -65,8 +65,10 @@ def test_any_duals_prove_the_optimum_and_no_more(costs, vehicle, monkeypatch):
 def test_the_duals_of_the_search_prove_no_more_than_the_optimum(costs, vehicle, monkeypatch):
     """They prune hard, so a state that is wrongly dropped would show."""
     used: list[Duals] = []
-    best_duals = _Sweeps._solve_lp
-    monkeypatch.setattr(_Sweeps, "_solve_lp", lambda *a: used.append(best_duals(*a)) or used[-1])
+    best_duals = SweepSearch._solve_lp
+    monkeypatch.setattr(
+        SweepSearch, "_solve_lp", lambda *a: used.append(best_duals(*a)) or used[-1]
+    )
     instance = stack_instance(9, 1, costs, vehicle)
     result = solve(instance)
     certificate = {

@@ -9,9 +9,10 @@ from stack_support import all_orders, has_stacks, random_cut, stack_instance
 from tsppdl.checking.sweeps.direction import Direction
 from tsppdl.checking.sweeps.estimate import Estimate, Words
 from tsppdl.cuts.arcs import mirrored
+from tsppdl.problem.instance import usable_arcs
 from tsppdl.solver.dynamic_programming.lp.cuts import FAMILIES, SweepCut
 from tsppdl.solver.dynamic_programming.lp.duals import Duals
-from tsppdl.solver.dynamic_programming.solve import sweep_costs
+from tsppdl.solver.dynamic_programming.search import sweep_costs
 from tsppdl.solver.dynamic_programming.sweeps.estimates import Estimator, needs
 from tsppdl.solver.dynamic_programming.targets import Targets
 
@@ -23,7 +24,7 @@ def random_duals(instance, family, seed):
     rng = np.random.default_rng(seed)
     cut = SweepCut(family, tuple(map(tuple, random_cut(rng, N, family))))
     enter = rng.integers(-(2**22), 2**22, 2 * N + 2)
-    plain = Duals.of_reduction(instance, sweep_costs(instance, None))
+    plain = Duals.of_reduction(instance, sweep_costs(instance, None), usable_arcs(instance))
     return Duals(plain.cost, plain.measures, enter, {cut: int(rng.integers(1, 2**24))})
 
 
@@ -41,7 +42,9 @@ def moves_of_all_tours(instance):
 @pytest.mark.parametrize(("family", "vehicle"), CASES)
 def test_no_move_lowers_the_estimate_by_more_than_it_costs(family, vehicle):
     instance = stack_instance(N, 0, "asymmetric", vehicle)
-    direction = Direction(instance, sweep_costs(instance, None).scale, is_backward=False)
+    direction = Direction(
+        instance, sweep_costs(instance, None).scale, usable_arcs(instance), is_backward=False
+    )
     waiting, undelivered, lasts, stops = moves_of_all_tours(instance)
     after = Words(
         waiting ^ direction.pickup_bit[stops], undelivered ^ direction.delivery_bit[stops]
@@ -60,7 +63,9 @@ def test_no_move_lowers_the_estimate_by_more_than_it_costs(family, vehicle):
 @pytest.mark.parametrize(("family", "vehicle"), CASES)
 def test_the_search_and_the_checker_count_the_same_needs(family, vehicle):
     instance = stack_instance(N, 0, "asymmetric", vehicle)
-    direction = Direction(instance, sweep_costs(instance, None).scale, is_backward=False)
+    direction = Direction(
+        instance, sweep_costs(instance, None).scale, usable_arcs(instance), is_backward=False
+    )
     waiting, undelivered, lasts, _ = np.unique(moves_of_all_tours(instance), axis=1)
     at = Words(direction.pickup_bit[lasts], direction.delivery_bit[lasts])
     for seed in range(5):

@@ -12,7 +12,7 @@ import numpy as np
 from tsppdl.base.arrays import Indices, Mask
 from tsppdl.base.settings import MAX_SWEEP_VALUE
 from tsppdl.checking.log_fields import Rejected
-from tsppdl.problem.instance import Instance, usable_arcs
+from tsppdl.problem.instance import Instance
 
 
 class Weigher:
@@ -34,18 +34,16 @@ class Direction:
 
     Attributes:
         mirror: The number of each vertex in the other direction.
+        arcs: The arcs that a tour may drive.
         cost: The arc costs, rounded down to units of 2^-scale and capped at `MAX_SWEEP_VALUE`,
             which is also the cost of a forbidden arc.
         pickup_bit: By vertex, the word of its request if it is a pickup, and otherwise 0.
         delivery_bit: By vertex, the word of its request if it is a delivery, and otherwise 0.
-        pickups_before: By vertex, the word of the pickups that no path leads to from it.
-        deliveries_before: By vertex, the word of the deliveries that no path leads to from it.
     """
 
-    def __init__(self, instance: Instance, scale: int, *, is_backward: bool) -> None:
+    def __init__(self, instance: Instance, scale: int, arcs: Mask, *, is_backward: bool) -> None:
         n = self.n = instance.n
         self.mirror = np.array([2 * n + 1, *range(n + 1, 2 * n + 1), *range(1, n + 1), 0])
-        arcs = usable_arcs(instance)
         self.cost = _values(instance, arcs, scale)
         if is_backward:
             arcs = arcs[self.mirror][:, self.mirror].T
@@ -53,11 +51,7 @@ class Direction:
         bits = [1 << request for request in range(n)]
         self.pickup_bit = np.array([0, *bits, *[0] * n, 0], np.int64 if n < 63 else object)
         self.delivery_bit = self.pickup_bit[self.mirror]
-        reached = arcs | np.eye(len(arcs), dtype=bool)
-        for _ in range(len(arcs).bit_length()):  # each round doubles the length of the paths
-            reached = reached @ reached
-        self.pickups_before = ~reached @ self.pickup_bit
-        self.deliveries_before = ~reached @ self.delivery_bit
+        self.arcs = arcs
 
         loads, capacity = instance.rule.stack_load.units
         over_half = [1 if 2 * load > capacity else 0 for load in loads]
@@ -75,9 +69,10 @@ class Direction:
 
 def _values(instance: Instance, arcs: Mask, scale: int) -> Indices:
     factor = Fraction(2) ** scale
-    values = [math.floor(Fraction(cost) * factor) for cost in instance.cost[arcs].tolist()]
+    distinct, places = np.unique(instance.cost[arcs], return_inverse=True)
+    values = [math.floor(Fraction(cost) * factor) for cost in distinct.tolist()]
     if min(values, default=0) < -MAX_SWEEP_VALUE:
         raise Rejected(f"at its scale, a cost is below -{MAX_SWEEP_VALUE}")
     matrix = np.full(arcs.shape, MAX_SWEEP_VALUE, np.int64)
-    matrix[arcs] = [min(value, MAX_SWEEP_VALUE) for value in values]
+    matrix[arcs] = np.array([min(value, MAX_SWEEP_VALUE) for value in values], np.int64)[places]
     return matrix

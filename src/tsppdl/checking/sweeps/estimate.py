@@ -20,7 +20,7 @@ from tsppdl.checking.sweeps.direction import Direction, Weigher
 
 MAX_CUTS = 5000
 
-_SET_COUNTS = {"last": (1,), "first": (1,), "carry": (1,), "cycle": (2, 3)}
+_SET_COUNTS = {"last": (1,), "first": (1,), "carry": (1,), "cycle": (2, 3), "exit": (1,)}
 
 
 class Words(NamedTuple):
@@ -65,6 +65,7 @@ class CountingCut:
                 "first": [stop + n for stop in stops if stop <= n],
                 "carry": [2 * n + 1],
                 "cycle": [],
+                "exit": [],
             }[self._family]
             counts = ~np.isin(vertices, ignored)
             exits = np.outer(inside & counts, ~inside & counts)
@@ -75,7 +76,7 @@ class CountingCut:
         """Return F, a lower bound on how many of the cut's arcs a tour still has to drive."""
         waiting, undelivered = unvisited
         stops = self._sets[0]
-        if self._family == "last":
+        if self._family in ("last", "exit"):
             return stops.meets(unvisited) | stops.meets(last)
         if self._family == "first":
             return ~stops.meets(Words(~waiting, ~undelivered))
@@ -110,6 +111,7 @@ class Estimate:
         priced = direction.cost - enter
         for cut in self._cuts:
             priced[cut.arcs()] -= cut.multiplier
+        self.has_cuts = bool(self._cuts)
         self._leave = priced[:, 1:].min(axis=1)
         self.reduced_cost = priced - self._leave[:, None]
         self._enter_end = enter[-1]

@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from tsppdl.base.settings import MAX_STACKS_REQUESTS, MAX_SWEEP_REQUESTS, MAX_SWEEP_STATES
+from tsppdl.base.arrays import Mask
+from tsppdl.base.settings import MAX_SOLVE_REQUESTS, MAX_SWEEP_REQUESTS, MAX_SWEEP_STATES
 from tsppdl.checking.log_fields import Rejected, whole
 from tsppdl.checking.sweeps.direction import Direction
 from tsppdl.checking.sweeps.estimate import Estimate
@@ -15,30 +16,46 @@ from tsppdl.checking.sweeps.relaxed import Allowance, RelaxedSweep
 from tsppdl.checking.sweeps.stacked import StackedSweep
 from tsppdl.problem.instance import Instance, require_size, require_solvable, usable_arcs
 
+TOUR_BELOW_TARGET = "its sweeps find a tour below its target, which so is no bound"
+
 _MAX_SCALE = 1100  # beyond the exponent of any float
 _MAX_TARGET = 2**60
 
 
 def swept_bound(instance: Instance, certificate: Mapping[str, Any]) -> Fraction | None:
     """Return the lower bound that the certificate proves, or None if it proves there is no tour."""
-    require_solvable(instance, "this kind of certificate", MAX_STACKS_REQUESTS)
-    scale = whole(certificate["scale"], -_MAX_SCALE, _MAX_SCALE, "its scale")
-    forward = Estimate(certificate["forward"], Direction(instance, scale, is_backward=False))
+    require_solvable(instance, "this kind of certificate", MAX_SOLVE_REQUESTS)
+    scale = scale_of(certificate)
+    arcs = usable_arcs(instance)
+    forward = Estimate(certificate["forward"], Direction(instance, scale, arcs, is_backward=False))
     value = forward.at_depot()
     if "target" in certificate:
         require_size(instance.n, MAX_SWEEP_REQUESTS)
-        value = whole(certificate["target"], -_MAX_TARGET, _MAX_TARGET, "its target")
-        states = whole(certificate["states"], 0, MAX_SWEEP_STATES, "its number of states")
-        backward = Estimate(certificate["backward"], Direction(instance, scale, is_backward=True))
-        # The sweep with stacks counts a state once for each chunk that makes it.
-        if _has_tour_below(instance, forward, backward, value, Allowance(4 * states + 100_000)):
-            raise Rejected("its sweeps find a tour below its target, which so is no bound")
+        value, allowance = target_of(certificate)
+        mirror_image = Direction(instance, scale, arcs, is_backward=True)
+        backward = Estimate(certificate["backward"], mirror_image)
+        if _has_tour_below(instance, forward, backward, value, allowance):
+            raise Rejected(TOUR_BELOW_TARGET)
+    return length_bound(instance, arcs, value / Fraction(2) ** scale)
 
-    bound = value / Fraction(2) ** scale
+
+def scale_of(certificate: Mapping[str, Any]) -> int:
+    return whole(certificate["scale"], -_MAX_SCALE, _MAX_SCALE, "its scale")
+
+
+def target_of(certificate: Mapping[str, Any]) -> tuple[int, Allowance]:
+    """Return the target, and how many states the sweeps may keep in testing it."""
+    target = whole(certificate["target"], -_MAX_TARGET, _MAX_TARGET, "its target")
+    states = whole(certificate["states"], 0, MAX_SWEEP_STATES, "its number of states")
+    return target, Allowance(4 * states + 100_000)  # a sweep may count a state in several chunks
+
+
+def length_bound(instance: Instance, arcs: Mask, bound: Fraction) -> Fraction | None:
+    """Round a bound up to a possible length. Return None if no tour on these arcs is so long."""
     if instance.cost_unit:  # every tour's length is a multiple of it
         bound = Fraction(instance.cost_unit * math.ceil(bound / instance.cost_unit))
-    dearest = np.where(usable_arcs(instance), instance.cost, -np.inf).max(axis=1)
-    longest_conceivable = sum(map(Fraction, dearest[dearest > -np.inf].tolist()))
+    highest = np.where(arcs, instance.cost, -np.inf).max(axis=1)
+    longest_conceivable = sum(map(Fraction, highest[highest > -np.inf].tolist()))
     return None if bound > longest_conceivable else bound
 
 

@@ -41,8 +41,11 @@ class Allowance:
         self._left = states
 
     def spend(self, states: int) -> None:
+        self.require(states)
         self._left -= states
-        if self._left < 0:
+
+    def require(self, states: int) -> None:
+        if states > self._left:
             raise Rejected("its sweeps keep far more states than it says, so checking is given up")
 
 
@@ -75,6 +78,13 @@ class RelaxedSweep:
         mirror = self._direction.mirror
         self._least_rise = ahead.reduced_cost + behind.reduced_cost[mirror][:, mirror].T
         self._everyone = (1 << self._direction.n) - 1
+        reached = self._direction.arcs | np.eye(len(mirror), dtype=bool)
+        for _ in range(len(mirror).bit_length()):  # each round doubles the length of the paths
+            reached = reached @ reached
+        # By vertex, the stops that no path leads to from it.
+        self._before = Words(
+            ~reached @ self._direction.pickup_bit, ~reached @ self._direction.delivery_bit
+        )
 
     def layers(self, guide: list[Layer], allowance: Allowance) -> list[Layer]:
         """Return the layers of 1 to 2n stops, and empty `guide`, the other direction's if any."""
@@ -139,7 +149,7 @@ class RelaxedSweep:
         direction = self._direction
         on_board = unvisited.deliveries & ~unvisited.pickups
         stop = Words(direction.pickup_bit[stops], direction.delivery_bit[stops])
-        before = Words(direction.pickups_before[stops], direction.deliveries_before[stops])
+        before = Words(self._before.pickups[stops], self._before.deliveries[stops])
         fits = direction.trips(on_board | stop.pickups) <= 1
         return stop.meets(Words(unvisited.pickups, on_board)) & ~before.meets(unvisited) & fits
 

@@ -95,16 +95,16 @@ class StackedSweep:
         # The stacks are alike, so any order will do. This one makes equal states look equal.
         states = states._replace(loadings=loadings).only(has_stack)
         loadings = states.loadings
-        order = np.argsort(_fingerprints(loadings[:, 1:]), axis=1)
+        order = np.argsort(fingerprints(loadings[:, 1:]), axis=1)
         loadings[:, 1:] = loadings[np.arange(len(order))[:, None], 1 + order]
         return states
 
 
-def _fingerprints(rows: Indices) -> Indices:
+def fingerprints(rows: Indices) -> Indices:
     """Return a hash of each row. Hashes serve only to sort, so a collision affects no proof."""
     factors = np.random.default_rng(0).integers(2**62, size=rows.shape[-1])
-    fingerprints: Indices = np.einsum("...i,i", rows, factors, dtype=np.int64)
-    return fingerprints
+    hashes: Indices = np.einsum("...i,i", rows, factors, dtype=np.int64)
+    return hashes
 
 
 def _distinct(parts: list[_States]) -> _States:
@@ -114,7 +114,7 @@ def _distinct(parts: list[_States]) -> _States:
     if not len(states.codes):
         return states
     cells = states.loadings.reshape(len(states.codes), -1)
-    order = np.argsort(_fingerprints(cells) + 128 * states.codes + states.lasts)
+    order = np.argsort(fingerprints(cells) + 128 * states.codes + states.lasts)
     is_new = np.arange(len(order)) == 0
     for field in (states.codes[:, None], states.lasts[:, None], cells):
         for first in range(1, len(order), _CHUNK):

@@ -14,19 +14,46 @@ from tsppdl.solver.dynamic_programming.lp.duals import Duals
 from tsppdl.solver.dynamic_programming.sweeps.layers import StateBudget
 from tsppdl.solver.dynamic_programming.sweeps.programme import Programme
 from tsppdl.solver.dynamic_programming.sweeps.stacked import Hold
+from tsppdl.solver.dynamic_programming.timed.day import Day
+from tsppdl.solver.dynamic_programming.timed.programme import TimedProgramme
+from tsppdl.solver.heuristics.annealing.search import tiny_instance
 from tsppdl.solver.heuristics.annealing.search import warm_up as warm_up_heuristic
 
 
 def needed_kernels(instance: Instance) -> list[Kernels]:
-    groups = [Kernels(warm_up_heuristic, seconds=6), Kernels(flow_kernel, seconds=2.5)]
-    if instance.n <= MAX_SWEEP_REQUESTS:
+    is_timed = instance.has_deadlines
+    groups = [Kernels(warm_up_heuristic, 6, (is_timed,)), Kernels(flow_kernel, seconds=2.5)]
+    if instance.rule.nests and instance.has_side_constraints:
+        from tsppdl.checking.tree.warm_up import warm_up as warm_up_checker
+        from tsppdl.solver.branch_and_price.warm_up import needed_kernels as kernels_for_nesting
+
+        has_capacity = instance.units.binds
+        groups += kernels_for_nesting(with_capacity=has_capacity, with_heuristics=True)
+        groups.append(Kernels(warm_up_checker, seconds=3))
+    if is_timed:
+        groups.append(Kernels(warm_up_timed_sweep, seconds=6))
+    elif instance.n <= MAX_SWEEP_REQUESTS:
         capacity = Hold.of(instance, 1).capacity if instance.rule.has_stacks else None
         groups.append(Kernels(warm_up_sweeps, seconds=6, arguments=(capacity,)))
     return groups
 
 
 def all_kernels() -> list[Kernels]:
-    return [Kernels(warm_up_heuristic, seconds=6), Kernels(warm_up_all_sweeps, seconds=15)]
+    return [
+        Kernels(warm_up_heuristic, 6, (False,)),
+        Kernels(warm_up_heuristic, 6, (True,)),
+        Kernels(warm_up_all_sweeps, seconds=15),
+        Kernels(warm_up_timed_sweep, seconds=6),
+    ]
+
+
+def warm_up_timed_sweep() -> None:
+    instance = tiny_instance(is_timed=True)
+    day = Day(instance, lambda: None)
+    scaled = ScaledCosts(instance, day.arcs, None, is_reduced=False)
+    duals = Duals.of_reduction(instance, scaled, day.arcs)
+    programme = TimedProgramme(day, duals, StopSignal(Clock()))
+    programme.best_tour_below(duals.bound + 1, StateBudget(SWEEP_MEGABYTES))
 
 
 def warm_up_all_sweeps() -> None:
@@ -38,7 +65,7 @@ def warm_up_sweeps(stack_capacity: int | None) -> None:
     """Compile the sweeps for the cell type that this capacity needs, or with no stacks if None."""
     instance = Instance("warm-up", np.ones((4, 4)), (1, 2, 3, 1), stacks="any")
     scaled = ScaledCosts(instance, usable_arcs(instance), None, is_reduced=False)
-    duals = Duals.of_reduction(instance, scaled)
+    duals = Duals.of_reduction(instance, scaled, scaled.arcs)
     programme = Programme(instance, scaled.arcs, duals, ThreadPool(1), StopSignal(Clock()))
     budget = StateBudget(SWEEP_MEGABYTES)
     target = scaled.least_value_for(scaled.cutoff(None))

@@ -26,12 +26,22 @@ class ArcLp:
     """This LP's first column is artificial: it satisfies all rows and costs more than any tour."""
 
     def __init__(
-        self, reduction: Duals, arcs: Mask, tour: Tour | None, cutoff: int, stop: StopSignal
+        self,
+        reduction: Duals,
+        arcs: Mask,
+        tour: Tour | None,
+        cutoff: int,
+        stop: StopSignal,
+        is_paired: bool = True,
     ) -> None:
-        """Build the LP on the reduced costs of `reduction`, which must have no cuts."""
+        """Build the LP on the reduced costs of `reduction`, which must have no cuts.
+
+        Unless it `is_paired`, its cuts do not rely on which pickup belongs to which delivery.
+        """
         self._arcs = arcs
         self._size = len(arcs)
-        self._separator = SweepSeparator(reduction.n, reduction.measures, stop.clock)
+        separator = SweepSeparator(reduction.n, reduction.measures, stop.clock)
+        self._violated_cuts = separator.violated_cuts if is_paired else separator.exit_cuts
         self._cutoff = cutoff
         self._reduction = reduction
         excess = max(1, self._cutoff - reduction.bound)
@@ -70,7 +80,7 @@ class ArcLp:
                 return
             self._drop_idle_cuts(row_duals[self._degree_rows :])
             known = set(self._cuts)
-            cuts = [cut for cut in self._separator.violated_cuts(x) if cut not in known]
+            cuts = [cut for cut in self._violated_cuts(x) if cut not in known]
             empty_rounds = 0 if cuts else empty_rounds + 1
             self._add_cuts(cuts)
 

@@ -1,4 +1,7 @@
-"""The LP has four families of cuts, which docs/stacks_certificate.md defines and proves."""
+"""The LP has four families of cuts, which docs/stacks_certificate.md defines and proves.
+
+Where twins hide which pickup belongs to which delivery, it has only plain `exit` cuts.
+"""
 
 from collections.abc import Iterable
 from typing import Literal, NamedTuple
@@ -10,7 +13,7 @@ from tsppdl.cuts.arcs import mirror_vertices
 from tsppdl.cuts.set_search import predecessor_arcs
 from tsppdl.solver.dynamic_programming.measures import Measures
 
-FamilyName = Literal["last", "first", "carry", "cycle"]
+FamilyName = Literal["last", "first", "carry", "cycle", "exit"]
 FAMILIES: tuple[FamilyName, ...] = ("last", "first", "carry", "cycle")
 
 
@@ -53,7 +56,7 @@ class SweepCut(NamedTuple):
         return len(self.sets) + 1 if self.family == "cycle" else 1
 
     def mirrored(self, n: int) -> "SweepCut":
-        """Return the cut for tours driven backwards. Only a `cycle` cut then counts other arcs."""
+        """Return the cut for tours driven backwards. A `cycle` or `exit` cut counts entries."""
         inside = self.masks(n)[::-1, mirror_vertices(n)]
         if self.family == "carry":
             inside[:, 1:-1] = ~inside[:, 1:-1]

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from tsppdl.base.arrays import Indices
+from tsppdl.base.arrays import Indices, Mask
 from tsppdl.base.settings import MAX_SWEEP_VALUE
 from tsppdl.cuts.arcs import mirror_vertices, mirrored
 from tsppdl.problem.instance import Instance
@@ -49,16 +49,20 @@ class Duals:
         )
 
     @classmethod
-    def of_reduction(cls, instance: Instance, scaled: ScaledCosts) -> "Duals":
-        """Return the duals of the matrix reduction, which need no cuts."""
-        cost = np.minimum(scaled.values, MAX_SWEEP_VALUE).astype(np.intp)
-        return cls(cost, Measures.of(instance), Reduction.of(cost, scaled.arcs).entering, {})
+    def of_reduction(cls, instance: Instance, scaled: ScaledCosts, arcs: Mask) -> "Duals":
+        """Return the duals of the matrix reduction over these arcs, which need no cuts."""
+        cost = np.where(arcs, np.minimum(scaled.values, MAX_SWEEP_VALUE), MAX_SWEEP_VALUE)
+        cost = cost.astype(np.intp)
+        return cls(cost, Measures.of(instance), Reduction.of(cost, arcs).entering, {})
 
     def mirrored(self) -> "Duals":
         """Return the duals for the tours driven backwards, with the same reduced costs."""
         enter = self.leave.copy()
         for cut, multiplier in self.multipliers.items():
-            if cut.family == "cycle":  # its exits become entries, which differ by the degrees
+            if cut.family in (
+                "cycle",
+                "exit",
+            ):  # its exits become entries, which differ by the degrees
                 enter += multiplier * cut.masks(self.n).any(axis=0)
         multipliers = {cut.mirrored(self.n): value for cut, value in self.multipliers.items()}
         enter = enter[mirror_vertices(self.n)]

@@ -34,6 +34,14 @@ class SweepSeparator:
             cuts += [cut.mirrored(n) for cut in self._best(search(backwards))]
         return list(dict.fromkeys(cuts))
 
+    def exit_cuts(self, x: Floats) -> list[SweepCut]:
+        """Return the most violated cuts which say that a set of stops must be left."""
+        end = 2 * self._n + 1
+        problems = flow_problems(FlowProblem(stop, stop, end, end) for stop in range(1, end))
+        cuts = self._flows.small_cuts(Network.support_of(x), problems, 1 - LEAST_VIOLATION)
+        found = [cut for cut in cuts if not cut.source_side[0]]  # the artificial column has no arcs
+        return self._best((1 - cut.value, SweepCut.of("exit", [cut.source_side])) for cut in found)
+
     def _best(self, found: _Violated) -> list[SweepCut]:
         violations = {cut: violation for violation, cut in found}
         return sorted(violations, key=lambda cut: -violations[cut])[: self._n]

@@ -50,11 +50,11 @@ class Estimator(NamedTuple):
             column += np.stack([pickups, deliveries, links], axis=1).ravel().tolist()
             while len(column) < _ROWS:  # an empty set, whose link changes nothing
                 column += [0, 0, column[_LINK]]
-            columns[cut.family].append(column)
+            columns["last" if cut.family == "exit" else cut.family].append(column)  # same need
         last, first, carry, cycle = (
             np.array(columns[family], np.intp).reshape(-1, _ROWS).T.copy() for family in FAMILIES
         )
-        weights = np.pad(duals.measures.weights, ((0, 0), (0, 64 - n))).reshape(-1, 8, 8)
+        weights = np.pad(duals.measures.weights, ((0, 0), (0, 64)))[:, :64].reshape(-1, 8, 8)
         bits = np.arange(256) >> np.arange(8)[:, None] & 1
         return cls(last, first, carry, cycle, weights @ bits, duals.measures.limits)
 

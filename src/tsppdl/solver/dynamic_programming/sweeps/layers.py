@@ -48,7 +48,8 @@ class StateBudget:
         stacked_states: How many states the sweep with stacks has kept.
     """
 
-    def __init__(self, megabytes: float) -> None:
+    def __init__(self, megabytes: float, most_states: int = MAX_SWEEP_STATES) -> None:
+        self._most_states = most_states
         self._bytes = megabytes * 2**20
         self.held_bytes = 0
         self.relaxed_states = 0
@@ -58,8 +59,9 @@ class StateBudget:
     def states(self) -> int:
         return self.relaxed_states + self.stacked_states
 
-    def require(self, further_bytes: int) -> None:
-        if self.held_bytes + further_bytes > self._bytes or self.states > MAX_SWEEP_STATES:
+    def require(self, further_bytes: int, further_states: int = 0) -> None:
+        has_too_many = self.states + further_states > self._most_states
+        if has_too_many or self.held_bytes + further_bytes > self._bytes:
             raise OverBudget
 
 

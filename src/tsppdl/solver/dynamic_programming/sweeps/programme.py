@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
+from typing import Any
 
 import numpy as np
 
@@ -29,11 +30,16 @@ class Programme:
         self._pool = pool
         self._stop = stop
         backward_duals = duals.mirrored()
+        self._proof = {"forward": duals.to_dict(), "backward": backward_duals.to_dict()}
         self._forward_bound = duals.bound
         self._backward_bound = backward_duals.bound
         must_precede = _must_precede(arcs)
         self._forward = Direction.of(duals, backward_duals, must_precede)
         self._backward = Direction.of(backward_duals, duals, mirrored(must_precede))
+
+    def proof(self) -> dict[str, Any]:
+        """Return the fields that a certificate needs beside its scale, target and states."""
+        return self._proof
 
     def best_tour_below(self, target: int, budget: StateBudget) -> tuple[Tour, Stacks] | None:
         """Return the tour of least value with its stacks, or None if none is below the target."""

@@ -12,6 +12,7 @@ from tsppdl.problem.tour import Tour, one_by_one
 from tsppdl.solver.heuristics.annealing.arrays import Problem, Scratch, StackedTour
 from tsppdl.solver.heuristics.annealing.moves import anneal
 from tsppdl.solver.heuristics.annealing.parameters import AnnealingParameters
+from tsppdl.solver.heuristics.annealing.time_warp import Timing
 from tsppdl.solver.heuristics.budget import Budget
 from tsppdl.solver.heuristics.costs import PenalisedCosts
 from tsppdl.solver.heuristics.random_numbers import Rng, next_word, seeded
@@ -19,6 +20,7 @@ from tsppdl.solver.heuristics.random_numbers import Rng, next_word, seeded
 _BATCH_WORK = 3_000_000  # iterations times requests times stacks, between two looks at the clock
 _BATCHES = 200  # the fewest, so that the temperature falls smoothly
 _FIRST_ITERATIONS = 50
+_PRICE_RANGE = 100.0
 
 
 @dataclass
@@ -28,7 +30,9 @@ class _Member:
     rng: Rng
     current: StackedTour
     best: StackedTour
+    warp: float = 0.0
     length: float = math.inf
+    best_warp: float = math.inf
     best_length: float = math.inf
 
 
@@ -43,9 +47,16 @@ class PopulationAnnealing:
         self._costs = PenalisedCosts(instance)
         self._problem = Problem.of(instance, self._costs)
         self._scratches = [Scratch.of(self._problem) for _ in range(pool.threads)]
+        self._timings: list[Timing | None] = [None] * pool.threads
+        self._price = 0.0
+        if instance.has_deadlines:
+            timing = Timing.of(instance, self._problem)
+            self._timings = [timing.with_own_scratch() for _ in range(pool.threads)]
+            self._price = self._first_price = timing.price
         self._rng = seeded(seed)
         self._members: list[_Member] = []
         self.best = StackedTour.on_one_stack(one_by_one(instance.n))
+        self._best_warp = math.inf
         self._best_length = math.inf
 
     @property
@@ -77,6 +88,7 @@ class PopulationAnnealing:
                 self._select()
             count = int(min(batch, left - budget.iterations_done))
             budget.iterations_done += self._anneal(count, self._temperature(share))
+            self._reprice()
             yield budget.iterations_done
 
     def _size(self, iterations: float, is_timed: bool) -> int:
@@ -107,8 +119,10 @@ class PopulationAnnealing:
             member = members[number]
             own_iterations = (iterations + number) // len(members)
             if own_iterations:
-                member.length, member.best_length = anneal(
+                timing = self._timings[thread]
+                member.warp, member.length, member.best_warp, member.best_length = anneal(
                     self._problem,
+                    timing and timing._replace(price=self._price),
                     self._scratches[thread],
                     self._parameters.moves,
                     member.current,
@@ -120,15 +134,28 @@ class PopulationAnnealing:
                 )
 
         self._pool.for_each(work_on, range(len(members)))
-        leader = min(members, key=lambda member: member.best_length)
-        if leader.best_length < self._best_length:
+        leader = min(members, key=lambda member: (member.best_warp, member.best_length))
+        if (leader.best_warp, leader.best_length) < (self._best_warp, self._best_length):
             self.best = leader.best.copy()
+            self._best_warp = leader.best_warp
             self._best_length = leader.best_length
         return iterations
 
+    def _reprice(self) -> None:
+        """Raise the price of time warp while too many tours are late, and otherwise lower it."""
+        if self._price:
+            late = sum(member.warp > 0 for member in self._members) / len(self._members)
+            step = self._parameters.price_step
+            price = (
+                self._price * step if late > self._parameters.late_members else self._price / step
+            )
+            lowest, highest = self._first_price / _PRICE_RANGE, self._first_price * _PRICE_RANGE**2
+            self._price = min(max(price, lowest), highest)
+
     def _select(self) -> None:
-        ranked = sorted(self._members, key=lambda member: member.length)
+        ranked = sorted(self._members, key=lambda member: member.length + self._price * member.warp)
         count = math.ceil(self._parameters.replaced_share * len(ranked))
         for short, long in zip(ranked[:count], ranked[::-1], strict=False):
             long.current = short.current.copy()
+            long.warp = short.warp
             long.length = short.length

@@ -46,6 +46,10 @@ class Problem(NamedTuple):
     def of(cls, instance: Instance, costs: PenalisedCosts) -> "Problem":
         n = instance.n
         distances = np.minimum(costs.cost, costs.cost_into)[:-1, 1:-1]
+        if instance.times is not None and instance.has_deadlines:
+            # Stops can follow each other only if the times allow it.
+            in_time = instance.times.usable_arcs()
+            distances = np.where((in_time & in_time.T)[:-1, 1:-1], distances, np.inf)
         nearest = 1 + np.argsort(distances, axis=1, kind="stable")[:, :_NEIGHBOURS]
         delivery_of = np.zeros(2 * n + 2, np.uint32)
         delivery_of[1 : n + 1] = np.arange(n + 1, 2 * n + 1)

@@ -19,20 +19,39 @@ def insert(
     problem: Problem, work: Scratch, size: int, request: int, blink_share: float, rng: Rng
 ) -> None:
     """Insert the request at its cheapest place in the trial tour, which has `size` vertices."""
-    delivery = problem.delivery_of[request]
-    order = work.trial.order
-    least_pickup, least_delivery = _fill_detours(problem, work, size, request)
-    for detours in (work.pickup_detour, work.delivery_detour):
-        blink = exponential(rng) / blink_share
-        while blink < size - 1:
-            detours[int(blink)] = np.inf
-            blink += exponential(rng) / blink_share
+    least_pickup, least_delivery = fill_detours(problem, work, size, request)
+    blink_at(work, size, blink_share, rng)
     first_stack = integer_below(rng, problem.stack_count)
     delivery_leg, stack, pickup_detour = _cheapest_delivery(
         problem, work, size, request, first_stack, least_pickup, least_delivery
     )
     pickup_leg = _pickup_leg(problem, work, delivery_leg, stack, pickup_detour)
+    place(problem, work, size, request, pickup_leg, delivery_leg, stack)
 
+
+@kernel
+def blink_at(work: Scratch, size: int, share: float, rng: Rng) -> None:
+    """Overlook this share of the places for a pickup, and of those for a delivery."""
+    for detours in (work.pickup_detour, work.delivery_detour):
+        blink = exponential(rng) / share
+        while blink < size - 1:
+            detours[int(blink)] = np.inf
+            blink += exponential(rng) / share
+
+
+@kernel
+def place(
+    problem: Problem,
+    work: Scratch,
+    size: int,
+    request: int,
+    pickup_leg: int,
+    delivery_leg: int,
+    stack: int,
+) -> None:
+    """Put the request's two stops on these legs of the trial tour, and its load on this stack."""
+    delivery = problem.delivery_of[request]
+    order = work.trial.order
     _shift(work, delivery_leg + 1, size, 2)
     _shift(work, pickup_leg + 1, delivery_leg + 1, 1)
     order[pickup_leg + 1] = request
@@ -44,7 +63,7 @@ def insert(
 
 
 @kernel
-def _fill_detours(problem: Problem, work: Scratch, size: int, request: int) -> tuple[float, float]:
+def fill_detours(problem: Problem, work: Scratch, size: int, request: int) -> tuple[float, float]:
     """Fill in each leg's detours, and return the least for the pickup and for the delivery."""
     delivery = problem.delivery_of[request]
     into_pickup = problem.cost_into[request]

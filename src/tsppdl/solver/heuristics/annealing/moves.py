@@ -4,12 +4,19 @@ from tsppdl.base.compiling.kernels import kernel
 from tsppdl.solver.heuristics.annealing.arrays import Problem, Scratch, StackedTour
 from tsppdl.solver.heuristics.annealing.insertion import insert
 from tsppdl.solver.heuristics.annealing.parameters import MoveParameters
+from tsppdl.solver.heuristics.annealing.time_warp import (
+    Timing,
+    insert_in_time,
+    late_stop,
+    time_warp,
+)
 from tsppdl.solver.heuristics.random_numbers import Rng, exponential, integer_below, uniform
 
 
 @kernel
 def anneal(
     problem: Problem,
+    timing: Timing | None,
     work: Scratch,
     moves: MoveParameters,
     current: StackedTour,
@@ -18,11 +25,19 @@ def anneal(
     temperature: float,
     is_new: bool,
     rng: Rng,
-) -> tuple[float, float]:
-    """Anneal `current`, rebuilding it first if `is_new`. Return its length and that of `best`."""
+) -> tuple[float, float, float, float]:
+    """Anneal `current`, rebuilding it first if `is_new`. Return its warp and length, and `best`'s.
+
+    With no `timing`, the code for times is not even compiled, and every warp is 0.
+    """
     n = len(problem.cost) // 2 - 1
     length = _length(problem, current)
     best_length = _length(problem, best)
+    warp = best_warp = trial_warp = price = 0.0
+    if timing is not None:
+        price = timing.price
+        warp = time_warp(timing, current.order)
+        best_warp = time_warp(timing, best.order)
     _note_places(work, current)
     for iteration in range(iterations):
         is_rebuilt = is_new and iteration == 0
@@ -30,17 +45,27 @@ def anneal(
         if is_rebuilt or uniform(rng) < moves.scattered_share:
             count = _remove_at_random(work, n, wanted, rng)
         else:
-            count = _remove_strings(problem, work, moves, current, wanted, rng)
-        _recreate(problem, work, moves, current, count, rng)
+            centre = 1 + integer_below(rng, 2 * n)
+            if timing is not None:  # noqa: SIM102  # Numba prunes only a plain test
+                if warp and uniform(rng) < moves.late_share:
+                    centre = late_stop(timing, current.order, uniform(rng) * warp)
+            count = _remove_strings(problem, work, moves, current, centre, wanted, rng)
+        _recreate(problem, timing, work, moves, current, count, rng)
         trial_length = _length(problem, work.trial)
-        if trial_length <= length + temperature * exponential(rng):  # the Metropolis rule
+        if timing is not None:
+            trial_warp = time_warp(timing, work.trial.order)
+        allowed = length + price * (warp - trial_warp) + temperature * exponential(rng)
+        is_accepted = trial_length <= allowed  # the Metropolis rule
+        if is_accepted:
             length = trial_length
+            warp = trial_warp
             _copy(work.trial, current)
             _note_places(work, current)
-            if length < best_length:
-                best_length = length
-                _copy(current, best)
-    return length, best_length
+        if trial_warp < best_warp or (trial_warp == best_warp and trial_length < best_length):
+            best_length = trial_length
+            best_warp = trial_warp
+            _copy(work.trial, best)
+    return warp, length, best_warp, best_length
 
 
 @kernel
@@ -57,12 +82,12 @@ def _remove_strings(
     work: Scratch,
     moves: MoveParameters,
     current: StackedTour,
+    centre: int,
     wanted: int,
     rng: Rng,
 ) -> int:
     """Mark strings near a centre, which may hop to a request's other end, and return the count."""
     n = len(problem.cost) // 2 - 1
-    centre = 1 + integer_below(rng, 2 * n)
     stop = centre
     rank = 0
     count = 0
@@ -97,6 +122,7 @@ def _remove(work: Scratch, n: int, stop: int, count: int) -> int:
 @kernel
 def _recreate(
     problem: Problem,
+    timing: Timing | None,
     work: Scratch,
     moves: MoveParameters,
     current: StackedTour,
@@ -119,7 +145,10 @@ def _recreate(
         work.removed[drawn] = work.removed[left - 1]
         work.is_removed[request] = False
         work.is_removed[n + request] = False
-        insert(problem, work, size, request, moves.blink_share, rng)
+        if timing is None:
+            insert(problem, work, size, request, moves.blink_share, rng)
+        else:
+            insert_in_time(problem, timing, work, size, request, moves.blink_share, rng)
         size += 2
 
 

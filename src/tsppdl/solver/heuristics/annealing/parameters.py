@@ -13,6 +13,7 @@ class MoveParameters(NamedTuple):
         scattered_share: The share of ruins that remove requests at random, and not strings.
         hop_share: The chance that the next string lies near the other end of a removed request.
         blink_share: The chance that an insertion overlooks a place.
+        late_share: The chance that strings begin at a late stop, if there is one.
     """
 
     most_removed: int = 20
@@ -20,6 +21,7 @@ class MoveParameters(NamedTuple):
     scattered_share: float = 0.15
     hop_share: float = 0.6
     blink_share: float = 0.02
+    late_share: float = 0.5
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,8 @@ class AnnealingParameters:
         most_members: The largest population.
         selections: How many times the longest tours are replaced by the shortest.
         replaced_share: The share of the population that is then replaced.
+        late_members: The share of the tours that the price of time warp allows to be late.
+        price_step: The factor by which that price changes after each batch.
     """
 
     moves: MoveParameters = MoveParameters()  # noqa: RUF009  # a tuple
@@ -44,3 +48,5 @@ class AnnealingParameters:
     most_members: int = 32
     selections: int = 20
     replaced_share: float = 0.25
+    late_members: float = 0.3
+    price_step: float = 1.15

@@ -1,0 +1,1 @@
+"""With deadlines, the dynamic programme keeps a cost and a time. See docs/times_certificate.md."""
