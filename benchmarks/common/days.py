@@ -11,11 +11,19 @@ SIDE = 30  # of the square of places, in minutes
 
 
 def generated_day(
-    n: int, seed: int, *, width: float = 120, share: float = 1.0, stacks: int | str = 1
+    n: int,
+    seed: int,
+    *,
+    width: float = 120,
+    share: float = 1.0,
+    stacks: int | str = 1,
+    is_deep: bool = False,
 ) -> Instance:
     """Return a day on which this share of the stops have windows of this many minutes.
 
     The windows lie at random around the times of a hidden greedy LIFO tour, which is so feasible.
+    That tour tosses a coin between the nearest pickup and the top load's delivery. If `is_deep`, it
+    takes the nearer, so that its stack grows deep and a window holds about twice as many stops.
     """
     rng = np.random.default_rng([n, seed])
     points = rng.uniform(0, SIDE, (2 * n + 1, 2))
@@ -29,6 +37,8 @@ def generated_day(
     time = 0
     while waiting or stack:
         options = [*sorted(waiting), *(n + top for top in stack[-1:])]
+        if stack and waiting and not is_deep:
+            options = options[-1:] if rng.random() < 0.5 else options[:-1]
         stop = min(options, key=minutes[here].__getitem__)
         if stop <= n:
             waiting.remove(stop)

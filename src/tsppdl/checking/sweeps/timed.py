@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from tsppdl.base.arrays import Indices, Mask
-from tsppdl.base.settings import MAX_SOLVE_REQUESTS
+from tsppdl.base.settings import MAX_SOLVE_REQUESTS, MAX_SWEEP_VALUE
 from tsppdl.checking.log_fields import Rejected, as_list, require_distinct, whole_numbers
 from tsppdl.checking.sweeps.direction import Direction
 from tsppdl.checking.sweeps.estimate import Estimate, Words
@@ -59,6 +59,23 @@ def _bound(instance: Instance, certificate: Mapping[str, Any]) -> Fraction | Non
     return length_bound(instance, timetable.arcs, value / Fraction(2) ** scale)
 
 
+def _detours(reduced_cost: Indices) -> Indices:
+    """Return the least reduced cost of a walk that delivers, in LIFO order, all it picks up."""
+    n = len(reduced_cost) // 2 - 1
+    detours: Indices = reduced_cost.clip(max=MAX_SWEEP_VALUE)
+    is_settled = False
+    while not is_settled:
+        is_settled = True
+        for pickup, delivery in zip(range(1, n + 1), range(n + 1, 2 * n + 1), strict=True):
+            through = (
+                np.add.outer(detours[:, pickup], detours[delivery]) + detours[pickup, delivery]
+            )
+            if (through < detours).any():
+                detours = np.minimum(detours, through)
+                is_settled = False
+    return detours
+
+
 class _Labels(NamedTuple):
     """`unvisited` has a bit for each vertex. `stacks` lists groups from the top down."""
 
@@ -83,7 +100,7 @@ class _TimedSweep:
         self._direction = estimate.direction
         self._target = target
         self._leave_by = timetable.closes - timetable.shortest
-        self._previous_twin = np.zeros(2 * n + 2, np.intp)
+        self._is_before = timetable.is_before.astype(np.float32)
         group = timetable.group
         self._groups = [
             np.flatnonzero(group[1 : n + 1] == each) for each in set(group[1:-1].tolist())
@@ -91,7 +108,6 @@ class _TimedSweep:
         sizes = np.bincount(group[1 : n + 1], minlength=n + 1)
         self._delivery_of = np.where(sizes == 1, n + np.arange(n + 1), 0)  # by group, if it has one
         for stops in timetable.twins:
-            self._previous_twin[stops[1:]] = stops[:-1]
             if stops[0] > n and len(stops) == sizes[group[stops[0]]]:
                 self._delivery_of[group[stops[0]]] = stops[0]
         self._changes = np.array(instance.units.changes) * instance.units.binds
@@ -102,6 +118,9 @@ class _TimedSweep:
         self._stack_count = instance.rule.stack_count
         if self._stack_count == n or (len(self._groups) == 1 and not of_stacks.binds):
             self._stack_count = 0
+        self._detours = None
+        if self._stack_count == 1 and not timetable.twins:
+            self._detours = _detours(estimate.reduced_cost)
 
     def reaches_the_end(self, allowance: Allowance) -> bool:
         """Return whether a tour that keeps every limit has a value below the target."""
@@ -146,9 +165,8 @@ class _TimedSweep:
         loads = on_board @ self._changes[1 : n + 1]
         for members in (each for each in self._groups if len(each) > 1):
             on_board[:, members] = on_board[:, members].sum(axis=1, keepdims=True)
-        allowed = (
-            unvisited & self._direction.arcs[labels.lasts] & ~unvisited[:, self._previous_twin]
-        )
+        allowed = unvisited & self._direction.arcs[labels.lasts]
+        allowed &= unvisited.astype(np.float32) @ self._is_before == 0
         allowed[:, n + 1 : -1] &= on_board > 0
         allowed[:, -1] = False
         parents, stops = np.nonzero(allowed)
@@ -196,7 +214,7 @@ class _TimedSweep:
         is_feasible = self._stack_loads[labels.stacks[:, stack]].sum(axis=1) <= self._stack_capacity
         for each in range(self._stack_count):
             is_feasible &= self._can_be_emptied(labels, each)
-        labels = labels.only(is_feasible)
+        labels = labels.only(is_feasible & self._is_promising(labels))
         order = np.argsort(fingerprints(labels.stacks), axis=1)  # the stacks are alike
         return labels._replace(stacks=labels.stacks[np.arange(len(order))[:, None], order])
 
@@ -237,7 +255,18 @@ class _TimedSweep:
             step = 1 + _CHUNK_CELLS // self._n
             for first in range(0, len(labels.lasts), step):
                 self._estimate_anew(labels.only(slice(first, first + step)))
-        return labels.only(labels.priorities < self._target)
+        return labels.only(self._is_promising(labels))
+
+    def _is_promising(self, labels: _Labels) -> Mask:
+        """Return whether the priority is below the target, with the detours of a single stack."""
+        bounds = labels.priorities.copy()
+        if self._detours is not None:
+            at = labels.lasts
+            for deliveries in self._delivery_of[labels.stacks[:, 0].T]:
+                bounds += np.where(deliveries > 0, self._detours[at, deliveries], 0)
+                at = np.where(deliveries > 0, deliveries, at)
+            bounds += self._detours[at, -1]
+        return bounds < self._target
 
     def _estimate_anew(self, labels: _Labels) -> None:
         unvisited = self._unpacked(labels)

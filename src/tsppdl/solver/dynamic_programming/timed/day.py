@@ -9,7 +9,10 @@ from tsppdl.base.arrays import Indices, Mask
 from tsppdl.cuts.arcs import mirror_vertices, mirrored
 from tsppdl.problem.conflicts import shortest_durations
 from tsppdl.problem.instance import Instance, usable_arcs
+from tsppdl.solver.dynamic_programming.timed.pair_orders import implied_windows
 from tsppdl.solver.dynamic_programming.timed.twins import find_twins
+
+WORD_BITS = 62
 
 
 class Rules(NamedTuple):
@@ -19,7 +22,7 @@ class Rules(NamedTuple):
         shortest: The least ticks from the start of one service to another stop.
         by_urgency: For each vertex, the others in the order in which it must leave for them.
         group: The number of the stop's group, which is that of one of its requests.
-        previous_twin: The twin to visit before this stop, or 0.
+        earlier_stops: The stops to visit before this one, as the first words of a key.
         group_delivery: By group, the delivery of any of its loads, or 0 if those differ.
         stack_count: The number of stacks, or 0 if they restrict nothing.
     """
@@ -31,7 +34,7 @@ class Rules(NamedTuple):
     shortest: Indices
     by_urgency: Indices
     group: Indices
-    previous_twin: Indices
+    earlier_stops: Indices
     group_delivery: Indices
     load_change: Indices
     capacity: int
@@ -56,56 +59,45 @@ class Day:
         self.shortest = shortest_durations(instance, check)
         self.twins = find_twins(instance)
         self._ticks = instance.times.ticks
-        self._earliest, self._latest = self._tightened_windows()
-        self.arcs = self._timely_arcs()
+        self._earliest, self._latest, precedes = implied_windows(instance, self.shortest)
+        skips_a_stop = precedes.astype(np.float32) @ precedes.astype(np.float32) > 0
+        is_in_time = self._earliest[:, None] + self._ticks.duration <= self._latest
+        self.arcs: Mask = usable_arcs(instance) & is_in_time & ~skips_a_stop & ~precedes.T
+        self._precedes = precedes
         for twins in self.twins:
             self._earliest[twins] = self._earliest[twins].min()
             self._latest[twins] = self._latest[twins].max()
             self.arcs[twins] = self.arcs[twins].any(axis=0)
             self.arcs[:, twins] = self.arcs[:, twins].any(axis=1, keepdims=True)
+            precedes[twins] = precedes[twins].all(axis=0)
+            precedes[:, twins] = precedes[:, twins].all(axis=1, keepdims=True)
         np.fill_diagonal(self.arcs, False)
         self.ordered_arcs = self.arcs.copy()
         for twins in self.twins:
             self.ordered_arcs[np.ix_(twins, twins)] &= np.eye(len(twins), k=1, dtype=bool)
             self.ordered_arcs[0, twins[1:]] = self.ordered_arcs[twins[:-1], -1] = False
+            precedes[twins[:-1], twins[1:]] = True
         sides = [len(each) ** 2 * (1 if each[0] <= instance.n else -1) for each in self.twins]
         self.is_backward = sum(sides) > 0
         self.rules = self._rules()
 
-    def _tightened_windows(self) -> tuple[Indices, Indices]:
-        n = self.instance.n
-        ticks = self._ticks
-        earliest = np.maximum(ticks.earliest, ticks.earliest[0] + self.shortest[0])
-        latest = np.minimum(ticks.latest, ticks.latest[-1] - self.shortest[:, -1])
-        ride = self.shortest.diagonal(n)[1 : n + 1]
-        earliest[n + 1 : -1] = np.maximum(earliest[n + 1 : -1], earliest[1 : n + 1] + ride)
-        latest[1 : n + 1] = np.minimum(latest[1 : n + 1], latest[n + 1 : -1] - ride)
-        return earliest, latest
-
-    def _timely_arcs(self) -> Mask:
-        """Return the usable arcs that arrive in time, and skip no stop that must come between."""
-        n = self.instance.n
-        precedes = (self._earliest[:, None] + self.shortest > self._latest).T
-        precedes[np.arange(1, n + 1), np.arange(n + 1, 2 * n + 1)] = True
-        precedes[0, 1:] = precedes[:-1, -1] = True
-        np.fill_diagonal(precedes, False)
-        skips = precedes.astype(np.float32) @ precedes.astype(np.float32) > 0
-        is_timely = self._earliest[:, None] + self._ticks.duration <= self._latest
-        arcs: Mask = usable_arcs(self.instance) & is_timely & ~skips
-        return arcs
-
     def _rules(self) -> Rules:
         instance = self.instance
         n = instance.n
-        matrices: list[Any] = [self.ordered_arcs, self._ticks.duration, self.shortest]
+        matrices: list[Any] = [
+            self.ordered_arcs,
+            self._ticks.duration,
+            self.shortest,
+            self._precedes,
+        ]
         earliest, latest, twins = self._earliest, self._latest, self.twins
         if self.is_backward:
             mirror = mirror_vertices(n)
             matrices = list(map(mirrored, matrices))
             earliest, latest = -latest[mirror], -earliest[mirror]
             twins = [mirror[each[::-1]].tolist() for each in twins]
-        arcs, duration, shortest = (matrix.copy(order="C") for matrix in matrices)
-        group, previous_twin, group_delivery = _groups(n, twins)
+        arcs, duration, shortest, precedes = (matrix.copy(order="C") for matrix in matrices)
+        group, group_delivery = _groups(n, twins)
         of_stacks = instance.rule.stack_load.units
         stack_count = instance.rule.stack_count
         is_one_group = (group[1:-1] == group[1]).all()
@@ -119,7 +111,7 @@ class Day:
             shortest,
             np.argsort(latest - shortest, axis=1, kind="stable"),
             group,
-            previous_twin,
+            stop_words(precedes.T),
             group_delivery,
             np.array(instance.units.changes) * instance.units.binds,
             instance.units.capacity,
@@ -129,17 +121,23 @@ class Day:
         )
 
 
-def _groups(n: int, twins: Sequence[Sequence[int]]) -> tuple[Indices, Indices, Indices]:
-    """Return the fields of `Rules` from `group` to `group_delivery`."""
+def _groups(n: int, twins: Sequence[Sequence[int]]) -> tuple[Indices, Indices]:
+    """Return the fields `group` and `group_delivery` of `Rules`."""
     group = np.array([0, *range(1, n + 1), *range(1, n + 1), 0])
-    previous_twin = np.zeros(2 * n + 2, np.intp)
     group_delivery = np.array([0, *range(n + 1, 2 * n + 1)])
     for stops in sorted(twins, key=len):  # so that the list of a whole group comes last
         requests = (np.array(stops) - 1) % n + 1
         group[requests] = group[n + requests] = requests.min()
-        previous_twin[stops[1:]] = stops[:-1]
         group_delivery[requests.min()] = 0
     for stops in twins:
         if stops[0] > n and len(stops) == np.count_nonzero(group == group[stops[0]]) // 2:
             group_delivery[group[stops[0]]] = stops[0]
-    return group, previous_twin, group_delivery
+    return group, group_delivery
+
+
+def stop_words(stops: Mask) -> Indices:
+    """Return each row of vertices as the words of its pickups, and then those of its deliveries."""
+    sides = stops[:, 1:-1].reshape(len(stops), 2, -1)
+    padded = np.pad(sides, ((0, 0), (0, 0), (0, -sides.shape[2] % WORD_BITS)))
+    words: Indices = padded.reshape(len(stops), -1, WORD_BITS) @ (1 << np.arange(WORD_BITS))
+    return words

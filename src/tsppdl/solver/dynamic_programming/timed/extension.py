@@ -1,15 +1,18 @@
 """These kernels extend each label by one stop, if a tour below the target can still follow."""
 
+from collections.abc import Callable
 from typing import NamedTuple
+
+import numpy as np
 
 from tsppdl.base.arrays import Indices, Mask
 from tsppdl.base.compiling.kernels import kernel
+from tsppdl.base.settings import MAX_SWEEP_VALUE
 from tsppdl.solver.dynamic_programming.lp.duals import Duals
 from tsppdl.solver.dynamic_programming.sweeps.estimates import Estimator, needs
-from tsppdl.solver.dynamic_programming.timed.day import Rules
+from tsppdl.solver.dynamic_programming.timed.day import WORD_BITS, Day, Rules
 from tsppdl.solver.dynamic_programming.timed.labels import (
     NONE,
-    WORD_BITS,
     Labels,
     Numbers,
     Piles,
@@ -20,16 +23,41 @@ from tsppdl.solver.dynamic_programming.timed.labels import (
 
 
 class Prices(NamedTuple):
-    """A move adds its `step` to a label's value, and at least its `rise` to its priority."""
+    """These are the costs as the duals split them. Each matrix is by tail and head.
+
+    Attributes:
+        step: What a move adds to a label's value.
+        rise: The least that it adds to its priority, which is the arc's reduced cost.
+        detours: With one stack, the least reduced cost of a path that leaves the stack as it was.
+            Otherwise they are all 0.
+    """
 
     step: Indices
     rise: Indices
+    detours: Indices
     cuts: Estimator
 
     @classmethod
-    def of(cls, duals: Duals) -> "Prices":
+    def of(cls, day: Day, duals: Duals, check: Callable[[], None]) -> "Prices":
+        rise = duals.reduced_cost.copy(order="C")
+        detours = np.zeros_like(rise)
+        if day.rules.stack_count == 1 and not day.twins:
+            detours = _nested_paths(np.minimum(rise, MAX_SWEEP_VALUE), check)
         step = duals.cost - duals.leave[:, None] - duals.enter
-        return cls(step.copy(order="C"), duals.reduced_cost.copy(order="C"), Estimator.of(duals))
+        return cls(step.copy(order="C"), rise, detours, Estimator.of(duals))
+
+
+def _nested_paths(paths: Indices, check: Callable[[], None]) -> Indices:
+    """Shorten the arcs in place, by passing any request's pickup and later its delivery."""
+    n = len(paths) // 2 - 1
+    before = None
+    while before is None or (paths < before).any():
+        before = paths.copy()
+        for pickup in range(1, n + 1):
+            check()
+            into_delivery = paths[:, pickup] + paths[pickup, n + pickup]
+            np.minimum(paths, into_delivery[:, None] + paths[n + pickup], out=paths)
+    return paths
 
 
 class Parent(NamedTuple):
@@ -66,9 +94,12 @@ def extend(
         for stop in range(1, 2 * n + 1):
             if not (parent.is_unvisited[stop] and rules.arcs[last, stop]):
                 continue
-            if prices.rise[last, stop] >= slack or parent.is_unvisited[rules.previous_twin[stop]]:
+            if prices.rise[last, stop] >= slack or rules.load_change[stop] > room:
                 continue
-            if rules.load_change[stop] > room:
+            too_early = 0
+            for word in range(2 * words):
+                too_early |= labels.keys[label, word] & rules.earlier_stops[stop, word]
+            if too_early:
                 continue
             if stop > n and not parent.loads_of_group[rules.group[stop]]:
                 continue
@@ -79,8 +110,12 @@ def extend(
                 key = children.keys[count]
                 for word in range(len(key)):
                     key[word] = labels.keys[label, word]
-                handled = _restack(rules, piles, key[2 * words + 1 :], stack, stop, time)
+                handled = _restack(rules, prices, piles, key[2 * words + 1 :], stack, stop, time)
                 if handled == NONE:
+                    continue
+                top = key[-1] if rules.stack_count else 0
+                ahead = prices.detours[stop, piles.first_due[top]] + piles.detour[top]
+                if prices.rise[last, stop] + ahead >= slack:
                     continue
                 request = stop - 1 if stop <= n else stop - n - 1
                 bit = 1 << request % WORD_BITS
@@ -91,7 +126,7 @@ def extend(
                 priority = value + needs(
                     prices.cuts, key[0], key[words], at_pickup, bit ^ at_pickup
                 )
-                if priority >= target:
+                if priority + ahead >= target:
                     continue
                 children.values[count] = value
                 children.priorities[count] = priority
@@ -133,7 +168,9 @@ def _misses_a_stop(rules: Rules, parent: Parent, stop: int, time: int) -> bool:
 
 
 @kernel
-def _restack(rules: Rules, piles: Piles, tops: Indices, stack: int, stop: int, time: int) -> int:
+def _restack(
+    rules: Rules, prices: Prices, piles: Piles, tops: Indices, stack: int, stop: int, time: int
+) -> int:
     """Load or unload on this stack, and return the pile with that load on top, or `NONE`."""
     if not rules.stack_count:
         return 0
@@ -141,7 +178,7 @@ def _restack(rules: Rules, piles: Piles, tops: Indices, stack: int, stop: int, t
     if stack and handled == tops[stack - 1]:
         return NONE  # an equal stack has been tried
     if stop < len(rules.latest) // 2:
-        handled = piled(rules, piles, handled, stop)
+        handled = piled(rules, prices.detours, piles, handled, stop)
         if handled == NONE:
             return NONE
         tops[stack] = handled

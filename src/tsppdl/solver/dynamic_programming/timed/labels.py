@@ -13,7 +13,6 @@ from tsppdl.base.arrays import Indices
 from tsppdl.base.compiling.kernels import kernel
 from tsppdl.solver.dynamic_programming.timed.day import Rules
 
-WORD_BITS = 62
 NONE = -1
 DOMINATED = 2**62  # in place of a priority
 
@@ -67,6 +66,7 @@ class Piles(NamedTuple):
         height: What all its loads count against the stack's capacity.
         first_due: The delivery of its highest load that has a known one, or the end depot.
         due_time: When that must begin, for the loads beneath it to be delivered in time.
+        detour: The least reduced cost of going on from there to deliver those loads.
         first_above: One of the piles with one more load, or 0. `next_beside` links the others.
         total: One number, which is how many piles there are.
     """
@@ -76,6 +76,7 @@ class Piles(NamedTuple):
     height: Indices
     first_due: Indices
     due_time: Indices
+    detour: Indices
     first_above: Indices
     next_beside: Indices
     total: Indices
@@ -96,7 +97,7 @@ class Piles(NamedTuple):
 
 
 @kernel
-def piled(rules: Rules, piles: Piles, pile: int, pickup: int) -> int:
+def piled(rules: Rules, detours: Indices, piles: Piles, pile: int, pickup: int) -> int:
     """Return the pile with this load on top, or `NONE` if that is too high or cannot be in time."""
     group = rules.group[pickup]
     above = piles.first_above[pile]
@@ -107,8 +108,10 @@ def piled(rules: Rules, piles: Piles, pile: int, pickup: int) -> int:
     height = piles.height[pile] + rules.stack_change[pickup]
     first_due = piles.first_due[pile]
     due_time = piles.due_time[pile]
+    detour = piles.detour[pile]
     delivery = rules.group_delivery[group]
     if delivery:
+        detour += detours[delivery, first_due]
         due_time = min(rules.latest[delivery], due_time - rules.shortest[delivery, first_due])
         first_due = delivery
     if height > rules.stack_capacity or due_time < rules.earliest[first_due]:
@@ -120,6 +123,7 @@ def piled(rules: Rules, piles: Piles, pile: int, pickup: int) -> int:
     piles.height[above] = height
     piles.first_due[above] = first_due
     piles.due_time[above] = due_time
+    piles.detour[above] = detour
     piles.next_beside[above] = piles.first_above[pile]
     piles.first_above[pile] = above
     return int(above)

@@ -6,18 +6,18 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from tsppdl.base.arrays import Indices
 from tsppdl.cuts.arcs import mirror_vertices
 from tsppdl.problem.stack_assignment import Stacks
 from tsppdl.problem.tour import Tour, separate_stacks
 from tsppdl.solver.core.stop_signal import StopSignal
 from tsppdl.solver.dynamic_programming.lp.duals import Duals
 from tsppdl.solver.dynamic_programming.sweeps.layers import StateBudget, bytes_of
-from tsppdl.solver.dynamic_programming.timed.day import Day
+from tsppdl.solver.dynamic_programming.timed.day import WORD_BITS, Day, stop_words
 from tsppdl.solver.dynamic_programming.timed.extension import Parent, Prices, extend
 from tsppdl.solver.dynamic_programming.timed.labels import (
     DOMINATED,
     NONE,
-    WORD_BITS,
     Labels,
     Numbers,
     Piles,
@@ -43,7 +43,7 @@ class TimedProgramme:
         self._rules = day.rules
         self._n = day.instance.n
         self._duals = duals.mirrored() if day.is_backward else duals
-        self._prices = Prices.of(self._duals)
+        self._prices = Prices.of(day, self._duals, stop.check)
         self._stop = stop
         self._words = -(-self._n // WORD_BITS)
         self._parent = Parent(np.arange(2 * self._n + 2) > 0, np.zeros(self._n + 1, np.int64))
@@ -69,7 +69,7 @@ class TimedProgramme:
             if not len(labels.times):
                 return None
             if beam_width and len(labels.times) > beam_width:
-                labels = labels.only(np.lexsort((labels.times, labels.priorities))[:beam_width])
+                labels = labels.only(np.lexsort((labels.times, self._bounds(labels)))[:beam_width])
             lasts = labels.keys[:, 2 * self._words].astype(np.int16)
             trails.append(_Trail(lasts, labels.parents, labels.handled))
             budget.held_bytes += bytes_of(trails[-1])
@@ -87,11 +87,17 @@ class TimedProgramme:
             label = trail.parents[label]
         return self._real_tour(moves[::-1])
 
+    def _bounds(self, labels: Labels) -> Indices:
+        """Return each label's priority, with the detours that its stack forces."""
+        tops = labels.keys[:, -1] * (self._rules.stack_count > 0)
+        to_top = self._prices.detours[labels.keys[:, 2 * self._words], self._piles.first_due[tops]]
+        bounds: Indices = labels.priorities + to_top + self._piles.detour[tops]
+        return bounds
+
     def _at_depot(self) -> Labels:
         labels = Labels.empty(1, 2 * self._words + 1 + self._rules.stack_count)
-        bits = [min(WORD_BITS, self._n - WORD_BITS * word) for word in range(self._words)]
         labels.keys[0] = 0
-        labels.keys[0, : 2 * self._words] = [(1 << count) - 1 for count in bits] * 2
+        labels.keys[0, : 2 * self._words] = stop_words(np.ones((1, 2 * self._n + 2), bool))
         labels.values[0] = self._duals.leave.sum() + self._duals.enter.sum()
         labels.priorities[0] = self._duals.bound
         labels.times[0] = self._rules.earliest[0]

@@ -16,8 +16,7 @@ from tsppdl.solver.dynamic_programming.lp.duals import Duals
 from tsppdl.solver.dynamic_programming.search import SweepSearch
 from tsppdl.solver.dynamic_programming.sweeps.layers import OverBudget, StateBudget
 from tsppdl.solver.dynamic_programming.timed.conflict import ConflictSearch
-from tsppdl.solver.dynamic_programming.timed.day import Day
-from tsppdl.solver.dynamic_programming.timed.labels import WORD_BITS
+from tsppdl.solver.dynamic_programming.timed.day import WORD_BITS, Day
 from tsppdl.solver.dynamic_programming.timed.programme import TimedProgramme
 
 _FIRST_BEAM = 300  # labels in a layer
