@@ -65,7 +65,7 @@ def test_loads_and_capacity_are_found_in_one_unit(read, text, options):
 
 REFUSED = [
     (table("Kisten", 600, 450), KG, "may be meant for 'Kisten'.*--column load=none"),
-    (table("cargo (lbs)", 600, 450), {"capacity": 1}, "may be meant for .cargo"),
+    (table("cargo (pallets)", 600, 450), {"capacity": 1}, "may be meant for .cargo"),
     (table("load;weight", "1;600", "2;450"), KG, "may be meant for 'weight'"),
     (table("load;capacity", "600;a lot", "450;"), {}, ":2: the capacity cannot be read"),
     (table("load;capacity", "600;-5", "450;"), {}, "cannot be negative"),

@@ -15,7 +15,6 @@ from tsppdl.base.errors import InputError
 from tsppdl.base.notices import announce, notice
 from tsppdl.base.text import FilePath
 from tsppdl.formats.csv_writer import Record
-from tsppdl.formats.sheets.values.places import place_key
 from tsppdl.formats.workbook_writer import to_xlsx
 from tsppdl.problem.distances import euclidean, great_circle_km
 from tsppdl.problem.instance import Instance, drivable_arcs
@@ -59,8 +58,8 @@ def _costs_are_distances(instance: Instance) -> bool:
 def _place_names(instance: Instance) -> list[str]:
     """Return a name for each vertex. Two vertices share one only if their costs are the same."""
     names = list(instance.names.places if instance.names else map(str, instance.nodes))
-    spellings = {place_key(name): name for name in names}
-    if all(names) and len(spellings) == len(set(names)) and _agree(instance, names):
+    spellings = {name.strip() for name in names}
+    if all(spellings) and len(spellings) == len(set(names)) and _agree(instance, names):
         return names
     return [f"{name} [{node}]".strip() for name, node in zip(names, instance.nodes, strict=True)]
 

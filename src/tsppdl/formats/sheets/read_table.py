@@ -9,7 +9,7 @@ from tsppdl.formats.cargo import Cargo
 from tsppdl.formats.fields import Line
 from tsppdl.formats.sheets.files.csv_file import NOT_UTF8, csv_grids
 from tsppdl.formats.sheets.files.workbook import Workbook
-from tsppdl.formats.sheets.grid import Grid, LayoutError
+from tsppdl.formats.sheets.grid import FIRST_ROWS, Grid, LayoutError
 from tsppdl.formats.sheets.matrices.arc_columns import find_arcs, is_cost_header, is_edge_weight
 from tsppdl.formats.sheets.matrices.arc_list import ArcList
 from tsppdl.formats.sheets.matrices.frames import find_frame
@@ -23,7 +23,7 @@ from tsppdl.formats.sheets.requests.header import Header, find_header
 from tsppdl.formats.sheets.requests.other_layouts import why_no_costs, why_no_header
 from tsppdl.formats.sheets.requests.request_table import RequestTable
 from tsppdl.formats.sheets.sheet_choice import SheetChoice
-from tsppdl.formats.sheets.values.headers import measure_of, quoted_list
+from tsppdl.formats.sheets.values.headers import header_key, measure_of, quoted_list
 from tsppdl.formats.sheets.values.places import place_keys
 from tsppdl.formats.sheets.values.units import LOAD_MEASURES
 from tsppdl.formats.tsplib.neighbours import refuse_neighbour_layout
@@ -108,6 +108,9 @@ def _request_grids(
         header = _any_header(grid, options)
         if header is None or not (header.has_site("pickup") and header.has_site("delivery")):
             return False
+        labels = {row.cells[0] for row in grid.first_rows_below(header.table.line)}
+        if labels.issuperset(header.table.headers[1:FIRST_ROWS]):
+            return False  # a square matrix, with places such as Start and End
         is_named = header.columns("name") or header.axes
         return bool(is_named) or not any(map(is_cost_header, header.table.headers))
 
@@ -137,12 +140,14 @@ def _matrix(
         if (arcs := find_arcs(grid, wanted, options)) is None:
             return find_frame(grid, wanted) is not None
         # Another day's orders have loads, or only headers that the requests have too.
-        headers = arcs.table.headers
+        table = arcs.table
         own = [
-            headers[k] for k in arcs.cost_columns() if arcs.table.keys[k] not in header.table.keys
+            table.headers[k] for k in arcs.cost_columns() if table.keys[k] not in header.table.keys
         ]
-        has_loads = not is_edge_weight(arcs.table) and LOAD_MEASURES & set(map(measure_of, headers))
-        return bool(arcs.remark or any(map(is_cost_header, own)) or (own and not has_loads))
+        loads = {header_key(text) for text in table.headers if measure_of(text) in LOAD_MEASURES}
+        if loads and not is_edge_weight(table):
+            return any(map(is_cost_header, own)) and loads.isdisjoint(header.table.keys)
+        return bool(own) or (bool(arcs.remark) and table.keys != header.table.keys)
 
     if isinstance(source, Workbook):
         grid = sheets.choose(

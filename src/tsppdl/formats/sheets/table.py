@@ -29,6 +29,10 @@ class SheetTable:
         self.first_rows = own[height:]
         self._last_of_header = own[height - 1].line.number if height else header.line.number - 1
         self.headers = list(header.cells)
+        if not grid.delimiter and any(
+            unit_named(r.cell(len(header.cells))) for r in self.first_rows
+        ):
+            self.headers.append("")  # a column of units needs no header
         self.used: set[int] = set()
         self._notes: dict[str, dict[int, Row]] = defaultdict(dict)
         self._unit_columns: dict[int, int] = {}
@@ -139,4 +143,5 @@ def _is_shifted(row: Row, width: int, delimiter: str) -> bool:
     """Return whether a row that is too long may have been split in the middle of a value."""
     has_split_number = re.search(r"(^|,)-?\d+,\d+(,|$)", ",".join(row.cells))
     first = row.cells[width]
-    return is_amount(first) or bool(first and delimiter == "," and has_split_number)
+    is_of_an_amount = is_amount(first) or unit_named(first)
+    return bool(is_of_an_amount or (first and delimiter == "," and has_split_number))

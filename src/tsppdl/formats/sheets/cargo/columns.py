@@ -28,11 +28,16 @@ _LOAD = (
     "(loads?|demand|weight|quantity|qty|amount|size|volume|pallets|mass|wt|vol"
     "|gewicht|menge|volumen|poids|quantité|peso|cantidad|вес)(size|weight|count)?"
 )
+MAY_BE_A_CAPACITY = re.compile(
+    "capacit|kapazit|payload|zuladung|limit|^max|max$|allowed|permitted|zulässig"
+)
 _LIMITED = "(load|weight|volume|pallets?)"
 _VEHICLE = "(vehicle|van|truck)"
 _PIECE = "(unit|piece|pcs?|item|box|carton|case|pallet|parcel|package|bag|crate|stück)"
+_WHOLE = "order|request|job|shipment|consignment|load|stop|delivery|line|row|trip|day|week"
 _PER_PIECE = re.compile(
-    rf"( ?/ ?| (per|pro|je) ){_PIECE}\b| (each|ea)\b|^(unit|piece|stück|einzel) ?(?=wei|wt|vol|gew)"
+    rf"(?:(?<=\S)/| (?:/|per|pro|je|par|por) )(?!{_WHOLE})([^\W\d]+)|,? (?:each|ea|unita\w+)\b"
+    r"|^(?:unit|piece|stück|einzel) ?(?=wei|wt|vol|gew)"
 )
 _PATTERNS = {
     "capacity": f"{_VEHICLE}?(max|maximum)?{_LIMITED}?(capacity|cap|kapazität|capacité|capacidad)"
@@ -61,12 +66,18 @@ class AmountColumn:
         self.header = table.headers[index]
         self.key = table.keys[index]
         spaced = re.sub("(?<=[a-z])(?=[A-Z])|_", " ", self.header).lower()
-        plain, self.per_piece = _PER_PIECE.subn("", spaced)
+        per = _PER_PIECE.search(spaced)
+        piece = per[1] or "" if per else ""
+        # In `Weight/kg` and `Weight/Volume`, what follows the stroke is no piece.
+        self.per_piece = bool(per and (re.match(_PIECE, piece) or not measure_of(f"x {piece}")))
+        plain = _PER_PIECE.sub("", spaced) if self.per_piece else spaced
+        owner = re.match(f"({_PIECE}) ?(weight|wt|volume)", spaced)
+        self.piece = owner[1] if owner else piece  # as in `kg per box` or `box weight`
         self.unit = unit_in_header(plain if self.per_piece else self.header)
         example = next(filter(is_amount, (cell.text for cell in self.cells(rows))), "")
         self.has_amounts = bool(example)
         self.measure = measure_of(plain if self.per_piece else self.header, example)
-        words = header_words(re.sub(r"\(.*\)|\[.*\]", "", plain))
+        words = header_words(re.sub(r"\(.*\)|\[.*\]", "", plain).replace("#", " no"))
         if len(words) > 1 and unit_in_header(" ".join(words)):
             del words[-2 if words[-2] == "in" else -1 :]
         self.stem = header_key("".join(words))  # the key without its unit
@@ -167,9 +178,36 @@ def find_cargo_columns(header: Header, rows: Sequence[Row]) -> dict[str, list[Am
             found[role].append(column)
     if not found["load"] and "load" not in header.stated:
         found["load"], found["unload"] = found["unload"], []
+    if "load" not in header.stated and all(column in found["count"] for column in found["load"]):
+        # Under any other header, a weight or a volume is the load if no other column is,
+        # or if it is per piece.
+        measured = [
+            c for c in found["other"] if _is_measured_load(c) and not header.meaning(c.index)
+        ]
+        found["load"] += [c for c in measured if not found["load"] or c.piece or c.per_piece]
+        found["other"] = [column for column in found["other"] if column not in found["load"]]
     for column in found["load"] + found["stack_load"]:
-        counts = [count for count in found["count"] if count.has_amounts and count is not column]
-        if column.per_piece or ("count" in header.stated and header.is_stated(column.index)):
-            named = [count for count in counts if count.stem[:3] in column.key]  # as kg per box
-            column.count = next(iter(named or counts), None) if len(named or counts) == 1 else None
+        column.count = _count_of(column, found, header)
+        column.per_piece |= column.count is not None
     return found
+
+
+def _is_measured_load(column: AmountColumn) -> bool:
+    is_limit = MAY_BE_A_CAPACITY.search(column.key)
+    return column.has_amounts and column.measure in ("weight", "volume") and not is_limit
+
+
+def _count_of(
+    column: AmountColumn, found: dict[str, list[AmountColumn]], header: Header
+) -> AmountColumn | None:
+    """Return the one column that counts the pieces, if this column's amounts are per piece."""
+    counts = [count for count in found["count"] if count.has_amounts and count is not column]
+    if "count" in header.stated:
+        is_multiplied = column.per_piece or column.piece or header.is_stated(column.index)
+    else:
+        is_multiplied = column.per_piece or column.piece
+        named = (
+            c for c in counts + found["other"] if c.has_amounts and c.measure != column.measure
+        )
+        counts = [c for c in named if column.piece and column.piece in c.stem] or counts
+    return counts[0] if is_multiplied and len(counts) == 1 else None

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from tsppdl.base.prose import listing
 from tsppdl.formats.fields import quoted
-from tsppdl.formats.sheets.cargo.columns import AmountColumn, Amounts, CargoTable
+from tsppdl.formats.sheets.cargo.columns import MAY_BE_A_CAPACITY, AmountColumn, Amounts, CargoTable
 from tsppdl.formats.sheets.cargo.notes import capacity_statements
 from tsppdl.formats.sheets.grid import Row
 from tsppdl.formats.sheets.values.amounts import is_amount
@@ -17,7 +17,6 @@ _NEVER_A_LOAD = re.compile(
     "price|cost|fee|revenue|value|priority|rank|seq|zip|post|plz|phone|floor|year|week|day"
     "|(id|no|nr|code|lat|lon)$|^(pickup|delivery|depot)?[xy]$|^$"
 )
-_MAY_BE_A_CAPACITY = re.compile("capacit|kapazit|payload|zuladung|limit|^max|max$")
 _LIMITS_NO_LOAD = re.compile("wait|speed|height|width|length|temp|price|cost")
 
 
@@ -37,11 +36,8 @@ def refuse_idle_limits(
     for limit in limits:
         if sum(loads.values) > limit:
             continue
-        in_kg = [1000 * value for value in loads.values if loads.unit == unit_named("t")]
-        is_bare = limit == cargo.given.capacity and not cargo.given.capacity_unit
-        if is_bare and in_kg and max(in_kg) <= limit < sum(in_kg):
-            cause = f"the loads are in tonnes, and never reach {limit:.15g}; give the capacity"
-            raise cargo.table.line.error(f"{cause} with its unit, as --capacity {limit:.15g}kg")
+        if load:
+            _refuse_other_scale(cargo, limit, load, loads)
         likely = [] if is_settled else _likely_loads(cargo, limit, has_loads)
         if likely:
             instead = f"the loads in {load} never reach it" if has_loads else "no loads are found"
@@ -52,6 +48,28 @@ def refuse_idle_limits(
                 advice += ", or count each request as 1 with --column load=none"
             cause = f"the capacity of {limit:.15g} may be meant for {listing(likely)}, as {instead}"
             raise cargo.table.line.error(f"{cause}; {advice}")
+
+
+def _refuse_other_scale(
+    cargo: CargoTable, limit: float, load: AmountColumn, loads: Amounts
+) -> None:
+    """Refuse loads that never reach the limit as they are written, but would in kilograms."""
+    multiple = re.search(r"(10+) ?kg", load.header.lower())
+    scale = int(multiple[1]) if multiple else 1000
+    if not scale * max(loads.values, default=0) <= limit < scale * sum(loads.values):
+        return
+    is_bare = limit == cargo.given.capacity and not cargo.given.capacity_unit
+    if loads.unit == unit_named("t") and is_bare:
+        cause = f"the loads are in tonnes, and never reach {limit:.15g}; give the capacity"
+        raise cargo.table.line.error(f"{cause} with its unit, as --capacity {limit:.15g}kg")
+    has_fractions = any(value % 1 for value in loads.values)
+    is_in_doubt = has_fractions or cargo.given.capacity_unit
+    may_be_tonnes = not loads.unit and load.measure in ("weight", None) and is_in_doubt
+    if multiple or may_be_tonnes or load.measure == "weight in tons":
+        raise cargo.table.line.error(
+            f"the loads in {load} never reach {limit:.15g}, but would if each were {scale} kg; "
+            "write them in kg or t, and put that unit in their header"
+        )
 
 
 def _likely_loads(cargo: CargoTable, limit: float, has_loads: bool) -> list[AmountColumn]:
@@ -81,7 +99,7 @@ def refuse_unread_capacity(
     table = cargo.table
     is_missing = vehicle.capacity is None and "capacity" not in cargo.header.stated
     for column in cargo.columns["other"] if is_missing else ():
-        is_limit = _MAY_BE_A_CAPACITY.search(column.key) and not _LIMITS_NO_LOAD.search(column.key)
+        is_limit = MAY_BE_A_CAPACITY.search(column.key) and not _LIMITS_NO_LOAD.search(column.key)
         texts = [cell.text for cell in column.cells(cargo.rows)]
         is_filled = any(map(is_amount, texts)) or "#N/A" in texts  # as after a failed look-up
         is_wanted = any(loads.values) or "capacit" in column.key
@@ -92,7 +110,7 @@ def refuse_unread_capacity(
             )
     notes = [*cargo.unused_cells(), Row(table.line, []), Row(table.line, table.headers)]
     unused = {c.measure for c in cargo.columns["load"] if c.index not in table.used}
-    for note, units in capacity_statements(notes + list(other_notes) * is_missing):
+    for note, units in capacity_statements(notes + list(other_notes) * is_missing, is_missing):
         is_kept = cargo.given.capacity is not None or (
             vehicle.capacity is not None
             and f"{vehicle.capacity:.15g}" in re.sub("[ ,.']", "", note.text)

@@ -11,11 +11,17 @@ from tsppdl.formats.sheets.values.units import LOAD_MEASURES, Unit, unit_named
 
 _CAPACITY = re.compile(r"capacit|kapazität|payload|nutzlast|zuladung|max\w*\W*(load|weight)")
 _LIMIT = re.compile(r"\b(max\w*|limit\w*|at most|up to|(more than|exceed))\b(?!.*\b(per|each)\b)")
+_VEHICLE = re.compile(r"\b(van|vehicle|truck|lorry|trailer|fahrzeug|lkw)\b")
 _UNIT = re.compile(r"(?:^|\bin |[(\[]|: )([^\W\d]{2,}3?|t|m3|m³)(?:[)\].,;]|$)")
 
 
-def capacity_statements(notes: Sequence[Row]) -> Iterator[tuple[Line, list[Unit]]]:
-    """Yield each note that seems to state a capacity, with the units of loads that it names."""
+def capacity_statements(
+    notes: Sequence[Row], is_missing: bool
+) -> Iterator[tuple[Line, list[Unit]]]:
+    """Yield each note that seems to state a capacity, with the units of loads that it names.
+
+    If the capacity `is_missing`, a load beside a word for a vehicle is enough.
+    """
     for row, below in zip_longest(notes, notes[1:]):
         for column, cell in enumerate(row.cells):
             beside = [*filter(None, row.cells[column + 1 :]), ""][0]
@@ -23,8 +29,10 @@ def capacity_statements(notes: Sequence[Row]) -> Iterator[tuple[Line, list[Unit]
             text = " ".join([cell, *amounts]).lower()
             words = map(unit_named, re.findall(r"\d\s*([^\W\d]+3?)", text))
             units = [unit for unit in words if unit and unit.measure in LOAD_MEASURES]
-            found = _CAPACITY.search(text) or (units and _LIMIT.search(text))
-            if found and re.search(r"\d", text[found.end() :]):
+            is_limit = _CAPACITY.search(text) or _LIMIT.search(text)
+            is_of_vehicle = is_missing and _VEHICLE.search(text)
+            has_figure = re.search(rf"({_CAPACITY.pattern}).*\d", text, re.DOTALL)
+            if has_figure or (units and (is_limit or is_of_vehicle)):
                 yield row.line._replace(text=text), units
 
 

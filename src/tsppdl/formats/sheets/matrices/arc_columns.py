@@ -1,6 +1,7 @@
 """This module finds the columns of a list of arcs, by their headers and the places in them."""
 
 import re
+from collections import Counter
 from itertools import product
 from typing import NamedTuple
 
@@ -9,18 +10,25 @@ from tsppdl.formats.sheets.matrices.cost_cells import is_cost
 from tsppdl.formats.sheets.options import TableOptions
 from tsppdl.formats.sheets.table import SheetTable
 from tsppdl.formats.sheets.values.amounts import is_amount
-from tsppdl.formats.sheets.values.headers import columns_headed, header_key, measure_of, quoted_list
+from tsppdl.formats.sheets.values.headers import (
+    FROM,
+    TO,
+    columns_headed,
+    header_key,
+    measure_of,
+    quoted_list,
+)
 from tsppdl.formats.sheets.values.places import place_key, place_keys
-from tsppdl.formats.sheets.values.units import LOAD_MEASURES, header_words
+from tsppdl.formats.sheets.values.units import LOAD_MEASURES, header_words, unit_in_header
 
 _OF_A_PLACE = "(place|location|site|name|address|point|node|stop|city|zip|code|index|idx|v)?(id)?"
 _ENDS = {
-    "origin": ("from|origin|orig|source|src|start|input|von", "i|o|tail"),
-    "destination": ("to|destination|dest|dst|target|end|nach", "j|d|head"),
+    "origin": (f"{FROM}|input|departure", "i|o|tail"),
+    "destination": (f"{TO}|arrival", "j|d|head"),
 }
 _NO_COST = "|(row|path|f|object|leg|arc|edge)?(id|no|nr|index|seq)|unnamed0|.*(lat|lon|rank|status)"
 _COST = "cost|dist|time|duration|length|travel|dauer|entfernung"
-_WAY_BACK = "reversed?|backwards?|back|return|inverse|opposite|rück|^rev|rev$"
+WAY_BACK = "reversed?|backwards?|back|return|inverse|opposite|rück|^rev|rev$"
 
 
 class ArcColumns(NamedTuple):
@@ -52,7 +60,7 @@ class ArcColumns(NamedTuple):
             for role in options.columns.keys() & {"cost", "reverse_cost"}
         }
         every = self.cost_columns() if any(table.headers) else [2]
-        backwards = [k for k in every if re.search(_WAY_BACK, table.keys[k])]
+        backwards = [k for k in every if re.search(WAY_BACK, table.keys[k])]
         backwards = stated.get("reverse_cost", backwards)
         found = stated.get("cost") or [k for k in every if k not in backwards] or every
         if len(found) != 1:
@@ -62,8 +70,15 @@ class ArcColumns(NamedTuple):
         (cost,) = found
         if "reverse_cost" not in stated:  # the way back must be in the same terms
             terms = ("", "cost", table.keys[cost])
-            backwards = [k for k in backwards if re.sub(_WAY_BACK, "", table.keys[k]) in terms]
-        return cost, next((column for column in backwards if column != cost), None)
+            backwards = [k for k in backwards if re.sub(WAY_BACK, "", table.keys[k]) in terms]
+        way_back = next((column for column in backwards if column != cost), None)
+        units = (unit_in_header(table.headers[k]) for k in (cost, way_back or cost))
+        if len(set(units) - {None}) > 1:
+            cause = (
+                "the way back is in another unit; convert it, or give --column reverse_cost=none"
+            )
+            raise LayoutError(cause, table.line)
+        return cost, way_back
 
 
 def is_cost_header(header: str) -> bool:
@@ -80,7 +95,7 @@ def find_arcs(grid: Grid, wanted: set[str], options: TableOptions) -> ArcColumns
         # A square matrix may have places called Start and End, and then it has a row for each.
         among = wanted & place_keys(header.cells)
         is_square = len({row.cells[0] for row in body}.intersection(header.cells[1:])) > 1 and among
-        is_arc = len(among) > 1 and any(map(is_amount, header.cells))
+        is_arc = any(map(is_amount, header.cells)) and (among or len(header.cells) == 3)
         pairs = [pair for pair in product(origins, destinations) if len(set(pair)) == 2]
         if pairs and not is_square and not is_arc:
             # Of an id and a name for each end, the requests use one.
@@ -93,7 +108,7 @@ def find_arcs(grid: Grid, wanted: set[str], options: TableOptions) -> ArcColumns
             table = SheetTable(grid, header)
             table.used |= {origin, destination, *(origins + destinations) * (len(pairs) > 3)}
             return ArcColumns(table, origin, destination)
-    return _by_shape(grid)
+    return _by_shape(grid) or _by_places(grid, wanted)
 
 
 def _end_columns(header: Row, role: str, options: TableOptions) -> list[int]:
@@ -120,12 +135,37 @@ def _by_shape(grid: Grid) -> ArcColumns | None:
         return None
     if len(body) < 5 and not set(origins) & set(destinations):
         return None
-    table = SheetTable(grid, first)
-    if is_cost(first.cells[2]):
-        table = SheetTable(grid, Row(first.line, [""] * 3), height=0)
-    table.used |= {0, 1}
-    remark = "it is read as a list of arcs, with the origin, destination and cost in that order"
-    return ArcColumns(table, 0, 1, f"{remark}; --column origin=HEADER and its like name others")
+    return _in_order(grid, first, 0, 1, has_header=not is_cost(first.cells[2]))
+
+
+def _by_places(grid: Grid, wanted: set[str]) -> ArcColumns | None:
+    """Recognise a list of arcs by two columns that both hold the wanted names, among numbers."""
+    names = {key for key in wanted if not is_amount(key)}
+    rows = [row for row in grid.first_rows if len(row.cells) <= 100]
+    arcs = [row for row in rows if any(map(is_amount, row.cells))]
+    counts = Counter(
+        k for row in arcs for k, cell in enumerate(row.cells) if place_key(cell) in names
+    )
+    ends = sorted(column for column, count in counts.items() if count > 1)
+    if len(ends) != 2:
+        return None
+    header, *body = (row for row in rows if all(map(row.cell, ends)))
+    origins, destinations = ([row.cell(column) for row in body] for column in ends)
+    if header in arcs or origins == destinations or len(set(origins)) == len(body):
+        return None
+    return _in_order(grid, header, *ends, has_header=True)
+
+
+def _in_order(
+    grid: Grid, first: Row, origin: int, destination: int, *, has_header: bool
+) -> ArcColumns:
+    header = first if has_header else Row(first.line, [""] * 3)
+    table = SheetTable(grid, header, height=int(has_header))
+    table.used |= {origin, destination}
+    remark = "it is read as a list of arcs, with the origin and the destination in that order"
+    return ArcColumns(
+        table, origin, destination, f"{remark}; --column origin=HEADER and its like name others"
+    )
 
 
 def is_edge_weight(table: SheetTable) -> bool:

@@ -9,18 +9,19 @@ import numpy as np
 from tsppdl.base.prose import counted
 from tsppdl.formats.fields import Line, quoted
 from tsppdl.formats.sheets.grid import LayoutError, Row, require_readable
-from tsppdl.formats.sheets.matrices.arc_columns import ArcColumns
+from tsppdl.formats.sheets.matrices.arc_columns import WAY_BACK, ArcColumns, is_cost_header
 from tsppdl.formats.sheets.matrices.cost_cells import CostCells
 from tsppdl.formats.sheets.matrices.matrix import Costs, Matrix
 from tsppdl.formats.sheets.options import TableOptions
-from tsppdl.formats.sheets.values.amounts import is_amount
+from tsppdl.formats.sheets.values.amounts import is_amount, rough_value
+from tsppdl.formats.sheets.values.headers import measure_of
 from tsppdl.formats.sheets.values.numerals import NumberStyle
 from tsppdl.formats.sheets.values.places import leading_zeros, place_key
 from tsppdl.formats.sheets.values.units import unit_in_header
 from tsppdl.problem.instance import Reading
 
 _MAX_PLACES = 100_000
-_DIRECTION = re.compile("oneway|twoway|bothways|direct(ion|ed)|^dir$|einbahn|richtung|^ba$|btoa")
+_DIRECTION = "oneway|twoway|bothways|direct(ion|ed)|^dir$|einbahn|richtung|^ba$|btoa"
 
 
 class ArcList(Matrix):
@@ -67,6 +68,7 @@ class ArcList(Matrix):
             lines[tail, head] = cell.number
         unit, notices = cells.finish()
         self.notices += table.notices() + notices
+        self.notes = table.notes
         unused = table.unused_columns(table.first_rows)
         if unused:
             self._tell(table.unused_text(unused))
@@ -107,15 +109,28 @@ class ArcList(Matrix):
     def _refuse_unread_direction(self, unused: Sequence[int]) -> None:
         """Refuse to fill in the way back while an unused column may say what it is."""
         headers = self._table.headers
-        unit = unit_in_header(headers[self._cost])
         for column in () if "reverse_cost" in self._options.columns else unused:
-            is_alike = unit is not None and unit_in_header(headers[column]) == unit
-            if _DIRECTION.search(self._table.keys[column]) or is_alike:
+            if self._may_be_way_back(column):
                 raise LayoutError(
                     f"some arcs are listed one way only, and {quoted(headers[column])} may tell of "
                     "the way back; list both ways, or give --column reverse_cost=HEADER or =none",
                     self.where,
                 )
+
+    def _may_be_way_back(self, column: int) -> bool:
+        """Return whether a column's header, unit or figures suggest that it is for the way back."""
+        table = self._table
+        if re.search(f"{_DIRECTION}|{WAY_BACK}", table.keys[column]):
+            return True
+        header = table.headers[column]
+        if measure_of(header) or is_cost_header(header):
+            unit = unit_in_header(header)
+            return unit is not None and unit == unit_in_header(table.headers[self._cost])
+        pairs = [
+            (rough_value(r.at(self._cost)), rough_value(r.at(column))) for r in table.first_rows
+        ]
+        alike = [cost and other and 2 / 3 < other / cost < 3 / 2 for cost, other in pairs]
+        return column in self._arcs.cost_columns() and 2 * sum(map(bool, alike)) > len(alike)
 
     def _arc(self, places: Sequence[int], tail: int, head: int) -> str:
         labels = self.places.labels

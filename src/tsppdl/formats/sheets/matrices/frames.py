@@ -1,12 +1,12 @@
 """This module finds the labels of a square matrix, by where the places of the requests stand."""
 
-import re
 from collections.abc import Iterable, Sequence
+from itertools import product
 from typing import NamedTuple
 
-from tsppdl.formats.sheets.grid import Grid, Row, Unreadable, is_empty
+from tsppdl.formats.sheets.grid import FIRST_ROWS, Grid, Row, Unreadable, is_empty
 from tsppdl.formats.sheets.matrices.cost_cells import is_blank, is_cost
-from tsppdl.formats.sheets.values.amounts import is_amount
+from tsppdl.formats.sheets.values.amounts import is_amount, is_nonzero
 from tsppdl.formats.sheets.values.places import place_key, place_keys
 
 
@@ -40,32 +40,37 @@ def find_frame(grid: Grid, wanted: set[str]) -> Frame | None:
 
 def _without_labels(grid: Grid, wanted: set[str]) -> Frame | None:
     first, *body = grid.first_rows
-    labels = [place_key(cell) for cell in first.cells[1:] if cell]
-    if body and len(body[0].cells) == len(first.cells) + 1 and body[0].cells[0] in first.cells:
-        return None  # it has labels, and no corner
-    if len(set(labels)) == len(labels) and all(place_key(row.cell(0)) in labels for row in body):
-        counts_up = any(labels == [str(k + start) for k in range(len(labels))] for start in (0, 1))
-        if wanted <= set(labels) or (counts_up and not first.cells[0]):
-            return None  # its labels are numbers
-    if not _has_diagonal(grid.first_rows, 0) or not (size := _size(grid.rows(), 0)):
+    if not body or _lacks_corner(first.cells, body[0]) or not _has_diagonal(grid.first_rows, 0):
         return None
-    return Frame(Row(first.line, list(map(str, range(size)))), None, has_header=False)
+    # Labels that are numbers look like costs, but they repeat down the first column.
+    labels = [place_key(cell) for cell in first.cells[1:] if cell]
+    repeats = len(set(labels)) == len(labels) and all(place_key(r.cell(0)) in labels for r in body)
+    counts_up = any(labels == [str(k + start) for k in range(len(labels))] for start in (0, 1))
+    if repeats and (wanted <= set(labels) or (counts_up and not first.cells[0])):
+        return None
+    labels = list(map(str, range(_size(grid.rows(), 0))))
+    return Frame(Row(first.line, labels), None, has_header=False) if labels else None
 
 
 def _with_row_labels(grid: Grid, wanted: set[str], starts: Iterable[Row]) -> Frame | None:
     """Find labels for the rows only. A blank diagonal shows the columns to be in the same order."""
-    for start in starts:
-        for names in range(min(4, len(start.cells))):
-            if not start.cell(names) or not _is_no_cost(start.cell(names + 1)):
-                continue
-            below = (row for row in grid.rows() if row.line.number > start.line.number)
-            rows = [start, *(row for row in below if any(map(is_amount, row.cells[names + 1 :])))]
-            labels = [row.cell(names) for row in rows]
-            is_square = _has_diagonal(rows[:30], names + 1) and _size(rows, names + 1)
-            if is_square and wanted & place_keys(labels):
-                remark = "its columns have no labels, so they are taken in the order of the rows"
-                header = Row(start.line, [""] * (names + 1) + labels)
-                return Frame(header, names, "", remark, has_header=False)
+    for start, skipped in product(starts, range(1, 5)):
+        names = skipped - 1
+        diagonal = start.cell(skipped)
+        if not start.cell(names) or not is_cost(diagonal) or is_nonzero(diagonal):
+            continue
+        below = [row for row in grid.rows() if row.line.number > start.line.number]
+        rows = [
+            start,
+            *below[:1],
+            *(r for r in below[1:] if any(map(is_amount, r.cells[skipped:]))),
+        ]
+        labels = [row.cell(names) for row in rows]
+        is_square = _has_diagonal(rows[:FIRST_ROWS], skipped) and _size(rows, skipped)
+        if is_square and wanted & place_keys(labels):
+            remark = "its columns have no labels, so they are taken in the order of the rows"
+            header = Row(start.line, [""] * skipped + labels)
+            return Frame(header, names, remark=remark, has_header=False)
     return None
 
 
@@ -78,41 +83,47 @@ def _with_header(grid: Grid, wanted: set[str]) -> Frame | None:
     body = [row for row in grid.first_rows_below(header.line) if not all(map(is_empty, row.cells))]
     labels = _unprefixed(header, wanted)
     remark = "" if labels == header.cells else "labels such as X1 are read as 1, as R puts the X"
-    found = len(wanted & place_keys(labels))
+    known = place_keys(labels)
+    found = len(wanted & known)
     if not body or found < min(2, len(wanted)):
         return None
-    first = body[0].cells
-    is_longer = len(first) == len(labels) + 1 and first[-1]
-    if is_longer and labels[0] and (first[0] in labels or is_cost(first[-1])):
-        labels.insert(0, "")  # R leaves out the corner
-    known = place_keys(labels)
-    columns = range(max(len(row.cells) for row in body))
-    matches = [len(known & place_keys(row.cell(k) for row in body)) for k in columns]
-    names = matches.index(max(matches))
-    is_labelled = matches[names] >= max(1, min(len(body), len(known) - 1))
-    for skipped in () if is_labelled else (0, 1):  # a first column may number the rows
+    if _lacks_corner(labels, body[0]):
+        labels.insert(0, "")
+    matches = [len(known & place_keys(row.cell(k) for row in body)) for k in _edges(body)]
+    matched = max(matches)
+    names = _edges(body)[matches.index(matched)]
+    expected = max(1, min(len(body), len(known) - 1))
+    for skipped in (0, 1) if matched < expected else (0,):  # a first column may number the rows
         rows = (row for row in grid.rows() if row.line.number > header.line.number)
-        is_diagonal = _is_no_cost(body[0].cell(skipped)) and _has_diagonal(body, skipped)
-        if is_diagonal and _size(rows, skipped) == len(labels) - skipped:
+        if _has_diagonal(body, skipped) and _size(rows, skipped) == len(labels) - skipped:
             remark = "its rows have no labels, so they are taken in the order of the columns"
             return Frame(header._replace(cells=[""] * skipped + labels[skipped:]), None, "", remark)
-    has_costs = any(
-        sum(is_amount(cell) or isinstance(cell, Unreadable) for cell in row.cells)
-        >= min(2, found - 1)
-        for row in body
-    )
-    is_matched = 2 * matches[names] >= min(len(body), len(known) - 1) and matches[names] > 0
-    if not has_costs or not (is_matched or (found == len(wanted) and found > 3)):
-        return None
     labels += [""] * (names + 1 - len(labels))
-    corner, labels[names] = labels[names], ""
-    if any(map(is_amount, labels)) and len(known) > 2 * matches[names] and found < 3:
-        return None  # a row of a list, whose two places are among its other values
-    return Frame(header._replace(cells=labels), names, corner, remark)
+    corner = labels[names]
+    labels[names] = ""
+    has_costs = any(sum(map(_may_be_a_figure, row.cells)) >= min(2, found - 1) for row in body)
+    has_rows = 2 * matched >= expected or found == len(wanted) > 3
+    # A row of a list has its two places among other values.
+    is_of_a_list = found < 3 and len(known) > 2 * matched and any(map(is_amount, labels))
+    if has_costs and has_rows and not is_of_a_list:
+        return Frame(header._replace(cells=labels), names, corner, remark)
+    return None
 
 
-def _is_no_cost(text: str) -> bool:
-    return is_blank(text) or (is_cost(text) and not is_amount(text))
+def _lacks_corner(labels: Sequence[str], first: Row) -> bool:
+    """Return whether a header has no cell above the labels of the rows, as R writes it."""
+    is_shorter = len(first.cells) == len(labels) + 1 and labels[0] and first.cells[-1]
+    return bool(is_shorter) and (first.cells[0] in labels or is_cost(first.cells[-1]))
+
+
+def _edges(rows: Sequence[Row]) -> list[int]:
+    """Return the columns near either side, which may hold the labels of the rows."""
+    width = max(len(row.cells) for row in rows)
+    return [column for column in range(width) if column < 30 or column >= width - 5]
+
+
+def _may_be_a_figure(cell: str) -> bool:
+    return is_amount(cell) or isinstance(cell, Unreadable)
 
 
 def _has_diagonal(rows: Sequence[Row], skipped: int) -> bool:
@@ -140,6 +151,8 @@ def _size(rows: Iterable[Row], skipped: int) -> int:
 def _unprefixed(row: Row, wanted: set[str]) -> list[str]:
     """Remove the X that R's `read.csv` puts before a numeric header, turning X1 back into 1."""
     return [
-        cell[1:] if re.fullmatch(r"X\d+", cell) and place_key(cell) not in wanted else cell
+        cell[1:]
+        if cell[:1] == "X" and cell[1:].isdecimal() and place_key(cell) not in wanted
+        else cell
         for cell in row.cells
     ]

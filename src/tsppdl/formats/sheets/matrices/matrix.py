@@ -7,7 +7,7 @@ from typing import NamedTuple
 from tsppdl.base.arrays import Floats
 from tsppdl.base.notices import notice
 from tsppdl.formats.fields import Line, quoted
-from tsppdl.formats.sheets.grid import require_readable
+from tsppdl.formats.sheets.grid import Row, require_readable
 from tsppdl.formats.sheets.values.headers import quoted_list
 from tsppdl.formats.sheets.values.places import PlaceIndex, leading_zeros
 from tsppdl.problem.instance import Reading
@@ -27,6 +27,7 @@ class Matrix(ABC):
         self.where = where
         self.places = PlaceIndex(labels)
         self.notices: list[str] = []
+        self.notes: list[Row] = []  # what stands around the costs
         self._is_numbered = is_numbered
         self._has_told_of_zeros = False
         if is_numbered:

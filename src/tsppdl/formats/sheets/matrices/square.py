@@ -16,7 +16,7 @@ from tsppdl.formats.sheets.options import TableOptions
 from tsppdl.formats.sheets.table import SheetTable
 from tsppdl.formats.sheets.values.numerals import NumberStyle
 from tsppdl.formats.sheets.values.places import PlaceIndex, name_key
-from tsppdl.formats.sheets.values.units import unit_in_header
+from tsppdl.formats.sheets.values.units import unit_in_header, unit_named
 from tsppdl.problem.instance import Reading
 
 _MAX_ROWS = 100_000
@@ -58,6 +58,8 @@ class SquareMatrix(Matrix):
         beyond = max(outline.width for outline in self._outlines) + len(table.headers)
         columns = [place if place < len(table.headers) else beyond for place in places]
 
+        last = max(columns)
+
         def used_rows() -> Iterator[Row]:
             return (row for row in table.rows() if row.line.number in tails)
 
@@ -71,13 +73,16 @@ class SquareMatrix(Matrix):
         first_rows: dict[int, tuple[int, int]] = {}
         for row in used_rows():
             tail = tails[row.line.number]
-            texts = list(map(row.cell, columns))
+            padded = row.cells + [""] * (last + 1 - len(row.cells))
+            texts = [padded[column] for column in columns]
             first, content = first_rows.setdefault(tail, (row.line.number, hash(tuple(texts))))
             if content != hash(tuple(texts)):
                 label = quoted(self.places.labels[places[tail]])
                 raise row.line.error(f"{label} already has a row with other costs, on line {first}")
             cells.put_row(tail, texts, row.line)
-            lacks_arcs = any(len(row.cells) <= column != columns[tail] for column in columns)
+            lacks_arcs = len(row.cells) <= last and any(
+                len(row.cells) <= k != columns[tail] for k in columns
+            )
             if lacks_arcs and not self._half and table.grid.delimiter:
                 if row.is_cut_off:
                     raise row.line.error("the last row stops short; is the file truncated?")
@@ -86,6 +91,7 @@ class SquareMatrix(Matrix):
                 )
         unit, notices = cells.finish()
         self.notices += table.notices() + notices
+        self.notes = table.notes
         values = cells.values
         if self._half:
             ranks = np.array([self._rank(self.places.labels[place]) for place in places])
@@ -130,10 +136,14 @@ class SquareMatrix(Matrix):
                 table.leave_out(row, "a row that names no place")
                 continue
             outlines.append(_RowOutline(row.line, label, width, range(first, last + 1)))
-            if not all(
-                cell.isdigit() for cell in filter(None, map(row.cell, margins))
-            ):  # row numbers
+            beside = "".join(map(row.cell, margins))
+            if beside and not beside.isdigit():  # digits only number the rows
                 table.leave_out(row.only(margins), "what stands beside the table")
+        labels = {outline.label for outline in outlines}
+        spare = [k for k, label in enumerate(table.headers) if label not in labels and k != names]
+        texts = {row.cell(column) for row in table.first_rows for column in spare}
+        if len(set(map(unit_named, texts)) - {None}) > 1:
+            raise LayoutError("its rows have different units; write all costs in one", table.line)
         if not outlines:
             raise LayoutError("has no rows of costs below its header", table.line)
         if all(each.label == table.headers[k] for each, k in zip(outlines, columns, strict=False)):

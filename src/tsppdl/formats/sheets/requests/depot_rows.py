@@ -74,6 +74,8 @@ def find_itinerary(
             requests.append(each)
         elif each.sites:
             strays.append(each)
+        elif each.depot is None:
+            raise line.error("this request lacks its places or coordinates; did a look-up fail?")
     named = [each for each in requests if "depot" in each.names]
 
     if not (starts or ends or given_start is not None):

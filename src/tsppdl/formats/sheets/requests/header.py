@@ -2,23 +2,27 @@
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import accumulate, zip_longest
+from itertools import accumulate, product, zip_longest
 
 from tsppdl.formats.fields import quoted
-from tsppdl.formats.sheets.grid import Grid, LayoutError, Row
+from tsppdl.formats.sheets.grid import Date, Grid, LayoutError, Row
 from tsppdl.formats.sheets.options import ENDS, MATRIX_ROLES
 from tsppdl.formats.sheets.table import SheetTable
 from tsppdl.formats.sheets.values.amounts import is_amount
-from tsppdl.formats.sheets.values.headers import columns_headed, header_key
+from tsppdl.formats.sheets.values.headers import FROM, TO, columns_headed, header_key
 from tsppdl.formats.sheets.values.points import GLOBE, PLANE
 
 _MAX_COLUMNS = 2**14  # the most columns that a spreadsheet can have
+_MAX_FIGURES = 100  # a row with more is not worth the time that it takes to try it as a header
 _PLACE = "(place|location|site|name|address|point|id)?"
-_OTHER_PLACE = "(place|location|loc|site|name|address|point|node|stop|city|zip|postcode)?(id|code)?"
+_OTHER_PLACE = (
+    "(place|location|loc|site|name|address|point|node|stop|city|zip|postcode|coordinates|gps)?"
+    "(id|code)?"
+)
 _THING = "(request|order|job|task|shipment|item|row|stop)"
 _END_WORDS = {
-    "pickup": "(pickup|from|origin|source|src|collect|collection|pick|pu|start|von|abholung)",
-    "delivery": "(delivery|to|destination|dest|dst|drop|deliver|target|end|nach|lieferung)",
+    "pickup": f"({FROM}|pickup|collect|collection|pick|pu|abholung|(be)?lade(stelle|ort))",
+    "delivery": f"({TO}|delivery|drop|deliver|del|lieferung|entlade(stelle|ort))",
     "depot": "(depot)",
 }
 _FREIGHT = "(ship|shipping|load|loading|unload|unloading)"
@@ -76,12 +80,11 @@ class Header:
         """Return the columns that the user names for a role, or else those that fit it best."""
         if role in self.stated:
             return self.stated[role]
-        if self.axes and role in ENDS:
-            patterns = 1  # beside coordinates, `start` is more likely a time than a place
+        # Beside coordinates, `start` and `end` are more likely times than places.
+        unfit = ("", "start", "end") if self.axes else ("",)
+        keys = {k: key for k, key in enumerate(self.table.keys) if key not in unfit}
         for pattern in _ROLES[role][:patterns]:
-            found = [
-                k for k, key in enumerate(self.table.keys) if key and re.fullmatch(pattern, key)
-            ]
+            found = [k for k, key in keys.items() if re.fullmatch(pattern, key)]
             if found := [k for k in found if not self.is_stated(k)]:
                 return found
         return []
@@ -155,9 +158,10 @@ def find_header(
         all_axes.reverse()
     tables = [table for grid in grids for table in _tables(grid)]
     candidates = [Header(table, axes, given) for table in tables for axes in all_axes]
-    for patterns in (1, 2, 3):
+    for may_be_form, patterns in product((False, True), (1, 2, 3)):
         for header in candidates:
-            if header.has_site("pickup", patterns) and header.has_site("delivery", patterns):
+            has_ends = all(header.has_site(end, patterns) for end in ENDS[:2])
+            if has_ends and (may_be_form or not _is_line_of_a_form(header.table.headers)):
                 return header
     one_ended = filter(_heads_one_end, candidates)
     return max(one_ended, key=lambda header: sum(map(bool, header.table.keys)), default=None)
@@ -166,7 +170,8 @@ def find_header(
 def _tables(grid: Grid) -> Iterator[SheetTable]:
     """Yield a table under each of the first rows, and under any two that could be one header."""
     for row, below in zip_longest(grid.first_rows, grid.first_rows[1:]):
-        if len(row.cells) > _MAX_COLUMNS:
+        figures = sum(cell[:1].isdigit() for cell in row.cells)
+        if len(row.cells) > _MAX_COLUMNS or figures > _MAX_FIGURES:
             continue
         if below and sum(map(bool, row.cells)) > 1 and not any(map(is_amount, below.cells)):
             upper = list(map(row.cell, range(max(len(row.cells), len(below.cells)))))
@@ -176,7 +181,24 @@ def _tables(grid: Grid) -> Iterator[SheetTable]:
                 parts = zip(upper, spanned, lower, strict=True)
                 cells = [f"{group} {own}".strip() if own else top for top, group, own in parts]
                 yield SheetTable(grid, row._replace(cells=cells), height=2)
-        yield SheetTable(grid, row)
+        yield SheetTable(grid, row._replace(cells=_with_owners_of_axes(row.cells)))
+
+
+def _with_owners_of_axes(headers: Sequence[str]) -> list[str]:
+    """Turn `From, Lat, Lon, To, Lat, Lon` into `From, From Lat, From Lon` and so on."""
+    keys = list(map(header_key, headers))
+    completed = []
+    owner = ""
+    for header, key in zip(headers, keys, strict=True):
+        is_shared_axis = key in GLOBE + PLANE and keys.count(key) > 1
+        owner = owner if is_shared_axis else header
+        completed.append(f"{owner} {header}" if is_shared_axis else header)
+    return completed
+
+
+def _is_line_of_a_form(cells: Sequence[str]) -> bool:
+    """Return whether the cells look like labels beside their values, as `From:` and a date do."""
+    return any(cell.endswith(":") or isinstance(cell, Date) or cell[:1].isdigit() for cell in cells)
 
 
 def _heads_one_end(header: Header) -> bool:

@@ -144,6 +144,7 @@ class RequestTable:
         points = matrix.points([positions[name] for name in places])
         if points is None and atlas and (points := atlas.points_of(places)) is not None:
             reading = reading._replace(is_on_globe=atlas.geometry.is_on_globe)
+        self.notes += matrix.notes
         notices = (*matrix.notices, *(notice(remark, matrix.where.path) for remark in remarks))
         instance = Instance(self._name, cost, _nodes(itinerary), points, reading=reading)
         return self._finish(instance.noting(dict.fromkeys(notices)), itinerary, places)
@@ -169,10 +170,13 @@ class RequestTable:
 
     def _keep_rows_with_sites(self, is_site: Callable[[str], bool]) -> None:
         loads = [column.index for column in self._cargo["load"]]
+        names = [
+            k for end in ENDS[:2] for k in self._header.columns(end)[:1] if k not in self._ends
+        ]
         kept = []
         for row in self._rows:
             has_depot = any(is_site(row.cell(column)) for column in self._site_columns["depot"])
-            if has_depot or not names_no_place(row, self._ends, loads, is_site):
+            if has_depot or not names_no_place(row, self._ends, names, loads, is_site):
                 kept.append(row)
             else:
                 self._table.leave_out(row, "a row that names no place")

@@ -20,7 +20,7 @@ _TOTAL = (
     "|average|avg|mean"
 )
 _IS_TOTAL = re.compile(f"({_TOTAL})[ :.]*", re.IGNORECASE).fullmatch
-_SAYS_TOTAL = re.compile(rf"\b({_TOTAL}|ergebnis)\b", re.IGNORECASE).search
+_SAYS_TOTAL = re.compile(rf"\b({_TOTAL}|ergebnis|\w+summe|gesamt\w+)\b", re.IGNORECASE).search
 
 
 def body_rows(table: SheetTable, site_column: int, max_requests: int) -> list[Row]:
@@ -49,11 +49,16 @@ def body_rows(table: SheetTable, site_column: int, max_requests: int) -> list[Ro
 
 
 def names_no_place(
-    row: Row, ends: Sequence[int], loads: Sequence[int], is_site: Callable[[str], bool]
+    row: Row,
+    ends: Sequence[int],
+    names: Sequence[int],
+    loads: Sequence[int],
+    is_site: Callable[[str], bool],
 ) -> bool:
     """Return whether a row is a note, a heading or a total, and not a request with a mistake.
 
-    `ends` are the columns of the pickup and the delivery, and `loads` those that may hold loads.
+    `ends` are the columns of the pickup and the delivery, `names` those that name them beside
+    coordinates, and `loads` those that may hold loads.
     """
     cells = [row.cell(column) for column in ends]
     filled = [cell for cell in cells if is_site(cell) or not is_empty(cell)]
@@ -64,9 +69,15 @@ def names_no_place(
         others = [cell for column, cell in enumerate(row.cells) if column not in ends]
         is_depot = "depot" in map(str.lower, row.cells)
         return not is_whole and not is_depot and any(map(_IS_TOTAL, others))
-    has_load = any(is_nonzero(row.cell(column)) for column in loads)
-    is_like_a_request = has_load or (is_whole and (not loads or len(ends) == 1 < len(row.cells)))
-    return not filled or not is_like_a_request or any(map(_SAYS_TOTAL, row.cells))
+    # A remark further along the row, such as "total loss", does not make it a total.
+    labels = [next(filter(None, row.cells)), *cells]
+    is_labelled = any(map(_SAYS_TOTAL, labels)) or any(cell.endswith(":") for cell in cells)
+    if is_labelled or is_named_total(row):
+        return True
+    has_names = len(names) == 2 and not any(is_empty(row.cell(column)) for column in names)
+    if any(is_nonzero(row.cell(column)) for column in loads):
+        return not (filled or has_names or "#N/A" in cells)
+    return not (has_names or (is_whole and (not loads or len(ends) == 1 < len(row.cells))))
 
 
 def is_named_total(row: Row) -> bool:

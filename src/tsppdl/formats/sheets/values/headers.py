@@ -8,7 +8,14 @@ from tsppdl.formats.fields import quoted
 from tsppdl.formats.sheets.values.places import name_key
 from tsppdl.formats.sheets.values.units import clock_minutes, split_unit, unit_in_header
 
-_SYNONYMS = {"dropoff": "delivery", "latitude": "lat", "longitude": "lon", "lng|long": "lon"}
+# The words for the two ends of a request or of an arc, as patterns.
+FROM = "from|origin|orig|source|src|start|von|départ|origen|origine|desde"
+TO = "to|destination|dest|dst|target|end|nach|ziel|arrivée|destino|destinazione|hasta"
+_SYNONYMS = {
+    "dropoff": "delivery",
+    "latitude|breitengrad": "lat",
+    "longitude|längengrad|lng|long": "lon",
+}
 _MEASURES = {
     "weight": "weight|mass|gewicht|poids|peso|^wt$|вес",
     "volume": "volume|^vol$|cube",

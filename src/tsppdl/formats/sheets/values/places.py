@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable
+from functools import lru_cache
 
 # Three zeros after a mark could be thousands.
 _WHOLE_NUMBER = re.compile(r"0*([0-9]+?)(?:[.,](?:0{1,2}|0{4,}))?")
@@ -14,6 +15,7 @@ def name_key(name: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
 
 
+@lru_cache(maxsize=2**14)  # the cells of a matrix are searched for places several times
 def place_key(name: str) -> str:
     """Return a `name_key` that also equates `4`, `4.0` and `04`, which programs interchange."""
     key = name_key(name)

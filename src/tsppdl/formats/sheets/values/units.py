@@ -20,7 +20,7 @@ class Unit(NamedTuple):
 _TABLE = (
     ("weight", "0.001", "g gram grams"),
     ("weight", "1", "kg kgs kilo kilos kilogram kilograms кг"),
-    ("weight", "1000", "t tonne tonnes т"),
+    ("weight", "1000", "t tonne tonnes tonnen toneladas mt т"),
     ("weight", "0.45359237", "lb lbs pound pounds"),
     ("weight in tons", "1", "tons ton"),  # of which there are three sizes
     ("volume", "1", "l ltr litre litres liter liters"),
@@ -34,9 +34,9 @@ _TABLE = (
     ("length", "1000", "km kms kilometre kilometres kilometer kilometers км"),
     ("length", "0.3048", "ft feet"),
     ("length", "1609.344", "mi mile miles"),
-    ("time", "1", "s sec secs second seconds sek"),
+    ("time", "1", "s sec secs second seconds sek sekunden"),
     ("time", "60", "min mins minute minutes minuten мин"),
-    ("time", "3600", "h hr hrs hour hours std"),
+    ("time", "3600", "h hr hrs hour hours std stunden"),
     ("time", "86400", "d day days"),
     ("euros", "1", "€ eur euro euros"),
     ("dollars", "1", "$ usd"),
@@ -74,11 +74,12 @@ def header_words(header: str) -> list[str]:
 
 
 def unit_in_header(header: str) -> Unit | None:
-    """Return the unit that a header ends in, as `weight_kg` and `Distance (km)` do, or None."""
+    """Return the unit at a header's end or in brackets, as in `weight_kg` or `Weight (t) net`."""
     words = header_words(header)
     if not words or (len(words) == 1 and len(words[0]) == 1) or "/" in header or "per" in words:
         return None
-    return unit_named(words[-1])
+    bracketed = re.findall(r"[(\[](.*?)[)\]]", header)
+    return next(filter(None, map(unit_named, [words[-1], *bracketed])), None)
 
 
 def split_unit(text: str) -> tuple[str, Unit | None]:
