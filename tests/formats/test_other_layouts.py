@@ -71,7 +71,7 @@ READ = {
     "item weight": {"requests": orders("Qty|Item weight (kg)", "{n}|50")},
     "item weight alone": {"requests": orders("Item weight (kg)")},
     "per order": {"requests": orders("Weight per order (kg)")},
-    "a stroke before the unit": {"requests": orders("Weight/kg")},
+    "a stroke before the unit": {"requests": orders("Qty|Weight/kg", "{n}|{kg}")},
     "French": {"requests": orders("Quantité|Poids unitaire (kg)", "{n}|50", "Départ|Arrivée")},
     "a form above": {"requests": "From:|Dispatch|To:|Driver\n" + orders()},
     "a period above": {"requests": "From|1 May|To|7 May\n" + orders(ends="Collect at|Deliver to")},

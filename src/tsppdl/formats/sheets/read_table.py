@@ -1,6 +1,7 @@
 """This module builds an instance from a table of requests and, if it names places, a matrix."""
 
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 
 from tsppdl.base.errors import InputError
@@ -23,6 +24,7 @@ from tsppdl.formats.sheets.requests.header import Header, find_header
 from tsppdl.formats.sheets.requests.other_layouts import why_no_costs, why_no_header
 from tsppdl.formats.sheets.requests.request_table import RequestTable
 from tsppdl.formats.sheets.sheet_choice import SheetChoice
+from tsppdl.formats.sheets.table import SheetTable
 from tsppdl.formats.sheets.values.headers import header_key, measure_of, quoted_list
 from tsppdl.formats.sheets.values.places import place_keys
 from tsppdl.formats.sheets.values.units import LOAD_MEASURES
@@ -36,6 +38,7 @@ TableSource = TextFile | Workbook
 def read_table(
     source: TableSource, matrix_path: FilePath | None, options: TableOptions
 ) -> tuple[Instance, Cargo]:
+    """Read the requests in `source`, with the costs from there or from `matrix_path`."""
     matrix_source = None
     if matrix_path is not None:
         is_same = Path(matrix_path).resolve() == Path(source.path).resolve()
@@ -61,38 +64,34 @@ def _read(
     grids = _request_grids(source, sheets, matrix_source in (None, source), options)
     located = None if matrix_source else find_header(grids, options.columns, by_place=False)
     named = find_header(grids, options.columns, by_place=True)
-    may_have_matrix = isinstance(source, Workbook) and len(source.sheets) > 1
-    matrix = atlas = None
+    may_have_matrix = bool(matrix_source or sheets.left_out(source))
+    matrix = None
+    # A table with both names and coordinates uses a matrix only if the depot is given by name.
     if named and (not located or (may_have_matrix and options.depot)):
         table = RequestTable(name, named, options)
         cells = table.place_cells()
         wanted = place_keys(cell.text for cell in cells)
-        if matrix_source or may_have_matrix:
+        if may_have_matrix:
             matrix = _matrix(matrix_source or source, sheets, named, wanted, options)
-        if matrix and isinstance(source, Workbook):
-            lists = (
-                find_place_list(each.grid, wanted, options) for each in sheets.left_out(source)
-            )
-            atlas = next(filter(None, lists), None)
         if not located and not (matrix := matrix or points_as_places(cells, named.table)):
-            others = sheets.left_out(source) if isinstance(source, Workbook) else []
-            seen = f", and no matrix of them in {quoted_list(sheet.name for sheet in others)}"
-            raise why_no_costs(named, {cell.text for cell in cells}, seen if others else "")
-    if located and not matrix:
+            others = [sheet.name for sheet in sheets.left_out(source)]
+            raise why_no_costs(named, {cell.text for cell in cells}, others)
+    spare = [sheet.grid for sheet in sheets.left_out(source)]
+    notes = [row for grid in spare if not _any_header(grid, options) for row in grid.first_rows]
+    if matrix:
+        atlas = next(filter(None, (find_place_list(grid, wanted, options) for grid in spare)), None)
+        instance, cargo = table.between_places(matrix, atlas, notes)
+        if atlas and instance.coordinates is not None:
+            sheets.use(atlas.where.path)
+    elif located:
         if roles := [role for role in MATRIX_ROLES if role in options.columns]:
             raise InputError(f"--column {roles[0]} is for a matrix, and there is none", source.path)
-        table = RequestTable(name, located, options)
-    elif not matrix:
+        instance, cargo = RequestTable(name, located, options).between_coordinates(notes)
+    else:
         if isinstance(source, TextFile):
             refuse_neighbour_layout(source.start, source.path)
         raise why_no_header(grids, options, by_place=matrix_source is not None)
-    for sheet in sheets.left_out(source) if isinstance(source, Workbook) else ():
-        if not _any_header(sheet.grid, options):
-            table.notes += sheet.grid.first_rows
-    instance, cargo = table.between_places(matrix, atlas) if matrix else table.between_coordinates()
     sheets.require_names_used()
-    if atlas and instance.coordinates is not None:
-        sheets.use(atlas.where.path)
     return instance.noting(sheets.notices()), cargo
 
 
@@ -135,30 +134,30 @@ def _matrix(
     options: TableOptions,
 ) -> Matrix | None:
     """Return the costs between the wanted places, or None if the requests' own file has none."""
-
-    def has_costs(grid: Grid) -> bool:
-        if (arcs := find_arcs(grid, wanted, options)) is None:
-            return find_frame(grid, wanted) is not None
-        # Another day's orders have loads, or only headers that the requests have too.
-        table = arcs.table
-        own = [
-            table.headers[k] for k in arcs.cost_columns() if table.keys[k] not in header.table.keys
-        ]
-        loads = {header_key(text) for text in table.headers if measure_of(text) in LOAD_MEASURES}
-        if loads and not is_edge_weight(table):
-            return any(map(is_cost_header, own)) and loads.isdisjoint(header.table.keys)
-        return bool(own) or (bool(arcs.remark) and table.keys != header.table.keys)
-
-    if isinstance(source, Workbook):
-        grid = sheets.choose(
-            source, "matrix", has_costs, lambda g: find_place_list(g, wanted, options)
+    if isinstance(source, TextFile):
+        return (
+            OsrmTable(source, options)
+            if is_json(source)
+            else _recognised(csv_grids(source), wanted, options)
         )
-        if grid is None and str(header.table.line.path).startswith(f"{source.path}["):
-            return None
-        return _recognised([grid or source.sheets[0].grid], wanted, options)
-    if is_json(source):
-        return OsrmTable(source, options)
-    return _recognised(csv_grids(source), wanted, options)
+    has_costs = partial(_has_costs, requests=header.table, wanted=wanted, options=options)
+    has_places = partial(find_place_list, wanted=wanted, options=options)
+    grid = sheets.choose(source, "matrix", has_costs, has_places)
+    if grid is None and str(header.table.line.path).startswith(f"{source.path}["):
+        return None
+    return _recognised([grid or source.sheets[0].grid], wanted, options)
+
+
+def _has_costs(grid: Grid, requests: SheetTable, wanted: set[str], options: TableOptions) -> bool:
+    """Return whether a sheet has costs. Another day's orders have the requests' own headers."""
+    if (arcs := find_arcs(grid, wanted, options)) is None:
+        return find_frame(grid, wanted) is not None
+    table = arcs.table
+    own = [table.headers[k] for k in arcs.cost_columns() if table.keys[k] not in requests.keys]
+    loads = {header_key(text) for text in table.headers if measure_of(text) in LOAD_MEASURES}
+    if loads and not is_edge_weight(table):
+        return any(map(is_cost_header, own)) and loads.isdisjoint(requests.keys)
+    return bool(own or (arcs.remark and table.keys != requests.keys))
 
 
 def _recognised(grids: Sequence[Grid], wanted: set[str], options: TableOptions) -> Matrix:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection, Sequence
 
 from tsppdl.base.errors import InputError
 from tsppdl.base.notices import notice
-from tsppdl.base.text import FilePath
+from tsppdl.base.text import FilePath, TextFile
 from tsppdl.formats.fields import Line
 from tsppdl.formats.sheets.files.workbook import Sheet, Workbook
 from tsppdl.formats.sheets.grid import Grid, LayoutError
@@ -63,8 +63,9 @@ class SheetChoice:
         sheets = (sheet for workbook in self._workbooks for sheet in workbook.sheets)
         self._chosen += [sheet for sheet in sheets if sheet.grid.path == path]
 
-    def left_out(self, workbook: Workbook) -> list[Sheet]:
-        return [sheet for sheet in workbook.sheets if sheet not in self._chosen]
+    def left_out(self, file: TextFile | Workbook) -> list[Sheet]:
+        sheets = file.sheets if isinstance(file, Workbook) else []
+        return [sheet for sheet in sheets if sheet not in self._chosen]
 
     def require_names_used(self) -> None:
         used = [name_key(sheet.name) for sheet in self._chosen]

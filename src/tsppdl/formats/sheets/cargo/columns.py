@@ -52,9 +52,12 @@ _PATTERNS = {
 
 
 class Amounts(NamedTuple):
-    values: list[float]
-    unit: Unit | None
-    notices: list[str]
+    """These are the amounts of a column in one unit. With no column, there are none."""
+
+    column: "AmountColumn | None" = None
+    values: Sequence[float] = ()
+    unit: Unit | None = None
+    notices: Sequence[str] = ()
 
 
 class AmountColumn:
@@ -67,16 +70,17 @@ class AmountColumn:
         self.key = table.keys[index]
         spaced = re.sub("(?<=[a-z])(?=[A-Z])|_", " ", self.header).lower()
         per = _PER_PIECE.search(spaced)
-        piece = per[1] or "" if per else ""
         # In `Weight/kg` and `Weight/Volume`, what follows the stroke is no piece.
-        self.per_piece = bool(per and (re.match(_PIECE, piece) or not measure_of(f"x {piece}")))
-        plain = _PER_PIECE.sub("", spaced) if self.per_piece else spaced
-        owner = re.match(f"({_PIECE}) ?(weight|wt|volume)", spaced)
-        self.piece = owner[1] if owner else piece  # as in `kg per box` or `box weight`
-        self.unit = unit_in_header(plain if self.per_piece else self.header)
+        if per and per[1] and measure_of(f"in {per[1]}") and not re.match(_PIECE, per[1]):
+            per = None
+        self.per_piece = per is not None
+        piece = re.match(f"({_PIECE}) ?(weight|wt|volume)", spaced) or per
+        self.piece = piece[1] if piece else None  # as in `box weight` or `kg per box`
+        plain = _PER_PIECE.sub("", spaced) if per else spaced
+        self.unit = unit_in_header(plain)
         example = next(filter(is_amount, (cell.text for cell in self.cells(rows))), "")
         self.has_amounts = bool(example)
-        self.measure = measure_of(plain if self.per_piece else self.header, example)
+        self.measure = measure_of(plain, example)
         words = header_words(re.sub(r"\(.*\)|\[.*\]", "", plain).replace("#", " no"))
         if len(words) > 1 and unit_in_header(" ".join(words)):
             del words[-2 if words[-2] == "in" else -1 :]
@@ -132,7 +136,7 @@ class AmountColumn:
             ]
             text = f"each load is {self} times {self.count}; --column count=none takes it alone"
             notices.append(self._table.line.notice(text))
-        return Amounts(values, unit, notices)
+        return Amounts(self, values, unit, notices)
 
 
 class CargoTable(NamedTuple):
@@ -163,51 +167,64 @@ def find_cargo_columns(header: Header, rows: Sequence[Row]) -> dict[str, list[Am
         if index in taken or not any(row.cell(index) for row in (*rows, *below)):
             continue
         column = AmountColumn(table, index, rows)
-        if not column.is_filled_in((*rows, *below)):  # as after a failed look-up
-            found["other"].append(column)
-            continue
-        roles = [role for role in found if index in header.stated.get(role, ())]
-        if not header.is_stated(index):
-            roles = [role for role in _PATTERNS if re.fullmatch(_PATTERNS[role], column.stem)]
-            is_limit = re.fullmatch(f"{_VEHICLE}?(max|maximum|limit)", column.stem)
-            roles += ["capacity"] if is_limit and column.measure in LOAD_MEASURES else []
-            roles = [role for role in roles if role == "capacity" or role not in header.stated]
-            if roles in ([], ["count"]):
-                roles.append("load" if column.looks_like_load else "other")
-        for role in roles:
+        is_filled = column.is_filled_in((*rows, *below))  # it is not after a failed look-up
+        for role in _roles(column, header) if is_filled else ["other"]:
             found[role].append(column)
-    if not found["load"] and "load" not in header.stated:
-        found["load"], found["unload"] = found["unload"], []
-    if "load" not in header.stated and all(column in found["count"] for column in found["load"]):
-        # Under any other header, a weight or a volume is the load if no other column is,
-        # or if it is per piece.
-        measured = [
-            c for c in found["other"] if _is_measured_load(c) and not header.meaning(c.index)
-        ]
-        found["load"] += [c for c in measured if not found["load"] or c.piece or c.per_piece]
-        found["other"] = [column for column in found["other"] if column not in found["load"]]
+    if "load" not in header.stated:
+        _find_unusual_loads(found, header)
     for column in found["load"] + found["stack_load"]:
         column.count = _count_of(column, found, header)
         column.per_piece |= column.count is not None
     return found
 
 
-def _is_measured_load(column: AmountColumn) -> bool:
-    is_limit = MAY_BE_A_CAPACITY.search(column.key)
-    return column.has_amounts and column.measure in ("weight", "volume") and not is_limit
+def _roles(column: AmountColumn, header: Header) -> list[str]:
+    if header.is_stated(column.index):
+        return [
+            role for role in (*_PATTERNS, "load") if column.index in header.stated.get(role, ())
+        ]
+    roles = [role for role, pattern in _PATTERNS.items() if re.fullmatch(pattern, column.stem)]
+    if (
+        re.fullmatch(f"{_VEHICLE}?(max|maximum|limit)", column.stem)
+        and column.measure in LOAD_MEASURES
+    ):
+        roles.append("capacity")
+    roles = [role for role in roles if role == "capacity" or role not in header.stated]
+    if roles in ([], ["count"]):
+        roles.append("load" if column.looks_like_load else "other")
+    return roles
+
+
+def _find_unusual_loads(found: dict[str, list[AmountColumn]], header: Header) -> None:
+    """Failing a usual header, take what is delivered as the load, or else any weight or volume."""
+    if not found["load"]:
+        found["load"], found["unload"] = found["unload"], []
+    has_none = not found["load"]
+    has_only_counts = all(column in found["count"] for column in found["load"])
+    for column in list(found["other"]):
+        is_needed = has_none or (has_only_counts and (column.piece or column.per_piece))
+        is_known = header.meaning(column.index) or MAY_BE_A_CAPACITY.search(column.key)
+        if (
+            is_needed
+            and column.has_amounts
+            and column.measure in ("weight", "volume")
+            and not is_known
+        ):
+            found["other"].remove(column)
+            found["load"].append(column)
 
 
 def _count_of(
     column: AmountColumn, found: dict[str, list[AmountColumn]], header: Header
 ) -> AmountColumn | None:
     """Return the one column that counts the pieces, if this column's amounts are per piece."""
-    counts = [count for count in found["count"] if count.has_amounts and count is not column]
-    if "count" in header.stated:
-        is_multiplied = column.per_piece or column.piece or header.is_stated(column.index)
-    else:
-        is_multiplied = column.per_piece or column.piece
-        named = (
+    is_stated = "count" in header.stated
+    if not (column.per_piece or column.piece or (is_stated and header.is_stated(column.index))):
+        return None
+    counts = [each for each in found["count"] if each.has_amounts and each is not column]
+    if column.piece and not is_stated:
+        others = [
             c for c in counts + found["other"] if c.has_amounts and c.measure != column.measure
-        )
-        counts = [c for c in named if column.piece and column.piece in c.stem] or counts
-    return counts[0] if is_multiplied and len(counts) == 1 else None
+        ]
+        counts = [each for each in others if column.piece in each.stem] or counts
+    return counts[0] if len(counts) == 1 else None

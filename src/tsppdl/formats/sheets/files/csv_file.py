@@ -2,6 +2,7 @@
 
 import csv
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from functools import partial
 from itertools import islice
 
@@ -42,11 +43,9 @@ def _has_columns(grid: Grid) -> bool:
 def _first_rows(file: TextFile, delimiter: str) -> list[Row]:
     """Return the first rows, up to any CSV error, which may only mean a wrong delimiter."""
     rows = []
-    try:
+    with suppress(_NotCsv):
         for row in islice(_rows(file.lines(), file.path, delimiter, 10_000), FIRST_ROWS):
             rows.append(row)
-    except _NotCsv:
-        pass
     return rows
 
 

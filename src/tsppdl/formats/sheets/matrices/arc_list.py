@@ -59,9 +59,8 @@ class ArcList(Matrix):
                 cell = cell._replace(text="inf")
             cells.put(tail, head, cell)
             if earlier and tail != head:
-                again = (
-                    f"the arc {self._arc(places, tail, head)} is also on line {lines[tail, head]}"
-                )
+                arc = self._arc(places, tail, head)
+                again = f"the arc {arc} is also on line {lines[tail, head]}"
                 if cells.as_written(tail, head) != earlier:
                     raise cell.error(f"{again}, with another cost; keep one of them")
                 cells.remark("repeat", cell, f"counts once, as {again}")
@@ -90,7 +89,7 @@ class ArcList(Matrix):
                 f"{self._arc(places, *missing[0])}; a missing arc is forbidden"
             )
         source = f"the column {quoted(header)} of a list of arcs" if header else "a list of arcs"
-        return Costs(values, Reading(source, unit))
+        return values, Reading(source, unit)
 
     def _cells(self, places: Sequence[int]) -> Iterator[tuple[int, int, Line]]:
         """Yield each cost between these places, after the positions of its tail and its head."""

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 
 import numpy as np
 
@@ -63,11 +64,8 @@ class CostCells:
             self.values[tail, head] = self._cost(tail, head, cell)
         elif is_amount(cell.text):
             # The diagonal is never driven. It is read only for the notice that it is left out.
-            try:
-                value = parse_amount(cell, self._style).value
-            except InputError:
-                return
-            self.values[tail, head] = value
+            with suppress(InputError):
+                self.values[tail, head] = parse_amount(cell, self._style).value
 
     def as_written(self, tail: int, head: int) -> Amount:
         return Amount(self.values.item(tail, head), self._units[self._unit_numbers[tail, head]])
@@ -80,11 +78,8 @@ class CostCells:
                 arcs = self._unit_numbers == number
                 values = self.values[arcs].tolist()
                 self.values[arcs] = [converted(value, unit, target) for value in values]
-        return target.name if target else "", [
-            *self._style.notices,
-            *self._remarks.values(),
-            *notices,
-        ]
+        notices = [*self._style.notices, *self._remarks.values(), *notices]
+        return target.name if target else "", notices
 
     def _plain_numbers(self, texts: Sequence[str]) -> Floats | None:
         """Parse a row quickly if every cell is a number in Python's syntax, or return None."""

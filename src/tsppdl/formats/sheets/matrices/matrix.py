@@ -2,7 +2,6 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
-from typing import NamedTuple
 
 from tsppdl.base.arrays import Floats
 from tsppdl.base.notices import notice
@@ -12,12 +11,7 @@ from tsppdl.formats.sheets.values.headers import quoted_list
 from tsppdl.formats.sheets.values.places import PlaceIndex, leading_zeros
 from tsppdl.problem.instance import Reading
 
-
-class Costs(NamedTuple):
-    """Costs are `values`, which are NaN or infinite for forbidden arcs, and how they were read."""
-
-    values: Floats
-    reading: Reading
+Costs = tuple[Floats, Reading]  # the values, which are NaN or infinite for forbidden arcs
 
 
 class Matrix(ABC):

@@ -76,7 +76,7 @@ class OsrmTable(Matrix):
                 )
         self.notices += cells.finish()[1]
         source = f"the {self._key} of {self._service} table"
-        return Costs(cells.values, Reading(source, self._unit, is_on_globe=bool(self._waypoints)))
+        return cells.values, Reading(source, self._unit, is_on_globe=bool(self._waypoints))
 
     def points(self, places: Sequence[int]) -> Floats | None:
         with suppress(LookupError, TypeError, ValueError):

@@ -43,7 +43,7 @@ class PlaceList(Matrix):
         return None
 
     def costs(self, places: Sequence[int]) -> Costs:
-        costs = Costs(*self.geometry.distances(self.points(places), self.where))
+        costs = self.geometry.distances(self.points(places), self.where)
         self.notices += self.geometry.notices()
         return costs
 
@@ -57,9 +57,8 @@ def find_place_list(grid: Grid, wanted: set[str], options: TableOptions) -> Plac
         for axes in (GLOBE, PLANE):
             found = [_axis_columns(header, axis) for axis in axes]
             if all(len(columns) == 1 for columns in found):
-                return _listed(
-                    SheetTable(grid, header), [k for (k,) in found], axes, wanted, options
-                )
+                columns = [column for (column,) in found]
+                return _listed(SheetTable(grid, header), columns, axes, wanted, options)
     return None
 
 

@@ -104,7 +104,7 @@ class SquareMatrix(Matrix):
         elif self._is_transposed():
             values = values.T
         source = f"the {self._half} triangle of a matrix" if self._half else "a square matrix"
-        return Costs(values, Reading(source, unit))
+        return values, Reading(source, unit)
 
     def _are_twins(self, place: int, other: int) -> bool:
         return all(row.cell(place) == row.cell(other) for row in self._table.rows())

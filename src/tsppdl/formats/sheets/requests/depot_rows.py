@@ -1,7 +1,7 @@
 """This module tells depot rows from requests by their structure, and by name if that agrees."""
 
 from collections.abc import Hashable, Sequence
-from typing import Generic, NamedTuple, TypeVar
+from typing import Any, Generic, NamedTuple, TypeVar
 
 from tsppdl.formats.fields import Line
 from tsppdl.formats.sheets.grid import LayoutError, Row
@@ -44,6 +44,19 @@ class Itinerary(NamedTuple, Generic[Site]):
     requests: list[Located[Site]]
     notices: list[str]
 
+    @property
+    def sites(self) -> list[Any]:
+        """The site of each vertex: the start, the pickups, the deliveries and the end."""
+        pickups = [each.pickup for each in self.requests]
+        return [self.start, *pickups, *(each.delivery for each in self.requests), self.end]
+
+    @property
+    def nodes(self) -> tuple[int, ...]:
+        """The nodes: 1 is the depot, 2k and 2k+1 are request k, and an end depot comes last."""
+        last = 2 * len(self.requests) + 1
+        end = 1 if self.start == self.end else last + 1
+        return (1, *range(2, last, 2), *range(3, last + 1, 2), end)
+
 
 def find_itinerary(
     rows: Sequence[Located[Site]],
@@ -80,8 +93,11 @@ def find_itinerary(
 
     if not (starts or ends or given_start is not None):
         if strays:
-            starts.append(_lone_stray(strays, named))
-            notices.append(strays.pop().row.line.notice(_ONE_SITE))
+            stray = strays.pop(0)
+            if others := strays + named:
+                raise LayoutError(_WHICH_ROW.format(others[0].row.line.number), stray.row.line)
+            starts.append((stray.row.line, stray.sites[0]))
+            notices.append(stray.row.line.notice(_ONE_SITE))
         for each in named:
             start, end = each.sites
             requests.remove(each)
@@ -108,6 +124,10 @@ def find_itinerary(
     return Itinerary(first, first if stated_end is None else stated_end, requests, notices)
 
 
+_WHICH_ROW = (
+    "either this row is the depot, or line {} is and this request lacks one end; name the depot's "
+    "row `depot`, and give it one site only"
+)
 _ONE_SITE = "this row has one site only, so it is taken for the depot"
 _TWO_SITES = (
     "the row named `depot` is taken for the start and a different end, and not for a request"
@@ -116,19 +136,6 @@ _NAMED_REQUEST = (
     "the row named `depot` is taken for a request, as it has two sites and the depot is given "
     "elsewhere; if it is the start and the end, leave out --depot, or delete it and give --end"
 )
-
-
-def _lone_stray(
-    strays: Sequence[Located[Site]], named: Sequence[Located[Site]]
-) -> tuple[Line, Site]:
-    line = strays[0].row.line
-    if others := [*strays[1:], *named]:
-        raise LayoutError(
-            f"either this row is the depot, or line {others[0].row.line.number} is and this "
-            "request lacks one end; name the depot's row `depot`, and give it one site only",
-            line,
-        )
-    return line, strays[0].sites[0]
 
 
 def _agreed(stated: Sequence[tuple[Line, Site]], given: Site | None, what: str) -> Site | None:

@@ -41,13 +41,14 @@ def why_no_header(grids: Sequence[Grid], options: TableOptions, *, by_place: boo
     return LayoutError(cause, widest.line)
 
 
-def why_no_costs(header: Header, wanted: Collection[str], seen: str) -> LayoutError:
-    """Return the error for requests that name places, with no costs in what was `seen`."""
+def why_no_costs(header: Header, wanted: Collection[str], sheets: Sequence[str]) -> LayoutError:
+    """Return the error for requests that name places, with no costs in the other `sheets`."""
     names = {key for key in place_keys(wanted) if not is_amount(key)}
     for row in header.table.grid.rows():
         if len(names & place_keys(row.cells)) > 2:
             cause = "the requests and a matrix seem to share this sheet; move the matrix to its own"
             return LayoutError(cause, row.line)
+    seen = f", and no matrix of them in {quoted_list(sheets)}" if sheets else ""
     return LayoutError(
         f"names places, such as {quoted_list(sorted(wanted)[:3])}, but has no coordinates{seen}: "
         "give the costs between them with --matrix or --sheet, and the depot with --depot",

@@ -1,7 +1,4 @@
-"""This module builds an instance from rows of requests, between coordinates or named places.
-
-Node 1 is the depot, nodes 2k and 2k+1 are request k, and an end depot comes last.
-"""
+"""This module builds an instance from rows of requests, between coordinates or named places."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
@@ -39,16 +36,17 @@ from tsppdl.problem.instance import Instance, Names, require_size
 
 
 class RequestTable:
-    """A request table reads the rows under a header. `notes` are cells of other sheets."""
+    """A request table reads the rows under a header. Its methods take other sheets' `notes`."""
 
     def __init__(self, name: str, header: Header, options: TableOptions) -> None:
         header.require_clear()
-        self.notes: list[Row] = []
         self._name = name
         self._header = header
         self._table = table = header.table
         self._options = options
+        self._given_depots = [options.depot, options.end]
         self._site_columns = {end: header.site_columns(end) for end in ENDS}
+        self._all_site_columns = [k for end in ENDS for k in self._site_columns[end]]
         self._ends = self._site_columns["pickup"] + self._site_columns["delivery"]
         self._lacking_end = next((end for end in ENDS[:2] if not header.has_site(end)), None)
         self._rows = body_rows(table, self._ends[0], options.max_requests)
@@ -68,37 +66,30 @@ class RequestTable:
         rows = [row for row in self._rows if all(map(row.cell, self._ends))]
         cells = [row.at(column) for row in rows or self._rows for column in self._ends]
         cells += [row.at(k) for row in self._rows for k in self._site_columns["depot"]]
-        depots = [self._options.depot, self._options.end]
-        cells += [self._table.line._replace(text=name) for name in depots if name]
+        cells += [self._table.line._replace(text=name) for name in self._given_depots if name]
         return [cell for cell in cells if cell.text]
 
-    def between_coordinates(self) -> tuple[Instance, Cargo]:
+    def between_coordinates(self, notes: list[Row]) -> tuple[Instance, Cargo]:
         header = self._header
-        columns = [column for columns in self._site_columns.values() for column in columns]
-        geometry = Geometry(header.axes, self._style, [self._table.headers[k] for k in columns])
+        headers = [self._table.headers[column] for column in self._all_site_columns]
+        geometry = Geometry(header.axes, self._style, headers)
         self._keep_rows_with_sites(lambda text: is_numeral(split_unit(text)[0].rstrip("°")))
         self._refuse_unnamed_end(lambda text: is_numeral(text) and not text.isdigit(), least=2)
-        for row in list(totals_of_coordinates(self._rows, self._ends, geometry.number)):
-            if not is_named_total(row) and any(map(row.cell, self._names)):
-                text = "this row is taken for a request, though its figures are the others' totals"
-                self._notices.append(row.line.notice(text))
-            else:
-                self._table.leave_out(row, "a row of totals")
-                self._rows.remove(row)
+        self._leave_out_totals(geometry)
         located = self._located(geometry.point)
         names = {
-            each.row.cell(header.column(end)): site
+            name: site
             for each in located
             for end, site in zip(ENDS, (each.pickup, each.delivery, each.depot), strict=True)
-            if site and each.row.cell(header.column(end))
+            if site and (name := each.row.cell(header.column(end)))
         }
-        given = [self._given_point(name, names, geometry) for name in self._given_depots()]
+        given = [self._given_point(name, names, geometry) for name in self._given_depots]
         advice = (
             "give --depot, add a row named `depot` with its coordinates in the pickup columns, or "
             "add the columns depot_x and depot_y"
         )
         itinerary = self._itinerary(located, given, advice)
-        points = np.array(_sites(itinerary))
+        points = np.array(itinerary.sites)
         cost, reading = geometry.distances(points, self._table.line)
         self._notices += geometry.notices()
         lone = [each for each in located if len(each.sites) == 1 and not each.says_depot]
@@ -108,10 +99,12 @@ class RequestTable:
         places = [
             each.row.cell(header.column(end)) for end in ENDS[:2] for each in itinerary.requests
         ]
-        instance = Instance(self._name, cost, _nodes(itinerary), points, reading=reading)
-        return self._finish(instance, itinerary, [start, *places, end])
+        instance = Instance(self._name, cost, itinerary.nodes, points, reading=reading)
+        return self._finish(instance, itinerary, [start, *places, end], notes)
 
-    def between_places(self, matrix: Matrix, atlas: PlaceList | None) -> tuple[Instance, Cargo]:
+    def between_places(
+        self, matrix: Matrix, atlas: PlaceList | None, notes: list[Row]
+    ) -> tuple[Instance, Cargo]:
         """Take the costs from a matrix, and any coordinates from it or from an `atlas`."""
         labels = matrix.places.labels
         positions: dict[str, int] = {}
@@ -126,12 +119,12 @@ class RequestTable:
         self._keep_rows_with_sites(matrix.has)
         self._refuse_unnamed_end(matrix.has, least=1)
         self._notices += rows_of_stops(self._header, self._rows, labels)
-        options = [
-            [matrix.where._replace(text=name)] if name else [] for name in self._given_depots()
+        given = [
+            place("depot", [matrix.where._replace(text=name)]) if name else None
+            for name in self._given_depots
         ]
-        given = [place("depot", cells) for cells in options]
         itinerary = self._itinerary(self._located(place), given, "name its place with --depot")
-        places = _sites(itinerary)
+        places = itinerary.sites
         distinct = sorted(set(places), key=positions.__getitem__)
         rows = [distinct.index(name) for name in places]
         values, reading = matrix.costs([positions[name] for name in distinct])
@@ -144,24 +137,25 @@ class RequestTable:
         points = matrix.points([positions[name] for name in places])
         if points is None and atlas and (points := atlas.points_of(places)) is not None:
             reading = reading._replace(is_on_globe=atlas.geometry.is_on_globe)
-        self.notes += matrix.notes
         notices = (*matrix.notices, *(notice(remark, matrix.where.path) for remark in remarks))
-        instance = Instance(self._name, cost, _nodes(itinerary), points, reading=reading)
-        return self._finish(instance.noting(dict.fromkeys(notices)), itinerary, places)
+        instance = Instance(self._name, cost, itinerary.nodes, points, reading=reading)
+        instance = instance.noting(dict.fromkeys(notices))
+        return self._finish(instance, itinerary, places, notes + matrix.notes)
 
     def _find_columns(self) -> None:
         self._cargo = find_cargo_columns(self._header, self._rows)
-        roles = [role for role in self._cargo if role not in ("other", "count", "stacks")]
-        self._of_cargo = {column.index for role in roles for column in self._cargo[role]}
+        self._of_cargo = set(self._indices(*self._cargo.keys() - {"other", "count", "stacks"}))
         self._names = self._header.name_columns(self._rows, self._of_cargo)
+
+    def _indices(self, *roles: str) -> list[int]:
+        return [column.index for role in roles for column in self._cargo[role]]
 
     def _figures(self, *, are_used: bool) -> Iterator[Line]:
         """Yield the numbers that may be used, or the others, which may show the decimal mark."""
         header = self._header
-        used = [k for end in ENDS for k in self._site_columns[end]] if header.axes else []
-        used += [column.index for column in self._cargo["load"] + self._cargo["stack_load"]]
+        used = self._indices("load", "stack_load") + (self._all_site_columns if header.axes else [])
         if self._options.vehicle.capacity is None:
-            used += [column.index for column in self._cargo["capacity"]]
+            used += self._indices("capacity")
         # Names, dates and times may look like numbers in any style.
         unfit = {*used, *header.columns_with_a_role(), *self._names}
         others = [k for k in range(len(self._table.keys)) if k not in unfit]
@@ -169,7 +163,7 @@ class RequestTable:
         return (row.at(column) for column in (used if are_used else others) for row in self._rows)
 
     def _keep_rows_with_sites(self, is_site: Callable[[str], bool]) -> None:
-        loads = [column.index for column in self._cargo["load"]]
+        loads = self._indices("load")
         names = [
             k for end in ENDS[:2] for k in self._header.columns(end)[:1] if k not in self._ends
         ]
@@ -182,6 +176,15 @@ class RequestTable:
                 self._table.leave_out(row, "a row that names no place")
         self._rows = kept
         self._find_columns()
+
+    def _leave_out_totals(self, geometry: Geometry) -> None:
+        for row in list(totals_of_coordinates(self._rows, self._ends, geometry.number)):
+            if not is_named_total(row) and any(map(row.cell, self._names)):
+                text = "this row is taken for a request, though its figures are the others' totals"
+                self._notices.append(row.line.notice(text))
+            else:
+                self._table.leave_out(row, "a row of totals")
+                self._rows.remove(row)
 
     def _refuse_unnamed_end(self, could_be_site: Callable[[str], bool], least: int) -> None:
         """Raise if the missing end of the requests may be under an unrecognised header."""
@@ -206,22 +209,18 @@ class RequestTable:
                 self._table.line,
             )
 
-    def _given_depots(self) -> list[str | None]:
-        return [self._options.depot, self._options.end]
-
     def _given_point(
         self, name: str | None, points: dict[str, Point], geometry: Geometry
     ) -> Point | None:
         """Return the point of `--depot` or `--end`, from a place's name or its coordinates."""
         if name is None:
             return None
-        if found := [point for place, point in points.items() if name_key(place) == name_key(name)]:
-            return found[0]
+        for place, point in points.items():
+            if name_key(place) == name_key(name):
+                return point
         if pair := split_point(name):
-            in_order = pair[::-1] if geometry.is_on_globe else pair
-            return geometry.point(
-                "depot", [self._table.line._replace(text=Number(v)) for v in in_order]
-            )
+            cells = [self._table.line._replace(text=Number(value)) for value in pair]
+            return geometry.point("depot", cells[::-1] if geometry.is_on_globe else cells)
         raise self._table.line.error(
             f"no row has a place {quoted(name)}; give the depot or the end by its coordinates, as "
             "in 53.4,10.1 with the latitude first, or in a row named `depot` or `end`"
@@ -229,7 +228,7 @@ class RequestTable:
 
     def _located(self, site: Callable[[str, Sequence[Line]], Any]) -> list[Located[Any]]:
         """Return the rows with their sites. Rows that share one merged load become one request."""
-        loads = {column.index for column in self._cargo["load"] + self._cargo["stack_load"]}
+        loads = set(self._indices("load", "stack_load"))
         located: list[Located[Any]] = []
         for row in self._rows:
             pickup, delivery, depot = (
@@ -264,15 +263,14 @@ class RequestTable:
         return itinerary
 
     def _finish(
-        self, instance: Instance, itinerary: Itinerary[Any], places: Sequence[str]
+        self, instance: Instance, itinerary: Itinerary[Any], places: Sequence[str], notes: list[Row]
     ) -> tuple[Instance, Cargo]:
         """Add the names and the notices to the instance, and return it with its cargo."""
         header = self._header
         table = self._table
         requests = [each.row for each in itinerary.requests]
-        labels = (
-            self._names if header.columns("name") else header.columns("customer")[:1] + self._names
-        )
+        customer = [] if header.columns("name") else header.columns("customer")[:1]
+        labels = customer + self._names
         for row in requests:
             for column in labels:
                 require_readable(row.at(column))
@@ -281,10 +279,11 @@ class RequestTable:
             numbered = (str(name or number) for number, name in enumerate(names, start=1))
             instance = replace(instance, names=Names(tuple(map(str, places)), tuple(numbered)))
         table.used = {*labels, *(k for end in ENDS for k in header.columns(end)[:1])}
-        table.used |= {column for columns in self._site_columns.values() for column in columns}
+        table.used |= set(self._all_site_columns)
         given = self._options.vehicle
-        limits = Limits(CargoTable(header, self._cargo, self._rows, requests, given), self._style)
-        cargo, reading = limits.cargo(instance, self.notes)
+        of_cargo = CargoTable(header, self._cargo, self._rows, requests, given)
+        limits = Limits(of_cargo, self._style, instance)
+        cargo, reading = limits.read(notes)
         notices = [
             *table.notices(),
             *self._notices,
@@ -294,15 +293,3 @@ class RequestTable:
             *header.unused_notices(self._rows),
         ]
         return replace(instance, reading=reading).noting(dict.fromkeys(notices)), cargo
-
-
-def _sites(itinerary: Itinerary[Any]) -> list[Any]:
-    pickups = [each.pickup for each in itinerary.requests]
-    deliveries = [each.delivery for each in itinerary.requests]
-    return [itinerary.start, *pickups, *deliveries, itinerary.end]
-
-
-def _nodes(itinerary: Itinerary[Any]) -> tuple[int, ...]:
-    last = 2 * len(itinerary.requests) + 1
-    end = 1 if itinerary.start == itinerary.end else last + 1
-    return (1, *range(2, last, 2), *range(3, last + 1, 2), end)

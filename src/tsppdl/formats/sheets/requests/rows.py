@@ -105,10 +105,8 @@ def totals_of_coordinates(
         for group in (above, since, ~is_named) if is_named[position] else (above,):
             if np.count_nonzero(group & is_whole) < (1 if is_named[position] else 2):
                 continue
-            for summed in (
-                figures[group & is_whole],
-                figures[group | ~is_whole],
-            ):  # or the depot too
+            # The sums may take in the depot, whose row is not whole.
+            for summed in (figures[group & is_whole], figures[group | ~is_whole]):
                 means = [np.nanmean(summed, axis=0)] if len(summed) > 1 else []
                 errors = np.abs(figures[position] - [np.nansum(summed, axis=0), *means])
                 is_total[position] |= (errors <= np.add(slack, 1e-9)).all(axis=1).any()

@@ -17,7 +17,7 @@ class Unit(NamedTuple):
 
 
 # The measure, the size, and the spellings, of which the first is shown.
-_TABLE = (
+_OF_LOADS = (
     ("weight", "0.001", "g gram grams"),
     ("weight", "1", "kg kgs kilo kilos kilogram kilograms кг"),
     ("weight", "1000", "t tonne tonnes tonnen toneladas mt т"),
@@ -30,6 +30,8 @@ _TABLE = (
     ("pieces", "1", "pieces piece pcs pc units unit items item stk"),
     ("boxes", "1", "boxes box cartons carton crates crate cases parcels packages"),
     ("loading metres", "1", "ldm"),
+)
+_OF_COSTS = (
     ("length", "1", "m metre metres meter meters м"),
     ("length", "1000", "km kms kilometre kilometres kilometer kilometers км"),
     ("length", "0.3048", "ft feet"),
@@ -45,19 +47,11 @@ _TABLE = (
 )
 _UNITS = {
     spelling: Unit(spellings.split()[0], measure, Fraction(size))
-    for measure, size, spellings in _TABLE
+    for measure, size, spellings in _OF_LOADS + _OF_COSTS
     for spelling in spellings.split()
 }
 MINUTES = _UNITS["min"]
-LOAD_MEASURES = {
-    "weight",
-    "weight in tons",
-    "volume",
-    "pallets",
-    "pieces",
-    "boxes",
-    "loading metres",
-}
+LOAD_MEASURES = {measure for measure, _, _ in _OF_LOADS}
 
 _CLOCK = re.compile(r"(?:(\d{1,6}) days?,? )?(\d{1,6}):([0-5]\d)(?::([0-5]\d(?:[.,]\d{1,9})?))?")
 _PART = r"(\d{1,9}) ?([a-z]+)\.? ?"
@@ -78,8 +72,11 @@ def unit_in_header(header: str) -> Unit | None:
     words = header_words(header)
     if not words or (len(words) == 1 and len(words[0]) == 1) or "/" in header or "per" in words:
         return None
-    bracketed = re.findall(r"[(\[](.*?)[)\]]", header)
-    return next(filter(None, map(unit_named, [words[-1], *bracketed])), None)
+    return next(filter(None, map(unit_named, [words[-1], *bracketed(header)])), None)
+
+
+def bracketed(header: str) -> list[str]:
+    return re.findall(r"[(\[](.*?)[)\]]", header)
 
 
 def split_unit(text: str) -> tuple[str, Unit | None]:
