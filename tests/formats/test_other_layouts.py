@@ -59,6 +59,7 @@ def read(request, tmp_path):
     return write_and_read
 
 
+BOTH_WAYS = {"cells": "{a}|{b}|{cost}|{back}", "is_half": True}
 READ = {
     "MT": {"requests": orders("Weight (MT)", "{t}")},
     "a unit within the header": {"requests": orders("Weight (t) gross", "{t}")},
@@ -69,6 +70,14 @@ READ = {
     "per drum": {"requests": orders("Drums|Weight per drum", "{n}|50")},
     "carton weight": {"requests": orders("Cartons|Carton weight (kg)", "{n}|50")},
     "item weight": {"requests": orders("Qty|Item weight (kg)", "{n}|50")},
+    "keg weight": {"requests": orders("Kegs|Keg weight (kg)", "{n}|50")},
+    "bag size": {"requests": orders("No. of bags|Bag size (kg)", "{n}|50")},
+    "gross weight": {"requests": orders("Qty|Gross weight (kg)", "{n}|{kg}")},
+    "average weight": {"requests": orders("Pieces|Avg weight (kg)", "{n}|50")},
+    "a count that is named": {
+        "requests": "Weights are per piece\n" + orders("Qty|Weight (kg)", "{n}|50"),
+        "columns": {"count": "Qty"},
+    },
     "item weight alone": {"requests": orders("Item weight (kg)")},
     "per order": {"requests": orders("Weight per order (kg)")},
     "a stroke before the unit": {"requests": orders("Qty|Weight/kg", "{n}|{kg}")},
@@ -82,6 +91,9 @@ READ = {
     "from in each label": {"matrix": square("", COSTS.T, [f"From {p}" for p in PLACES])},
     "a title that says from": {"matrix": "|From Google Maps\n" + square()},
     "a title that says top": {"matrix": "Distances from our top sites\n" + square()},
+    "pickups on top": {"matrix": "|Pickup location\n" + square("", COSTS.T)},
+    "a sentence": {"matrix": "Origin along the top edge of this table\n" + square("", COSTS.T)},
+    "the way back in brackets": {"matrix": arcs("From|To|km|km (reverse)", **BOTH_WAYS)},
     "French arcs": {"matrix": arcs("Arrivée|Départ|km", "{b}|{a}|{cost}")},
     "arcs with other headers": {"matrix": arcs("Leg|Site 1|Site 2|min", "L|{a}|{b}|{cost}")},
 }
@@ -94,9 +106,10 @@ def test_a_layout_gives_the_true_problem(read, arguments):
     assert np.divide(instance.loads, instance.capacity) == pytest.approx([0.6, 0.45, 0.3])
 
 
-BOTH_WAYS = {"cells": "{a}|{b}|{cost}|{back}", "is_half": True}
 WITH_UNITS = [[*row, unit] for row, unit in zip(COSTS, ["km", "m", "km", "km"], strict=True)]
 REFUSED = [
+    ({"requests": "Weights are per piece\n" + orders("Qty|kg", "{n}|50")}, ":1: .*is per piece"),
+    ({"matrix": arcs("From|To|cost|rcost", **BOTH_WAYS), "columns": {"cost": "cost"}}, "way back"),
     ({"requests": orders("Weight", "{t}") + "Weights are tonnes"}, "if each were 1000 kg"),
     ({"requests": orders("Weight (metric tons)", "{t}"), "capacity": 1000}, "if each were 1000"),
     ({"requests": orders("Weight (100 kg)", "{n}"), "capacity": 2000}, "if each were 100 kg"),
@@ -124,6 +137,7 @@ def test_what_could_change_a_load_or_a_cost_is_refused(read, arguments, message)
     [
         ("1|2\n0|7\n2|0", [7, 2]),
         ("1|2|3|4\n9999|3|2|2\n5|9999|3|1\n2|3|9999|3\n2|1|3|9999", [3, 5]),
+        ("Times\na|b|c\n0|1|1\n0|2|2\n1|0|1\n1|2|3\n2|0|2\n2|1|1", [3, 1]),
         ("km|0|1|2\n0|x||\n1|3|x|\n2|11|4|x", [4, 4]),
         ("km|11|0|1|2\n11|x|-|-|-\n0|5|x|-|-\n1|7|3|x|-\n2|6|6|9|x", [9, 9]),
     ],
@@ -131,6 +145,11 @@ def test_what_could_change_a_load_or_a_cost_is_refused(read, arguments, message)
 def test_labels_that_are_numbers_are_told_from_costs(read, matrix, costs):
     instance = read("from|to\n2|1", matrix, depot=1, capacity=None)
     assert [instance.cost[0, 1], instance.cost[1, 0]] == costs
+
+
+def test_a_label_whose_direction_is_in_doubt_gets_a_notice(read):
+    notices = read(matrix="|From depot or customer\n" + square()).notices
+    assert any("the rows are read as origins" in text for text in notices)
 
 
 def test_units_may_stand_beside_a_sheet_with_no_header(tmp_path):

@@ -108,7 +108,7 @@ def _request_grids(
         if header is None or not (header.has_site("pickup") and header.has_site("delivery")):
             return False
         labels = {row.cells[0] for row in grid.first_rows_below(header.table.line)}
-        if labels.issuperset(header.table.headers[1:FIRST_ROWS]):
+        if len(header.table.headers) > 2 and labels.issuperset(header.table.headers[1:FIRST_ROWS]):
             return False  # a square matrix, with places such as Start and End
         is_named = header.columns("name") or header.axes
         return bool(is_named) or not any(map(is_cost_header, header.table.headers))

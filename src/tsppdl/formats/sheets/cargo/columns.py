@@ -33,8 +33,9 @@ MAY_BE_A_CAPACITY = re.compile(
 )
 _LIMITED = "(load|weight|volume|pallets?)"
 _VEHICLE = "(vehicle|van|truck)"
-_PIECE = "(unit|piece|pcs?|item|box|carton|case|pallet|parcel|package|bag|crate|stück)"
+_PIECE = "(unit|piece|pcs?|stk|item|box|carton|case|pallet|parcel|package|bag|crate|stück)"
 _WHOLE = "order|request|job|shipment|consignment|load|stop|delivery|line|row|trip|day|week"
+_OF_ONE_PIECE = re.compile(f"{_PIECE}|avg|average")
 _PER_PIECE = re.compile(
     rf"(?:(?<=\S)/| (?:/|per|pro|je|par|por) )(?!{_WHOLE})([^\W\d]+)|,? (?:each|ea|unita\w+)\b"
     r"|^(?:unit|piece|stück|einzel) ?(?=wei|wt|vol|gew)"
@@ -74,8 +75,8 @@ class AmountColumn:
         if per and per[1] and measure_of(f"in {per[1]}") and not re.match(_PIECE, per[1]):
             per = None
         self.per_piece = per is not None
-        piece = re.match(f"({_PIECE}) ?(weight|wt|volume)", spaced) or per
-        self.piece = piece[1] if piece else None  # as in `box weight` or `kg per box`
+        piece = per or re.match(r"(\w{3,}?)\.? ?(weight|wt|volume|size)", spaced)
+        self.piece = piece[1] if piece else None  # as in `kg per box`, or perhaps `box weight`
         plain = _PER_PIECE.sub("", spaced) if per else spaced
         self.unit = unit_in_header(plain)
         example = next(filter(is_amount, (cell.text for cell in self.cells(rows))), "")
@@ -202,7 +203,9 @@ def _find_unusual_loads(found: dict[str, list[AmountColumn]], header: Header) ->
     has_none = not found["load"]
     has_only_counts = all(column in found["count"] for column in found["load"])
     for column in list(found["other"]):
-        is_needed = has_none or (has_only_counts and (column.piece or column.per_piece))
+        is_needed = has_none or (
+            has_only_counts and (column.per_piece or _count_of(column, found, header))
+        )
         is_known = header.meaning(column.index) or MAY_BE_A_CAPACITY.search(column.key)
         if (
             is_needed
@@ -218,13 +221,14 @@ def _count_of(
     column: AmountColumn, found: dict[str, list[AmountColumn]], header: Header
 ) -> AmountColumn | None:
     """Return the one column that counts the pieces, if this column's amounts are per piece."""
-    is_stated = "count" in header.stated
-    if not (column.per_piece or column.piece or (is_stated and header.is_stated(column.index))):
-        return None
     counts = [each for each in found["count"] if each.has_amounts and each is not column]
-    if column.piece and not is_stated:
-        others = [
-            c for c in counts + found["other"] if c.has_amounts and c.measure != column.measure
-        ]
-        counts = [each for each in others if column.piece in each.stem] or counts
-    return counts[0] if len(counts) == 1 else None
+    is_of_one = column.per_piece or bool(_OF_ONE_PIECE.fullmatch(column.piece or ""))
+    if "count" in header.stated:
+        is_of_one = is_of_one or header.is_stated(column.index) or found["load"] == [column]
+    elif column.piece:  # `keg weight` is per piece beside `kegs`
+        plural = re.compile(f"{column.piece}(e?s)" + "?" * column.per_piece)
+        others = {each for each in counts + found["other"] if each.has_amounts and not each.piece}
+        if named := [each for each in others if plural.search(each.stem)]:
+            counts = named
+            is_of_one = True
+    return counts[0] if is_of_one and len(counts) == 1 else None

@@ -11,7 +11,7 @@ from tsppdl.formats.fields import Line, quoted
 from tsppdl.formats.sheets.cargo.choice import capacity_columns, load_candidates, stack_load_column
 from tsppdl.formats.sheets.cargo.columns import AmountColumn, Amounts, CargoTable
 from tsppdl.formats.sheets.cargo.guards import refuse_idle_limits, refuse_unread_capacity
-from tsppdl.formats.sheets.cargo.notes import unit_statements
+from tsppdl.formats.sheets.cargo.notes import per_piece_statements, unit_statements
 from tsppdl.formats.sheets.grid import LayoutError, Row, is_empty
 from tsppdl.formats.sheets.values.amounts import is_nonzero, parse_amount
 from tsppdl.formats.sheets.values.numerals import NumberStyle
@@ -99,9 +99,13 @@ class Limits:
         for request, cell in enumerate(column.cells(cargo.requests), start=1):
             if is_empty(cell.text):
                 raise cell.error(f"{self._instance.request_label(request)} has no load")
-        if column.per_piece and not column.count and "count" not in cargo.header.stated:
-            cause = f"{column} is per piece; name the number of pieces with --column count=HEADER"
-            raise LayoutError(f"{cause}, or give --column count=none", self._table.line)
+        if not column.count and "count" not in cargo.header.stated:
+            note = next(per_piece_statements(self._table.notes), None)
+            if column.per_piece or note:
+                cause = (
+                    f"{column} is per piece; name the number of pieces with --column count=HEADER"
+                )
+                raise LayoutError(f"{cause}, or give --column count=none", note or self._table.line)
         loads = column.amounts(cargo.requests, self._style)
         self._use(column, column.count)
         if cargo.columns["unload"] and column in cargo.columns["load"]:

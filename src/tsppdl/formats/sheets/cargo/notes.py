@@ -10,9 +10,14 @@ from tsppdl.formats.sheets.values.amounts import is_amount
 from tsppdl.formats.sheets.values.units import LOAD_MEASURES, Unit, unit_named
 
 _CAPACITY = re.compile(r"capacit|kapazität|payload|nutzlast|zuladung|max\w*\W*(load|weight)")
-_LIMIT = re.compile(r"\b(max\w*|limit\w*|at most|up to|(more than|exceed))\b(?!.*\b(per|each)\b)")
+_LIMIT = re.compile(
+    r"\b(max\w*|limit\w*|at most|up to|more than|exceed|not .*over)\b(?!.*\b(per|each)\b)"
+)
 _VEHICLE = re.compile(r"\b(van|vehicle|truck|lorry|trailer|fahrzeug|lkw)\b")
 _UNIT = re.compile(r"(?:^|\bin |[(\[]|: )([^\W\d]{2,}3?|t|m3|m³)(?:[)\].,;]|$)")
+_PER_PIECE = re.compile(
+    r"\b(weights?|loads?) (is|are) (given )?(per|for each) (?!order|request|row)"
+)
 
 
 def capacity_statements(
@@ -44,3 +49,11 @@ def unit_statements(notes: Sequence[Row]) -> Iterator[tuple[Line, Unit]]:
                 is_of_loads = unit and unit.measure.startswith(("weight", "volume"))
                 if unit and is_of_loads and not _CAPACITY.search(cell.lower()):
                     yield row.at(column), unit
+
+
+def per_piece_statements(notes: Sequence[Row]) -> Iterator[Line]:
+    """Yield each note such as "Weights are per piece"."""
+    for row in notes:
+        yield from (
+            row.at(k) for k, cell in enumerate(row.cells) if _PER_PIECE.search(cell.lower())
+        )

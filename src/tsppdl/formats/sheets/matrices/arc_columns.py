@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from itertools import product
+from itertools import dropwhile, product
 from typing import NamedTuple
 
 from tsppdl.formats.sheets.grid import Grid, LayoutError, Row
@@ -27,6 +27,7 @@ _ENDS = {
     "destination": (f"{TO}|arrival", "j|d|head"),
 }
 _NO_COST = "|(row|path|f|object|leg|arc|edge)?(id|no|nr|index|seq)|unnamed0|.*(lat|lon|rank|status)"
+_NO_COST += "|loads?|demand|qty|quantity"
 _COST = "cost|dist|time|duration|length|travel|dauer|entfernung"
 WAY_BACK = "reversed?|backwards?|back|return|inverse|opposite|rück|^rev|rev$"
 
@@ -60,7 +61,8 @@ class ArcColumns(NamedTuple):
             for role in options.columns.keys() & {"cost", "reverse_cost"}
         }
         every = self.cost_columns() if any(table.headers) else [2]
-        backwards = [k for k in every if re.search(WAY_BACK, table.keys[k])]
+        keys = ["".join(header_words(header)) for header in table.headers]  # with their brackets
+        backwards = [k for k in every if re.search(WAY_BACK, keys[k])]
         backwards = stated.get("reverse_cost", backwards)
         found = stated.get("cost") or [k for k in every if k not in backwards] or every
         if len(found) != 1:
@@ -126,9 +128,10 @@ def _end_columns(header: Row, role: str, options: TableOptions) -> list[int]:
 
 def _by_shape(grid: Grid) -> ArcColumns | None:
     """Recognise a list of arcs by two columns of repeating places and one of costs."""
-    first, *body = grid.first_rows
-    if len(body) < 3 or any(len(row.cells) != 3 for row in grid.first_rows):
+    rows = list(dropwhile(lambda row: not any(row.cells[1:]), grid.first_rows))  # below any title
+    if len(rows) < 4 or any(len(row.cells) != 3 for row in rows):
         return None
+    first, *body = rows
     origins, destinations, costs = zip(*(row.cells for row in body), strict=True)
     repeats = len(set(origins)) < len(body) and len(set(destinations)) < len(body)
     if not repeats or not all(map(is_cost, costs)):

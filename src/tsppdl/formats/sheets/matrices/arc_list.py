@@ -122,9 +122,11 @@ class ArcList(Matrix):
         if re.search(f"{_DIRECTION}|{WAY_BACK}", table.keys[column]):
             return True
         header = table.headers[column]
-        if measure_of(header) or is_cost_header(header):
-            unit = unit_in_header(header)
-            return unit is not None and unit == unit_in_header(table.headers[self._cost])
+        of_costs = table.headers[self._cost]
+        if unit := unit_in_header(header):
+            return unit == unit_in_header(of_costs)
+        if is_cost_header(header) and measure_of(header) != measure_of(of_costs):
+            return False
         pairs = [
             (rough_value(r.at(self._cost)), rough_value(r.at(column))) for r in table.first_rows
         ]

@@ -9,13 +9,25 @@ from tsppdl.formats.sheets.matrices.frames import Frame
 from tsppdl.formats.sheets.values.headers import FROM, TO
 from tsppdl.formats.sheets.values.units import header_words, unit_named
 
-_FROM = {*FROM.split("|"), "origins", "sources", "departure", "de", "van", "da"}
-_TO = {*TO.split("|"), "destinations", "arrival", "à", "vers", "naar"}
+_FROM = {
+    *FROM.split("|"),
+    "origins",
+    "sources",
+    "departure",
+    "starting",
+    "startort",
+    "pickup",
+    "de",
+    "van",
+    "da",
+}
+_TO = {*TO.split("|"), "destinations", "arrival", "zielort", "delivery", "à", "vers", "naar"}
 _COLUMNS = {"column", "columns", "col", "cols", "across", "top", "spalte", "spalten"}
 _ROWS = {"row", "rows", "down", "left", "side", "zeile", "zeilen"}
 _NAMES_AN_AXIS = re.compile(r"\b(col(umn)?s?|rows?|spalten?|zeilen?)\b", re.IGNORECASE).search
+_NAMES_AN_END = re.compile(r"\b(origin|destination)s?\b", re.IGNORECASE).search
 _FILLERS = re.compile(
-    "the|at|on|in|along|are|is|going|travell?ing|leaving|departing|arriving|ship|pickup|delivery"
+    "the|at|on|in|along|are|is|going|travell?ing|leaving|departing|arriving|ship"
     "|(place|location|site|point|town|city|stop|node|ort)s?"
 )
 
@@ -30,11 +42,17 @@ def rows_are_destinations(frame: Frame, notes: Sequence[Row]) -> tuple[bool, lis
     if True in said:
         text = "the rows are read as destinations; if they are origins, give --column origin=rows"
         return True, [said[True].notice(f"a label says {quoted(said[True].text)}: {text}")]
+    # Words that may give a direction which is not understood get a notice.
+    header = frame.header.line
+    above = [cell for row in notes if row.line.number < header.number for cell in row.cells[1:]]
+    doubtful = [text for text in above if _FROM & set(header_words(text))]
     has_two_parts = re.search(r"[^\W\d]{2} *[/\\] *[^\W\d]", frame.corner)
-    if not said and (has_two_parts or _TO & set(header_words(frame.corner))):
-        text = "the rows are read as origins; if they are not, give --column origin=columns"
-        return False, [frame.header.line.notice(f"the corner says {quoted(frame.corner)}: {text}")]
-    return False, []
+    if has_two_parts or _TO & set(header_words(frame.corner)):
+        doubtful = [frame.corner]
+    if said or not doubtful:
+        return False, []
+    text = "the rows are read as origins; if they are not, give --column origin=columns"
+    return False, [header.notice(f"a label says {quoted(doubtful[0])}: {text}")]
 
 
 def _statements(frame: Frame, notes: Sequence[Row]) -> Iterator[tuple[bool, Line]]:
@@ -56,6 +74,7 @@ def _statements(frame: Frame, notes: Sequence[Row]) -> Iterator[tuple[bool, Line
             is_at_side = row is not corner and is_above == (column >= first_cost)
             # A title such as "From our top sites" has other words, and gives no direction.
             is_label = all(w in known or _FILLERS.fullmatch(w) or unit_named(w) for w in words)
+            is_label |= bool(_NAMES_AN_END(cell))
             if not is_origin:
                 continue
             if is_corner and has_both_ends and not has_both_axes:

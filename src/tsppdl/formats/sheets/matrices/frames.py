@@ -150,9 +150,6 @@ def _size(rows: Iterable[Row], skipped: int) -> int:
 
 def _unprefixed(row: Row, wanted: set[str]) -> list[str]:
     """Remove the X that R's `read.csv` puts before a numeric header, turning X1 back into 1."""
-    return [
-        cell[1:]
-        if cell[:1] == "X" and cell[1:].isdecimal() and place_key(cell) not in wanted
-        else cell
-        for cell in row.cells
-    ]
+    numbers = [cell[1:] if cell[:1] == "X" and cell[1:].isdecimal() else cell for cell in row.cells]
+    finds_more = len(wanted & place_keys(numbers)) > len(wanted & place_keys(row.cells))
+    return numbers if finds_more else list(row.cells)

@@ -60,7 +60,7 @@ def rows_of_stops(header: Header, rows: Sequence[Row], places: Collection[str]) 
     """Refuse numbered stops that name their partners. Yield a notice if rows may be customers."""
     ends = header.site_columns("pickup") + header.site_columns("delivery")
     pairs = [[place_key(row.cell(column)) for column in ends] for row in rows]
-    if len(ends) < 2 or len(rows) < 2 or not all(cell.isdigit() for pair in pairs for cell in pair):
+    if len(ends) < 2 or len(rows) < 3 or not all(cell.isdigit() for pair in pairs for cell in pair):
         return
     for column in set(range(len(header.table.keys))) - set(ends):
         ids = [place_key(row.cell(column)) for row in rows]

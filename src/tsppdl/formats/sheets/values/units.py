@@ -19,9 +19,9 @@ class Unit(NamedTuple):
 # The measure, the size, and the spellings, of which the first is shown.
 _OF_LOADS = (
     ("weight", "0.001", "g gram grams"),
-    ("weight", "1", "kg kgs kilo kilos kilogram kilograms кг"),
-    ("weight", "1000", "t tonne tonnes tonnen toneladas mt т"),
-    ("weight", "0.45359237", "lb lbs pound pounds"),
+    ("weight", "1", "kg kgs kilo kilos kilogram kilograms kgm кг"),
+    ("weight", "1000", "t tonne tonnes tonnen toneladas mt tne т"),
+    ("weight", "0.45359237", "lb lbs lbr pound pounds"),
     ("weight in tons", "1", "tons ton"),  # of which there are three sizes
     ("volume", "1", "l ltr litre litres liter liters"),
     ("volume", "1000", "m3 cbm"),
