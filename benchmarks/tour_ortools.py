@@ -25,7 +25,7 @@ from tsppdl import check, tour
 
 
 def routing_tour(instance, seconds):
-    """The nodes of a tour by guided local search, which is not charged for building its model."""
+    """The nodes of a tour by guided local search, or None. Building its model is not timed."""
     n = instance.n
     manager = pywrapcp.RoutingIndexManager(2 * n + 2, 1, [0], [2 * n + 1])
     routing = pywrapcp.RoutingModel(manager)
@@ -34,28 +34,53 @@ def routing_tour(instance, seconds):
     routing.SetArcCostEvaluatorOfAllVehicles(costs)
     for request in range(1, n + 1):
         routing.AddPickupAndDelivery(manager.NodeToIndex(request), manager.NodeToIndex(n + request))
-    loads = [int(load) for load in instance.loads]
-    changes = routing.RegisterUnaryTransitVector([0, *loads, *(-load for load in loads), 0])
-    routing.AddDimension(changes, 0, int(instance.capacity), True, "load")
-    routing.SetPickupAndDeliveryPolicyOfAllVehicles(pywrapcp.RoutingModel.PICKUP_AND_DELIVERY_LIFO)
+    if instance.capacity is not None:
+        loads = [int(load) for load in instance.loads]
+        changes = routing.RegisterUnaryTransitVector([0, *loads, *(-load for load in loads), 0])
+        routing.AddDimension(changes, 0, int(instance.capacity), True, "load")
+    if instance.is_lifo:
+        policy = pywrapcp.RoutingModel.PICKUP_AND_DELIVERY_LIFO
+        routing.SetPickupAndDeliveryPolicyOfAllVehicles(policy)
+    if instance.times is not None:
+        add_times(routing, manager, instance)
 
     settings = pywrapcp.DefaultRoutingSearchParameters()
     settings.first_solution_strategy = FirstSolutionStrategy.PARALLEL_CHEAPEST_INSERTION
     settings.local_search_metaheuristic = LocalSearchMetaheuristic.GUIDED_LOCAL_SEARCH
     settings.time_limit.FromMilliseconds(round(1000 * seconds))
     solution = routing.SolveWithParameters(settings)
-    require(solution is not None, f"{instance.name}: OR-Tools found no tour in {seconds:g} s")
+    if solution is None:
+        return None
 
     indices = [routing.Start(0)]
     while not routing.IsEnd(indices[-1]):
         indices.append(solution.Value(routing.NextVar(indices[-1])))
-    return [instance.nodes[manager.IndexToNode(index)] for index in indices]
+    nodes = [instance.nodes[manager.IndexToNode(index)] for index in indices]
+    return nodes if len(nodes) == 2 * n + 2 else None
+
+
+def add_times(routing, manager, instance):
+    """Add whole minutes. Stops are optional at a high price, or OR-Tools finds no route."""
+    times = instance.times
+    n = instance.n
+    shift_end = int(times.latest[-1])
+    durations = (times.travel + times.service[:, None]).astype(int).tolist()
+    routing.AddDimension(
+        routing.RegisterTransitMatrix(durations), shift_end, shift_end, True, "time"
+    )
+    start_of = routing.GetDimensionOrDie("time").CumulVar
+    for stop in range(1, 2 * n + 1):
+        window = max(0, times.earliest[stop]), min(shift_end, times.latest[stop])
+        start_of(manager.NodeToIndex(stop)).SetRange(*map(int, window))
+        routing.AddDisjunction([manager.NodeToIndex(stop)], 100 * shift_end)
 
 
 def saving(instance, seconds):
     """By what share of OR-Tools' tour ours is shorter."""
     ours = check(instance, tour(instance, time_limit=seconds))
-    theirs = check(instance, routing_tour(instance, seconds))
+    nodes = routing_tour(instance, seconds)
+    require(nodes, f"{instance.name}: OR-Tools found no tour in {seconds:g} s")
+    theirs = check(instance, nodes)
     require(ours.holds, f"{instance.name}: our tour fails its check: {ours.fault}")
     require(theirs.holds, f"{instance.name}: OR-Tools' tour fails its check: {theirs.fault}")
     return 1 - ours.tour_length / theirs.tour_length

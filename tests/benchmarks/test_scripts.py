@@ -66,6 +66,13 @@ RUNS = [
         r"with_pool is 16483.7955 .* d15112: best_tour is 104496",
         needs_module="ortools",
     ),
+    Run(
+        "days",
+        "--only li_lim potvin_bengio --first 1 --scale 0.05",
+        r"\| 1 \| 1 \| .* \| 0 \| 0 \| 0 \| .* \| 1 \| 1 \| .* \| 0 \| 1 \|",
+        needs_data=False,
+        public_files=("windows/li_lim/lc101.txt", "windows/tsptw/best_known.txt"),
+    ),
     Run("cut_classes", ONE_SMALL, r"pi, sigma, order \| .* s2 takes \d\.\d\d times"),
     Run(
         "cvrp",

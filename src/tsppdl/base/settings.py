@@ -10,6 +10,7 @@ MAX_TREE_DEPTH = 2000  # of a certificate
 # Of a certificate by sweeps. docs/stacks_certificate.md gives the reasons.
 MAX_SWEEP_VALUE = 2**50
 MAX_SWEEP_REQUESTS = 39
+MAX_DETOUR_REQUESTS = 150  # beyond which the detours of a stack take too long to compute
 MAX_SWEEP_STATES = 500_000_000
 SWEEP_MEGABYTES = 6000  # what its dynamic programme may take, unless the caller says otherwise
 PROOF_SECONDS = 60  # for proving the user's own cuts after one run, by default

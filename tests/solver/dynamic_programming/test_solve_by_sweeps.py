@@ -21,14 +21,14 @@ from stack_support import (
 from tsppdl import InputError, Notice, check, instance_from_matrix, solve
 from tsppdl.base.errors import SolverError
 from tsppdl.solver.core.highs import Simplex
-from tsppdl.solver.dynamic_programming import solve as search
+from tsppdl.solver.dynamic_programming import search as search
 from tsppdl.solver.dynamic_programming.sweeps import programme, relaxed, stacked
 
 
 @pytest.fixture
 def sweeps_alone(monkeypatch):
     """No heuristic and no short cut, so the sweeps must find the tour and its stacks."""
-    monkeypatch.setattr(search._Sweeps, "_improve_tour", lambda *_: None)
+    monkeypatch.setattr(search.SweepSearch, "_improve_tour", lambda *_: None)
     monkeypatch.setattr(programme, "_WORK_TO_FIND_STACKS", 0)
 
 

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from tsppdl.base.arrays import Indices, Mask
-from tsppdl.base.settings import MAX_SOLVE_REQUESTS, MAX_SWEEP_VALUE
+from tsppdl.base.settings import MAX_DETOUR_REQUESTS, MAX_SOLVE_REQUESTS, MAX_SWEEP_VALUE
 from tsppdl.checking.log_fields import Rejected, as_list, require_distinct, whole_numbers
 from tsppdl.checking.sweeps.direction import Direction
 from tsppdl.checking.sweeps.estimate import Estimate, Words
@@ -119,7 +119,7 @@ class _TimedSweep:
         if self._stack_count == n or (len(self._groups) == 1 and not of_stacks.binds):
             self._stack_count = 0
         self._detours = None
-        if self._stack_count == 1 and not timetable.twins:
+        if self._stack_count == 1 and not timetable.twins and n <= MAX_DETOUR_REQUESTS:
             self._detours = _detours(estimate.reduced_cost)
 
     def reaches_the_end(self, allowance: Allowance) -> bool:

@@ -48,12 +48,9 @@ def all_kernels() -> list[Kernels]:
 
 
 def warm_up_timed_sweep() -> None:
-    instance = tiny_instance(is_timed=True)
-    day = Day(instance, lambda: None)
-    scaled = ScaledCosts(instance, day.arcs, None, is_reduced=False)
-    duals = Duals.of_reduction(instance, scaled, day.arcs)
-    programme = TimedProgramme(day, duals, StopSignal(Clock()))
-    programme.best_tour_below(duals.bound + 1, StateBudget(SWEEP_MEGABYTES))
+    day = Day(tiny_instance(is_timed=True), lambda: None)
+    programme, _, target = TimedProgramme.for_any_tour(day, StopSignal(Clock()))
+    programme.best_tour_below(target, StateBudget(SWEEP_MEGABYTES))
 
 
 def warm_up_all_sweeps() -> None:

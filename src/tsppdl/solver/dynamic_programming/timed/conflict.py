@@ -7,9 +7,7 @@ from typing import Any
 import numpy as np
 
 from tsppdl.problem.conflicts import with_only
-from tsppdl.solver.core.scaled_costs import ScaledCosts
 from tsppdl.solver.core.stop_signal import StopSignal
-from tsppdl.solver.dynamic_programming.lp.duals import Duals
 from tsppdl.solver.dynamic_programming.sweeps.layers import OverBudget, StateBudget
 from tsppdl.solver.dynamic_programming.timed.day import Day
 from tsppdl.solver.dynamic_programming.timed.programme import TimedProgramme
@@ -71,17 +69,14 @@ class ConflictSearch:
         requests = sorted(requests)
         instance = with_only(self._day.instance, requests, self._day.shortest)
         day = Day(instance, self._stop.check)
-        scaled = ScaledCosts(instance, day.arcs, None, is_reduced=False)
-        duals = Duals.of_reduction(instance, scaled, day.ordered_arcs)
-        programme = TimedProgramme(day, duals, self._stop)
-        target = scaled.least_value_for(scaled.cutoff(None))
+        programme, scale, target = TimedProgramme.for_any_tour(day, self._stop)
         budget = StateBudget(self._megabytes, _MOST_STATES)
         with suppress(OverBudget):
             if programme.best_tour_below(target, StateBudget(self._megabytes), _BEAM_WIDTH):
                 return None
             if programme.best_tour_below(target, budget):
                 return None
-            sweep = {"scale": scaled.scale, "target": target, "states": budget.states}
+            sweep = {"scale": scale, "target": target, "states": budget.states}
             return {"requests": requests, **sweep, **programme.proof()}
         self._failures += 1
         return None

@@ -7,7 +7,7 @@ import numpy as np
 
 from tsppdl.base.arrays import Indices, Mask
 from tsppdl.base.compiling.kernels import kernel
-from tsppdl.base.settings import MAX_SWEEP_VALUE
+from tsppdl.base.settings import MAX_DETOUR_REQUESTS, MAX_SWEEP_VALUE
 from tsppdl.solver.dynamic_programming.lp.duals import Duals
 from tsppdl.solver.dynamic_programming.sweeps.estimates import Estimator, needs
 from tsppdl.solver.dynamic_programming.timed.day import WORD_BITS, Day, Rules
@@ -41,7 +41,7 @@ class Prices(NamedTuple):
     def of(cls, day: Day, duals: Duals, check: Callable[[], None]) -> "Prices":
         rise = duals.reduced_cost.copy(order="C")
         detours = np.zeros_like(rise)
-        if day.rules.stack_count == 1 and not day.twins:
+        if day.rules.stack_count == 1 and not day.twins and duals.n <= MAX_DETOUR_REQUESTS:
             detours = _nested_paths(np.minimum(rise, MAX_SWEEP_VALUE), check)
         step = duals.cost - duals.leave[:, None] - duals.enter
         return cls(step.copy(order="C"), rise, detours, Estimator.of(duals))

@@ -10,6 +10,7 @@ from tsppdl.base.arrays import Indices
 from tsppdl.cuts.arcs import mirror_vertices
 from tsppdl.problem.stack_assignment import Stacks
 from tsppdl.problem.tour import Tour, separate_stacks
+from tsppdl.solver.core.scaled_costs import ScaledCosts
 from tsppdl.solver.core.stop_signal import StopSignal
 from tsppdl.solver.dynamic_programming.lp.duals import Duals
 from tsppdl.solver.dynamic_programming.sweeps.layers import StateBudget, bytes_of
@@ -48,6 +49,13 @@ class TimedProgramme:
         self._words = -(-self._n // WORD_BITS)
         self._parent = Parent(np.arange(2 * self._n + 2) > 0, np.zeros(self._n + 1, np.int64))
         self._piles = Piles.of(self._rules)
+
+    @classmethod
+    def for_any_tour(cls, day: Day, stop: StopSignal) -> tuple["TimedProgramme", int, int]:
+        """Return a programme with no LP, the scale of its values, and a target above every tour."""
+        scaled = ScaledCosts(day.instance, day.arcs, None, is_reduced=False)
+        duals = Duals.of_reduction(day.instance, scaled, day.ordered_arcs)
+        return cls(day, duals, stop), scaled.scale, scaled.least_value_for(scaled.cutoff(None))
 
     def proof(self) -> dict[str, Any]:
         """Return the fields that a certificate needs beside its scale, target and states."""

@@ -20,7 +20,6 @@ from tsppdl.solver.heuristics.random_numbers import Rng, next_word, seeded
 _BATCH_WORK = 3_000_000  # iterations times requests times stacks, between two looks at the clock
 _BATCHES = 200  # the fewest, so that the temperature falls smoothly
 _FIRST_ITERATIONS = 50
-_PRICE_RANGE = 100.0
 
 
 @dataclass
@@ -49,6 +48,7 @@ class PopulationAnnealing:
         self._scratches = [Scratch.of(self._problem) for _ in range(pool.threads)]
         self._timings: list[Timing | None] = [None] * pool.threads
         self._price = 0.0
+        self._stuck_batches = 0
         if instance.has_deadlines:
             timing = Timing.of(instance, self._problem)
             self._timings = [timing.with_own_scratch() for _ in range(pool.threads)]
@@ -143,14 +143,16 @@ class PopulationAnnealing:
 
     def _reprice(self) -> None:
         """Raise the price of time warp while too many tours are late, and otherwise lower it."""
-        if self._price:
-            late = sum(member.warp > 0 for member in self._members) / len(self._members)
-            step = self._parameters.price_step
-            price = (
-                self._price * step if late > self._parameters.late_members else self._price / step
-            )
-            lowest, highest = self._first_price / _PRICE_RANGE, self._first_price * _PRICE_RANGE**2
-            self._price = min(max(price, lowest), highest)
+        if not self._price:
+            return
+        parameters = self._parameters
+        late = sum(member.warp > 0 for member in self._members) / len(self._members)
+        self._price *= parameters.price_step ** (1 if late > parameters.late_members else -1)
+        highest = self._first_price * parameters.price_range
+        self._price = min(max(self._price, self._first_price / parameters.price_range), highest)
+        self._stuck_batches = self._stuck_batches + 1 if self._price == highest else 0
+        if self._stuck_batches > parameters.patience:  # no move that adds warp is taken any more
+            self._price = self._first_price * math.sqrt(parameters.price_range)
 
     def _select(self) -> None:
         ranked = sorted(self._members, key=lambda member: member.length + self._price * member.warp)

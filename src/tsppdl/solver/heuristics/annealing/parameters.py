@@ -21,7 +21,7 @@ class MoveParameters(NamedTuple):
     scattered_share: float = 0.15
     hop_share: float = 0.6
     blink_share: float = 0.02
-    late_share: float = 0.5
+    late_share: float = 0.8
 
 
 @dataclass(frozen=True)
@@ -38,6 +38,8 @@ class AnnealingParameters:
         replaced_share: The share of the population that is then replaced.
         late_members: The share of the tours that the price of time warp allows to be late.
         price_step: The factor by which that price changes after each batch.
+        price_range: The factor by which it may differ from the first price.
+        patience: The batches after which a price that is at its highest falls again.
     """
 
     moves: MoveParameters = MoveParameters()  # noqa: RUF009  # a tuple
@@ -50,3 +52,5 @@ class AnnealingParameters:
     replaced_share: float = 0.25
     late_members: float = 0.3
     price_step: float = 1.15
+    price_range: float = 300.0
+    patience: int = 15

@@ -1,7 +1,7 @@
 """With deadlines, the annealing may pass through late tours, and pays for their *time warp*.
 
-A vehicle that is late is put back to the end of the window, and the warp is the sum of these jumps
-(Nagata, Bräysy and Dullaert, 2010). So one late stop does not make all those after it look late.
+A vehicle that is late is put back to the end of the window, and the warp is the sum of these jumps.
+So one late stop does not make all those after it look late.
 """
 
 from typing import NamedTuple
@@ -25,6 +25,7 @@ class Timing(NamedTuple):
         start: By place in the trial tour, when service begins.
         deadline: By place, the latest arrival that adds no warp from there on.
         delivery_from: By leg, the least that a delivery on it or a later leg can cost.
+        estimate: By leg, what a pickup on it and a later delivery would cost each alone.
         room: By stack, what it could take beside the new load at the pickup's leg.
         room_later: The same at the delivery's leg, or -1 once the load could not be on that stack.
         cover: By stack, how many loads lie on the new one at the delivery's leg.
@@ -38,6 +39,7 @@ class Timing(NamedTuple):
     start: Floats
     deadline: Floats
     delivery_from: Floats
+    estimate: Floats
     room: Indices
     room_later: Indices
     cover: Indices
@@ -53,7 +55,7 @@ class Timing(NamedTuple):
         costs = instance.cost[arcs] if arcs.any() else np.zeros(1)
         typical_time = np.median(duration[arcs]) if arcs.any() else 0
         price = (np.median(costs) - costs.min() or 1.0) / (typical_time or ticks.per_unit)
-        by_place = np.zeros((3, len(duration)))
+        by_place = np.zeros((4, len(duration)))
         by_stack = np.zeros((3, problem.stack_count + 1), np.intp)
         windows = ticks.earliest.astype(float), ticks.latest.astype(float)
         return cls(*windows, duration, duration.T.copy(), float(price), *by_place, *by_stack)
@@ -105,18 +107,25 @@ def insert_in_time(
     fill_detours(problem, work, size, request)
     blink_at(work, size, blink_share, rng)
     _fill_times(timing, order, size)
-    least = np.inf
+    least_delivery = np.inf
+    likeliest_leg = 0
     for leg in range(size - 2, -1, -1):
-        if work.delivery_detour[leg] < least:
-            warp = _added_warp(timing, order, leg, timing.start[leg], order[leg], delivery)
-            least = min(least, work.delivery_detour[leg] + timing.price * warp)
-        timing.delivery_from[leg] = least
+        start = timing.start[leg]
+        timing.delivery_from[leg + 1] = least_delivery
+        if work.delivery_detour[leg] < least_delivery:
+            warp = _added_warp(timing, order, leg, start, order[leg], delivery)
+            least_delivery = min(least_delivery, work.delivery_detour[leg] + timing.price * warp)
+        warp = _added_warp(timing, order, leg, start, order[leg], request)
+        estimate = work.pickup_detour[leg] + timing.price * warp + timing.delivery_from[leg + 1]
+        timing.estimate[leg] = estimate
+        if leg == size - 2 or estimate < timing.estimate[likeliest_leg]:
+            likeliest_leg = leg
 
-    # Two passes: the first has both stops on one leg, and gives the second a bound to prune with.
+    # The first pass drives on only from the likeliest leg, which gives the second a good bound.
     first_stack = integer_below(rng, problem.stack_count)
     best = np.inf
     best_place = (0, 0, first_stack)
-    for is_apart in (False, True):
+    for is_first in (True, False):
         room_on_board = problem.capacity - problem.load_change[request]
         for stack in range(len(timing.room)):
             timing.room[stack] = problem.stack_capacity - problem.stack_change[request]
@@ -124,23 +133,24 @@ def insert_in_time(
             tail = order[leg]
             room_on_board -= problem.load_change[tail]
             timing.room[work.trial.stack_of[tail]] -= problem.stack_change[tail]
-            cost = work.double_detour[leg]
-            if is_apart:
-                cost = (
-                    work.pickup_detour[leg]
-                    + timing.delivery_from[leg + 1 if leg < size - 2 else leg]
-                )
-            if room_on_board < 0 or cost >= best:
+            is_at_once = is_first and work.double_detour[leg] < best
+            is_apart = timing.estimate[leg] < best and is_first == (leg == likeliest_leg)
+            if room_on_board < 0 or not (is_at_once or is_apart):
                 continue
             time = timing.start[leg] + timing.duration_into[request, tail]
             time = max(time, timing.earliest[request])
             paid = timing.price * max(0.0, time - timing.latest[request])
             time = min(time, timing.latest[request])
-            if cost + paid >= best:
-                continue
             for stack in range(len(timing.room)):
                 timing.room_later[stack] = timing.room[stack]
                 timing.cover[stack] = 0
+            if is_at_once:
+                warp = _added_warp(timing, order, leg, time, request, delivery)
+                cost = paid + work.double_detour[leg] + timing.price * warp
+                stack = _free_stack(timing, first_stack) if cost < best else -1
+                if stack >= 0:
+                    best = cost
+                    best_place = (leg, leg, stack)
             if is_apart:
                 paid += work.pickup_detour[leg]
                 cost, delivery_leg, stack = _later_delivery(
@@ -155,13 +165,9 @@ def insert_in_time(
                     room_on_board,
                     first_stack,
                 )
-            else:
-                cost += timing.price * _added_warp(timing, order, leg, time, request, delivery)
-                delivery_leg = leg
-                stack = _free_stack(timing, first_stack)
-            if cost + paid < best and stack >= 0:
-                best = cost + paid
-                best_place = (leg, delivery_leg, stack)
+                if stack >= 0:
+                    best = paid + cost
+                    best_place = (leg, delivery_leg, stack)
     pickup_leg, delivery_leg, stack = best_place
     place(problem, work, size, request, pickup_leg, delivery_leg, stack)
 
