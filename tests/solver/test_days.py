@@ -18,7 +18,10 @@ def solved(seed):
     optimum = optimum_of_day(day)
     result = solve(instance)
     verdict = check(instance, result)
-    assert verdict.infeasible if optimum == inf else verdict.optimal, (seed, verdict)
+    if result.details["stopped_by"] == "precision":  # no tolerance is a share of 0
+        assert (verdict.certified_bound, optimum) == pytest.approx((0, 0), abs=1e-9), seed
+    else:
+        assert verdict.infeasible if optimum == inf else verdict.optimal, (seed, verdict)
     assert (result.upper_bound if result.tour else inf) == pytest.approx(optimum), seed
     return day, result
 
