@@ -157,5 +157,6 @@ def test_graphhopper_is_named_and_its_times_are_reported(routed):
 
 
 def test_a_load_time_is_a_service_time(routed):
-    notices = routed({"durations": TIMES}, "from,to,load_time").notices
-    assert "service times are left out" in notices[-1]
+    instance = routed({"durations": TIMES}, "from,to,load_time")
+    assert instance.loads is None
+    assert instance.times.service[1] > 0

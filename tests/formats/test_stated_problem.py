@@ -45,7 +45,6 @@ def test_a_clean_file_gives_its_value_and_no_notice(name, optimum):
 @pytest.mark.parametrize(
     ("name", "words"),
     [
-        ("time_windows.pdtspl", ["time windows"]),
         ("time_windows_two_vans.csv", ["time windows", "vehicles"]),
         ("max_distance.pdtspl", ["DISTANCE"]),
         ("two_vehicles.pdtspl", ["vehicles"]),

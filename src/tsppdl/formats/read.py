@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 
 from tsppdl.base.arguments import require_path, whole_number
 from tsppdl.base.errors import InputError
@@ -18,10 +19,12 @@ from tsppdl.formats.sheets.options import (
     given_sheets,
 )
 from tsppdl.formats.sheets.recognition import is_table, open_source
+from tsppdl.formats.stated_day import Travel, given_day
 from tsppdl.formats.tsplib.leftovers import leftover_notices
 from tsppdl.formats.tsplib.paired_file import ONLY_FOR_DOUBLE_TSP, PairingOptions, parse_paired_file
 from tsppdl.formats.tsplib.sites import Sites, parse_sites
-from tsppdl.formats.tsplib.syntax import parse_document
+from tsppdl.formats.tsplib.syntax import Document, parse_document
+from tsppdl.formats.tsplib.timed_file import with_file_times
 from tsppdl.formats.vehicle import given_vehicle
 from tsppdl.problem.instance import MAX_REQUESTS, Instance
 
@@ -43,6 +46,11 @@ def read_instance(
     stacks: int | str | None = None,
     stack_capacity: float | str | None = None,
     orders: int | None = None,
+    windows: str | None = None,
+    service: float | None = None,
+    shift: str | Sequence[float | str | None] | None = None,
+    times: FilePath | None = None,
+    speed: float | None = None,
 ) -> Instance:
     """Read a PDTSPL, Grubhub, Dumitrescu or CSV file, an .xlsx workbook, or a double TSP.
 
@@ -68,6 +76,13 @@ def read_instance(
             and otherwise 1.
         stack_capacity: The capacity of each stack. It replaces the file's, as `capacity` does.
         orders: How many of a double TSP's orders to take, from the first. The default is all.
+        windows: `"none"` ignores all times: those of the file, and the four arguments below.
+        service: The minutes that a stop takes, if the file gives it no service time.
+        shift: When the vehicle may leave and must have finished, as `"08:00-17:00"` or a pair.
+            It replaces the file's.
+        times: A matrix of travel times, if the costs are not times: a file as for `matrix`, or the
+            name of another sheet of the workbook.
+        speed: The speed in km/h, which turns costs that are distances into travel times.
 
     Returns:
         The instance. Each of its `notices` is also issued as a `Notice` warning.
@@ -89,6 +104,7 @@ def read_instance(
         end=None if end is None else str(end).strip(),
         vehicle=vehicle,
         max_requests=whole_number("max_requests", max_requests, 1),
+        day=given_day(windows, service, shift, times, speed),
     )
     if open_route and end is not None:
         raise InputError("an open route ends at its last delivery; give --open or --end, not both")
@@ -97,7 +113,8 @@ def read_instance(
     source = open_source(path, options.encoding)
     if isinstance(source, TextFile) and matrix is None and not is_table(source, options):
         _refuse_table_options(options, path)
-        pairing = PairingOptions(pairs, orders, options.max_requests, stacks is not None)
+        timing = partial(_with_file_times, path=path, options=options)
+        pairing = PairingOptions(pairs, orders, options.max_requests, stacks is not None, timing)
         instance, cargo = _read_benchmark_file(source, pairing)
     elif pairs is not None:
         raise InputError("a table of requests is already paired; leave out the pairs file", path)
@@ -120,9 +137,21 @@ def _read_benchmark_file(file: TextFile, options: PairingOptions) -> tuple[Insta
     if options.pairs is not None or options.orders is not None:
         raise InputError("is already paired, so --pairs and --orders do not apply", file.path)
     instance = parse_dumitrescu(file.whole(), file.path, options.max_requests)
+    instance = options.with_times(instance, None)
     if not options.has_stacks:
         instance = instance.noting([lifo_imposed("this format has no loading rule", file.path)])
     return instance, Cargo()
+
+
+def _with_file_times(
+    instance: Instance, document: Document | None, *, path: FilePath, options: TableOptions
+) -> Instance:
+    def given_travel(times: FilePath) -> Travel:
+        from tsppdl.formats.sheets.read_table import read_travel
+
+        return read_travel(instance, times, options)
+
+    return with_file_times(instance, document, options.day, path, given_travel)
 
 
 def _refuse_table_options(options: TableOptions, path: FilePath) -> None:

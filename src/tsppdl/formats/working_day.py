@@ -45,6 +45,13 @@ def with_times(instance: Instance, times: Times) -> Instance:
     return replace(instance, times=replace(times, travel=np.maximum(travel, 0)))
 
 
+def travels_at_its_costs(instance: Instance) -> bool:
+    """Return whether the travel times, if there are any, equal the costs."""
+    if instance.times is None:
+        return True
+    return bool((instance.times.travel == instance.cost)[drivable_arcs(len(instance.cost))].all())
+
+
 def given_window(window: object, what: str) -> tuple[Window, bool]:
     """Validate a pair of times, of which either may be None, or text such as `08:00-17:00`.
 

@@ -9,13 +9,14 @@ from tsppdl.base.atomic import write_atomically
 from tsppdl.base.notices import announce, notice
 from tsppdl.base.text import FilePath
 from tsppdl.formats.tsplib.names import name_comments
+from tsppdl.formats.tsplib.timed_file import TRAVEL_SECTION, WrittenTimes, written_times
 from tsppdl.problem.distances import TSPLIB_RULES
 from tsppdl.problem.instance import Instance, Node, drivable_arcs, require_instance
 from tsppdl.problem.loading_rule import ANY
 
 
 def write_instance(instance: Instance, path: FilePath) -> None:
-    """Write a PDTSPL file, with the loads, the capacity, the stacks, and the users' names.
+    """Write a PDTSPL file, with the loads, the capacity, the stacks, the times and the names.
 
     Node numbers are kept wherever the format can hold them, and otherwise become 1, 2, ...
     A `Notice` warning reports anything that the format loses, or that LKH-3 would read differently.
@@ -43,17 +44,20 @@ def instance_text(instance: Instance) -> str:
     for key, value in instance.rule.stated().items():
         if value is not None:
             lines.append(f"{key.upper()} : {str(value).removesuffix('.0').upper()}")
+    times = _times(instance)
+    if times.unit:
+        lines.append(f"TIME_UNIT : {times.unit}")
     if not explicit and instance.scale != TSPLIB_RULES[instance.weight_type].default_scale:
         lines.append(f"SCALE : {instance.scale}")
     lines.append(f"EDGE_WEIGHT_TYPE : {'EXPLICIT' if explicit else instance.weight_type}")
     if instance.names:
         lines += name_comments(instance.names, number)
+    heads = [end if end not in number and vertex == 0 else vertex for vertex in vertices]
     if explicit:
         lines.append("EDGE_WEIGHT_FORMAT : FULL_MATRIX")
         if instance.coordinates is not None:
             lines.append("DISPLAY_DATA_TYPE : TWOD_DISPLAY")
         lines.append("EDGE_WEIGHT_SECTION")
-        heads = [end if end not in number and vertex == 0 else vertex for vertex in vertices]
         lines += [_numbers(instance.cost[vertex, heads].tolist()) for vertex in vertices]
     if instance.coordinates is not None:
         lines.append("DISPLAY_DATA_SECTION" if explicit else "NODE_COORD_SECTION")
@@ -64,7 +68,11 @@ def instance_text(instance: Instance) -> str:
     for vertex in vertices:
         pickup = number[vertex - n] if n < vertex <= 2 * n else 0
         delivery = number[vertex + n] if 0 < vertex <= n else 0
-        lines.append(f"{number[vertex]} {_numbers([demands[vertex]])} 0 0 0 {pickup} {delivery}")
+        figures = _numbers([demands[vertex], *times.columns[vertex].tolist()])
+        lines.append(f"{number[vertex]} {figures} {pickup} {delivery}")
+    if times.travel is not None:
+        lines.append(TRAVEL_SECTION)
+        lines += [_numbers(times.travel[vertex, heads].tolist()) for vertex in vertices]
     if instance.stack_loads is not None:
         lines.append("STACK_LOAD_SECTION")
         for pickup, load in enumerate(instance.stack_loads, start=1):
@@ -90,6 +98,10 @@ def write_tour(
 
 def _is_explicit(instance: Instance) -> bool:
     return instance.weight_type == "EXPLICIT" or instance.coordinates is None
+
+
+def _times(instance: Instance) -> WrittenTimes:
+    return written_times(instance, 1 if _is_explicit(instance) else instance.scale)
 
 
 def _nodes_are_places(instance: Instance) -> bool:
@@ -120,6 +132,8 @@ def _losses(instance: Instance) -> Iterator[str]:
         yield "its loading rule is in the keyword STACKS, which tsppdl reads and LKH-3 does not"
     if instance.stack_loads is not None:
         yield "its stack loads are in a STACK_LOAD_SECTION, which tsppdl reads and LKH-3 does not"
+    if _times(instance).unit:
+        yield "its times need the keyword TIME_UNIT, which tsppdl reads and LKH-3 does not"
     if instance.is_open:
         yield "the format has no open routes, so it has a return that costs nothing"
 

@@ -104,6 +104,17 @@ class Times(Resource):
         clock = f"{minutes // 60:02}:{minutes % 60:02}" + (f":{seconds:02}" if seconds else "")
         return f"{clock}{days:+}" if days else clock
 
+    def window_text(self, vertex: int) -> str:
+        """Return a stop's window in words, or nothing if it has none. A depot's is the shift."""
+        is_depot = vertex in (0, len(self.latest) - 1)
+        opens = self.earliest[0 if is_depot else vertex]
+        closes = self.latest[-1 if is_depot else vertex]
+        if opens == -np.inf:
+            return "" if closes == np.inf else f"by {self.text(closes)}"
+        if closes == np.inf:
+            return f"from {self.text(opens)}"
+        return f"{self.text(opens)} to {self.text(closes)}"
+
     def fingerprint(self) -> bytes:
         if not self.binds:
             return b""

@@ -4,6 +4,7 @@ import math
 import textwrap
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from functools import partial
 from itertools import groupby, pairwise
 from typing import Any
 
@@ -21,6 +22,7 @@ from tsppdl.formats.plots.canvas import PAGE_WIDTH, canvas, printable
 from tsppdl.formats.plots.labels import draw_labels
 from tsppdl.formats.plots.loading_plan import LoadingPlan
 from tsppdl.formats.plots.positions import positions
+from tsppdl.formats.plots.timeline import draw_timeline, timeline_inches
 from tsppdl.problem.instance import Instance
 from tsppdl.problem.route import action_at, calls_of, request_name, route_stops
 from tsppdl.problem.stack_assignment import Stacks
@@ -45,8 +47,12 @@ def plot_tour(
     zoom = _zoom(instance)
     plan = LoadingPlan(instance, tour, stacks)
     heights = [5.2 * zoom, plan.inches(zoom), *([1.3] if instance.loads else [])]
+    if instance.times is not None:
+        heights.append(timeline_inches(len(tour)))
     with canvas(path, width=PAGE_WIDTH * zoom, height=sum(heights)) as figure:
         route, stack, *load = figure.subplots(len(heights), height_ratios=heights)
+        if instance.times is not None:
+            draw_timeline(load.pop(), instance, tour, partial(_stop_name, instance))
         calls = calls_of(instance, tour)
         subject = f"tour of length {tour_length(instance, tour):.10g}"
         points = _draw_vertices(route, instance, f"{subject}\n{_numbering(instance, calls)}")
@@ -156,6 +162,11 @@ def _label(instance: Instance, stops: Sequence[int], numbers: Mapping[int, int])
 
 def _task(instance: Instance, action: str, request: int) -> str:
     return _SIGNS[action] + _short(request_name(instance, request)).replace(" ", _NO_BREAK)
+
+
+def _stop_name(instance: Instance, vertex: int) -> str:
+    action, request = action_at(vertex, instance.n)
+    return _task(instance, action, request) if request else action
 
 
 def _width(value: float) -> float:

@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from tsppdl.base.errors import InputError
 from tsppdl.base.text import FilePath
 from tsppdl.checking.check import usable_log
+from tsppdl.checking.untimed import as_in_log
 from tsppdl.formats.plots.plot import plot_fractional, plot_tour
 from tsppdl.problem.instance import Instance, Node, require_instance
 from tsppdl.problem.loaded_tour import loaded_tour
@@ -20,7 +21,7 @@ def plot(
     result: Result | Mapping[str, Any] | Iterable[Node],
     path: FilePath | None = None,
 ) -> Figure:
-    """Draw a result's tour with its stacks, or the fractional LP solution of a bound.
+    """Draw a result's tour with its stacks and times, or the fractional LP solution of a bound.
 
     Args:
         instance: The instance that the result belongs to.
@@ -34,7 +35,9 @@ def plot(
         InputError: The result is not valid for this instance, or has nothing to draw.
     """
     require_instance(instance)
-    log = usable_log(instance, as_log(result), "draw")
+    log = as_log(result)
+    instance = as_in_log(instance, log)
+    log = usable_log(instance, log, "draw")
     if log.get("tour"):
         tour = loaded_tour(instance, log)
         return plot_tour(instance, tour.vertices, path, tour.stacks)

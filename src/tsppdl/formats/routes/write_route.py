@@ -11,12 +11,14 @@ from tsppdl.base.errors import InputError
 from tsppdl.base.notices import announce, notice
 from tsppdl.base.text import FilePath
 from tsppdl.checking.check import usable_log
+from tsppdl.checking.untimed import as_in_log
 from tsppdl.formats.csv_writer import to_csv
 from tsppdl.formats.routes.map_files import to_geojson, to_gpx
 from tsppdl.problem.instance import Instance, Node, require_instance
 from tsppdl.problem.loaded_tour import LoadedTour, loaded_tour
 from tsppdl.problem.result import Result, as_log
 from tsppdl.problem.route import calls_of, loading_plan, route_stops
+from tsppdl.problem.times import Times
 
 _MAP_WRITERS = {".geojson": to_geojson, ".gpx": to_gpx}
 # Users' programs rely on these columns, and then those of the stacks, coming first.
@@ -52,6 +54,7 @@ def write_route(
     log = as_log(result)
     if not log.get("tour"):
         raise InputError("the result holds no tour to write")
+    instance = as_in_log(instance, log)
     save_route(instance, usable_log(instance, log, "write"), path)
 
 
@@ -97,9 +100,25 @@ def _rows(instance: Instance, tour: LoadedTour) -> list[dict[str, Any]]:
         row["call"] = call_of[vertex]
         row["leg_cost"] = 0.0 if previous is None else instance.cost.item(previous, vertex)
         row |= {column: unit for column, unit in units.items() if unit}
-        rows.append(row | coordinates[vertex] | stop)
+        row |= coordinates[vertex] | stop
+        if times := instance.times:
+            row |= schedule_cells(times, stop)
+            for column, ends in (("earliest", times.earliest), ("latest", times.latest)):
+                row[column] = _time_cell(times, ends.item(vertex))
+        rows.append(row)
         previous = vertex
     return rows
+
+
+def schedule_cells(times: Times, stop: Mapping[str, Any]) -> dict[str, str | float | None]:
+    """Return a stop's times as people read them, which is as clock times if there is a clock."""
+    return {key: _time_cell(times, stop[key]) for key in ("arrival", "wait", "start", "departure")}
+
+
+def _time_cell(times: Times, time: float) -> str | float | None:
+    if np.isinf(time):
+        return None
+    return times.text(time) if times.is_clock else time
 
 
 def _coordinates(instance: Instance) -> list[dict[str, float]]:

@@ -7,14 +7,19 @@ from dataclasses import dataclass
 
 from tsppdl.base.arguments import shown
 from tsppdl.base.errors import InputError, unknown_name
+from tsppdl.formats.stated_day import GivenDay
 from tsppdl.formats.vehicle import Vehicle
 
 ENDS = ("pickup", "delivery", "depot")
 MATRIX_ROLES = ("origin", "destination", "cost", "reverse_cost")
+TIME_ROLES = tuple(
+    f"{end}_{kind}" for end in ENDS[:2] for kind in ("earliest", "latest", "window", "service")
+)
 ROLES = (
     *ENDS,
     *(f"{end}_{axis}" for end in ENDS for axis in ("x", "y", "lat", "lon")),
     *("name", "load", "count", "capacity", "stack_load", "stack_capacity", "stacks"),
+    *TIME_ROLES,
     *MATRIX_ROLES,
 )
 NO_COLUMN = "none"  # as in `--column load=none`
@@ -33,6 +38,7 @@ class TableOptions:
     end: str | None
     vehicle: Vehicle
     max_requests: int
+    day: GivenDay
 
 
 def given_columns(columns: object) -> dict[str, str]:

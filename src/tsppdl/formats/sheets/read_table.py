@@ -1,6 +1,7 @@
 """This module builds an instance from a table of requests and, if it names places, a matrix."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -8,6 +9,7 @@ from tsppdl.base.errors import InputError
 from tsppdl.base.text import FilePath, TextFile
 from tsppdl.formats.cargo import Cargo
 from tsppdl.formats.fields import Line
+from tsppdl.formats.from_matrix import among_stops
 from tsppdl.formats.sheets.files.csv_file import NOT_UTF8, csv_grids
 from tsppdl.formats.sheets.files.workbook import Workbook
 from tsppdl.formats.sheets.grid import FIRST_ROWS, Grid, LayoutError
@@ -16,7 +18,7 @@ from tsppdl.formats.sheets.matrices.arc_list import ArcList
 from tsppdl.formats.sheets.matrices.frames import find_frame
 from tsppdl.formats.sheets.matrices.matrix import Matrix
 from tsppdl.formats.sheets.matrices.osrm import OsrmTable, is_json
-from tsppdl.formats.sheets.matrices.place_list import find_place_list, points_as_places
+from tsppdl.formats.sheets.matrices.place_list import PlaceList, find_place_list, points_as_places
 from tsppdl.formats.sheets.matrices.square import SquareMatrix
 from tsppdl.formats.sheets.options import MATRIX_ROLES, TableOptions
 from tsppdl.formats.sheets.recognition import open_source
@@ -25,9 +27,11 @@ from tsppdl.formats.sheets.requests.other_layouts import why_no_costs, why_no_he
 from tsppdl.formats.sheets.requests.request_table import RequestTable
 from tsppdl.formats.sheets.sheet_choice import SheetChoice
 from tsppdl.formats.sheets.table import SheetTable
+from tsppdl.formats.sheets.times.table_day import TableRows, with_table_times
 from tsppdl.formats.sheets.values.headers import header_key, measure_of, quoted_list
 from tsppdl.formats.sheets.values.places import place_keys
 from tsppdl.formats.sheets.values.units import LOAD_MEASURES
+from tsppdl.formats.stated_day import Travel, travel_from_costs, unit_of_matrix
 from tsppdl.formats.tsplib.neighbours import refuse_neighbour_layout
 from tsppdl.formats.tsplib.sites import name_from_path
 from tsppdl.problem.instance import Instance
@@ -60,6 +64,7 @@ def _read(
 ) -> tuple[Instance, Cargo]:
     files = dict.fromkeys([source, matrix_source])
     sheets = SheetChoice(options.sheets, [file for file in files if isinstance(file, Workbook)])
+    times_sheet = sheets.set_aside(options.day.times)
     name = name_from_path(source.path)
     grids = _request_grids(source, sheets, matrix_source in (None, source), options)
     located = None if matrix_source else find_header(grids, options.columns, by_place=False)
@@ -86,13 +91,85 @@ def _read(
     elif located:
         if roles := [role for role in MATRIX_ROLES if role in options.columns]:
             raise InputError(f"--column {roles[0]} is for a matrix, and there is none", source.path)
-        instance, cargo = RequestTable(name, located, options).between_coordinates(notes)
+        table = RequestTable(name, located, options)
+        instance, cargo = table.between_coordinates(notes)
     else:
         if isinstance(source, TextFile):
             refuse_neighbour_layout(source.start, source.path)
         raise why_no_header(grids, options, by_place=matrix_source is not None)
     sheets.require_names_used()
-    return instance.noting(sheets.notices()), cargo
+
+    def travel() -> Travel:
+        day = options.day
+        if times_sheet and day.speed is None:
+            return _travel(instance, [times_sheet], options)
+        if day.times is not None:
+            return read_travel(instance, day.times, options)
+        is_time = measure_of(f"in {instance.reading.unit_of_costs}") == "time"
+        if matrix and matrix.time_column() and day.speed is None and not is_time:
+            return read_travel(instance, (matrix_source or source).path, options)
+        where = None if matrix is None or isinstance(matrix, PlaceList) else matrix.where.path
+        return travel_from_costs(instance, day.speed, where, source.path)
+
+    rows = TableRows(*table.rows())
+    timed = with_table_times(instance, rows, options.day, options.decimal, travel)
+    return timed.noting(sheets.notices()), cargo
+
+
+def read_travel(instance: Instance, path: FilePath, options: TableOptions) -> Travel:
+    """Read the travel times between an instance's places, or else its nodes, from a matrix."""
+    source = open_source(path, options.encoding)
+    if isinstance(source, TextFile):
+        return _travel(instance, source if is_json(source) else csv_grids(source), options)
+    wanted = place_keys(_place_names(instance))
+    grids = [sheet.grid for sheet in source.sheets if not sheet.is_hidden]
+    squares = [grid for grid in grids if find_frame(grid, wanted)]
+    if len(grids := squares or grids) != 1:
+        raise InputError(
+            "does not have exactly one sheet that could hold the travel times; --times also takes "
+            "the name of a sheet in the workbook of the requests or of the costs",
+            path,
+        )
+    return _travel(instance, grids, options)
+
+
+def _place_names(instance: Instance) -> Sequence[str]:
+    if instance.names and all(instance.names.places):
+        return instance.names.places
+    return list(map(str, instance.nodes))
+
+
+def _travel(instance: Instance, source: TextFile | Sequence[Grid], options: TableOptions) -> Travel:
+    names = _place_names(instance)
+    options = replace(options, columns={})  # those are for the matrix of costs
+    matrix: Matrix
+    if isinstance(source, TextFile):
+        column = OsrmTable(source, options).time_column() or "durations"
+        matrix = OsrmTable(source, replace(options, columns={"cost": column}))
+    else:
+        matrix = _recognised(source, place_keys(names), _for_times(source, names, options))
+    if matrix.is_numbered and not (instance.names and names is instance.names.places):
+        nodes = sorted(set(instance.nodes))
+        names = [str(nodes.index(node)) for node in instance.nodes]
+    places = [matrix.place(matrix.where._replace(text=name)) for name in names]
+    distinct = sorted(set(places))
+    values, reading = matrix.costs(distinct)
+    unit, notices = unit_of_matrix(reading.unit_of_costs, matrix.where.path)
+    if isinstance(matrix, PlaceList) or (unit and unit.measure != "time"):
+        raise matrix.where.error("expected travel times, and found distances or prices")
+    values, _ = among_stops(values, list(map(distinct.index, places)), distinct)
+    notices += [each for each in matrix.notices if each not in instance.notices]
+    return Travel(values, unit, str(matrix.where.path), notices)
+
+
+def _for_times(grids: Sequence[Grid], names: Sequence[str], options: TableOptions) -> TableOptions:
+    """Return options that choose the column of times, if a list of arcs has just one."""
+    for grid in grids:
+        if arcs := find_arcs(grid, place_keys(names), options):
+            headers = [arcs.table.headers[column] for column in arcs.cost_columns()]
+            times = [header for header in headers if measure_of(header) == "time"]
+            return replace(options, columns={"cost": times[0]}) if len(times) == 1 else options
+    return options
 
 
 def _any_header(grid: Grid, options: TableOptions) -> Header | None:

@@ -11,6 +11,9 @@ from tsppdl.formats.sheets.grid import Grid, LayoutError
 from tsppdl.formats.sheets.values.headers import quoted_list
 from tsppdl.formats.sheets.values.places import name_key
 
+COST_SHEET = "costs"
+TRAVEL_SHEET = "travel times"
+
 
 class SheetChoice:
     """This class chooses sheets. Two `names` from `--sheet` mean the requests, then the matrix."""
@@ -58,6 +61,18 @@ class SheetChoice:
             raise LayoutError(cause, Line(workbook.path, 0, ""))
         self._chosen += fitting
         return fitting[0].grid if fitting else None
+
+    def set_aside(self, times: FilePath | None) -> Grid | None:
+        """Return the sheet of travel times that `--times` names, or that of the standard layout."""
+        for workbook in self._workbooks:
+            sheets = {name_key(sheet.name): sheet for sheet in workbook.sheets}
+            name = name_key(str(TRAVEL_SHEET if times is None else times))
+            is_standard = COST_SHEET in sheets and name not in map(name_key, self._names)
+            if name in sheets and (times is not None or is_standard):
+                if name != COST_SHEET and name not in map(name_key, self._names):
+                    self._chosen.append(sheets[name])
+                return sheets[name].grid
+        return None
 
     def use(self, path: FilePath) -> None:
         sheets = (sheet for workbook in self._workbooks for sheet in workbook.sheets)

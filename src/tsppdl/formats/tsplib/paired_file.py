@@ -1,6 +1,6 @@
 """This module reads a TSPLIB file and its requests as an instance and its cargo."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import islice
 from typing import NamedTuple
 
@@ -8,7 +8,7 @@ from tsppdl.base.errors import InputError
 from tsppdl.base.notices import notice
 from tsppdl.base.text import FilePath, read_text
 from tsppdl.formats.cargo import Cargo, lifo_imposed
-from tsppdl.formats.fields import Line, is_number, quoted
+from tsppdl.formats.fields import Line, quoted
 from tsppdl.formats.tsplib.double_tsp import double_tsp, is_region
 from tsppdl.formats.tsplib.leftovers import leftover_notices
 from tsppdl.formats.tsplib.names import with_names
@@ -30,7 +30,6 @@ _REQUESTS = "PICKUP_AND_DELIVERY_SECTION"
 ONLY_FOR_DOUBLE_TSP = (
     "is not a double TSP, so --orders does not apply; that has its delivery region in --pairs"
 )
-_UNUSED_FIELDS = {"time windows": slice(2, 4), "service times": slice(4, 5)}
 
 
 class Unpaired(InputError):
@@ -38,12 +37,16 @@ class Unpaired(InputError):
 
 
 class PairingOptions(NamedTuple):
-    """These are the caller's options for reading a benchmark file."""
+    """These are the caller's options for reading a benchmark file.
+
+    `with_times` gives an instance its times, from the caller and from any document.
+    """
 
     pairs: FilePath | None
     orders: int | None
     max_requests: int
     has_stacks: bool
+    with_times: Callable[[Instance, Document | None], Instance]
 
 
 def parse_paired_file(text: str, path: FilePath, options: PairingOptions) -> tuple[Instance, Cargo]:
@@ -76,13 +79,15 @@ def parse_paired_file(text: str, path: FilePath, options: PairingOptions) -> tup
         instance = with_names(instance, document)
     loads = (lambda: _loads(document, instance)) if _REQUESTS in document.used else None
     cargo = Cargo(loads, capacity, stacks, stack_capacity, _stack_loads(document, instance))
-    return instance.noting([*notices, *leftover_notices(document)]), cargo
+    instance = options.with_times(instance.noting(notices), document)
+    return instance.noting(leftover_notices(document)), cargo
 
 
 def _double_tsp(
     pickups: Document, deliveries: Document, options: PairingOptions
 ) -> tuple[Instance, Cargo]:
     instance = double_tsp(pickups, deliveries, options.orders, options.max_requests)
+    instance = options.with_times(instance, None)
     if options.has_stacks:
         return instance, Cargo()
     one_stack = "a double TSP is read with one stack; give --stacks and --stack-capacity for more"
@@ -128,12 +133,8 @@ def _assumptions(document: Document, size: int) -> Iterator[str]:
     if nodes and (beyond := next(islice(nodes.rows(), size, None), None)):
         yield beyond.notice(f"the nodes beyond the DIMENSION of {size} are left out")
     if _REQUESTS in document.used:
-        for what, fields in _UNUSED_FIELDS.items():
-            for line in document.section(_REQUESTS).rows():
-                if not all(is_number(field, 0) for field in line.text.split()[fields]):
-                    yield line.notice(f"the {what} are left out")
-                    break
-    elif nodes and not any(line.text.split()[0] == "+0" for line in nodes.rows()):
+        return
+    if nodes and not any(line.text.split()[0] == "+0" for line in nodes.rows()):
         first = next(document.section("PRECEDENCE_SECTION").rows())
         yield first.notice("with no node +0, the first pair is taken for the start and the end")
 

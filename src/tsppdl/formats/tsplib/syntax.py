@@ -19,11 +19,12 @@ MAX_ROW_LENGTH = 1_000_000  # in characters; the rows of a matrix are exempt
 _KEYWORDS = {
     *("NAME", "TYPE", "COMMENT", "DIMENSION", "EOF", "NODE_COORD_TYPE", "DISPLAY_DATA_TYPE"),
     *("EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT", "SCALE", "CAPACITY", "STACKS", "STACK_CAPACITY"),
-    *("VEHICLES", "SALESMEN", "DISTANCE", "SERVICE_TIME"),
+    *("VEHICLES", "SALESMEN", "DISTANCE", "SERVICE_TIME", "TIME_UNIT"),
 }
 _SECTIONS = {
     *("NODE_COORD_SECTION", "EDGE_WEIGHT_SECTION", "DISPLAY_DATA_SECTION", "DEPOT_SECTION"),
     *("PICKUP_AND_DELIVERY_SECTION", "PRECEDENCE_SECTION", "STACK_LOAD_SECTION", "TOUR_SECTION"),
+    "TRAVEL_TIME_SECTION",
 }
 # A known keyword, the heading of a section, or any other word before a colon or an equals sign.
 _KEYWORD_LINE = re.compile(

@@ -22,7 +22,7 @@ class Matrix(ABC):
         self.places = PlaceIndex(labels)
         self.notices: list[str] = []
         self.notes: list[Row] = []  # what stands around the costs
-        self._is_numbered = is_numbered
+        self.is_numbered = is_numbered
         self._has_told_of_zeros = False
         if is_numbered:
             self._tell("it has no labels, so its places are its rows, numbered from 0")
@@ -33,6 +33,10 @@ class Matrix(ABC):
 
     def points(self, places: Sequence[int]) -> Floats | None:
         """Return the coordinates of these places, if the matrix has them."""
+        return None
+
+    def time_column(self) -> str | None:
+        """Return what `--column cost=` would name to get travel times, if the matrix has them."""
         return None
 
     def has(self, name: str) -> bool:
@@ -66,7 +70,7 @@ class Matrix(ABC):
         return False
 
     def _hint(self, name: str) -> str:
-        if self._is_numbered:
+        if self.is_numbered:
             last = len(self.places.labels) - 1
             return f"; it has no labels, so its places are its rows, numbered from 0 to {last}"
         if nearest := self.places.nearest(name):

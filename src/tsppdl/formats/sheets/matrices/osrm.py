@@ -40,6 +40,7 @@ class OsrmTable(Matrix):
         if self._key not in present:
             raise self.where.error(f"has no {quoted(self._key)}; give --column cost={present[0]}")
         self._rows = answer[self._key]
+        self._time_key = next((key for key in present if _KEYS[key] == "s"), None)
         self._waypoints = _waypoints(answer, "sources")
         self._require_square(answer)
         # Other services answer in the same form, but may use other units.
@@ -77,6 +78,9 @@ class OsrmTable(Matrix):
         self.notices += cells.finish()[1]
         source = f"the {self._key} of {self._service} table"
         return cells.values, Reading(source, self._unit, is_on_globe=bool(self._waypoints))
+
+    def time_column(self) -> str | None:
+        return self._time_key
 
     def points(self, places: Sequence[int]) -> Floats | None:
         with suppress(LookupError, TypeError, ValueError):

@@ -128,10 +128,15 @@ class Header:
         key = self.table.keys[column]
         return next((what for what, pattern in _LEFT_OUT.items() if re.search(pattern, key)), "")
 
-    def unused_notices(self, rows: Sequence[Row]) -> Iterator[str]:
-        unused = self.table.unused_columns(rows)
-        for meaning in dict.fromkeys(map(self.meaning, unused)):
-            text = self.table.unused_text([k for k in unused if self.meaning(k) == meaning])
+    def unused_notices(self, rows: Sequence[Row], *, are_times_settled: bool) -> Iterator[str]:
+        """Yield notices of the unused columns. If times are settled, none speaks of times."""
+        unused = {k: self.meaning(k) for k in self.table.unused_columns(rows)}
+        if are_times_settled:
+            unused = {k: "" if "time" in meaning else meaning for k, meaning in unused.items()}
+        for meaning in dict.fromkeys(unused.values()):
+            text = self.table.unused_text([k for k in unused if unused[k] == meaning])
+            if meaning == "time windows":
+                text += "; a role such as --column delivery_latest=HEADER has one read"
             if meaning:
                 yield self.table.line.notice(f"{meaning} are left out: {text}")
             else:

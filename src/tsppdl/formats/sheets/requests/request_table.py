@@ -50,6 +50,7 @@ class RequestTable:
         self._ends = self._site_columns["pickup"] + self._site_columns["delivery"]
         self._lacking_end = next((end for end in ENDS[:2] if not header.has_site(end)), None)
         self._rows = body_rows(table, self._ends[0], options.max_requests)
+        self._requests: list[Row] = []
         self._notices: list[str] = []
         table.used = header.columns_with_a_role()
         table.find_unit_columns(self._rows)
@@ -141,6 +142,10 @@ class RequestTable:
         instance = Instance(self._name, cost, itinerary.nodes, points, reading=reading)
         instance = instance.noting(dict.fromkeys(notices))
         return self._finish(instance, itinerary, places, notes + matrix.notes)
+
+    def rows(self) -> tuple[Header, list[Row], list[Row]]:
+        """Return the header, all rows and the requests' rows, once the instance is built."""
+        return self._header, self._rows, self._requests
 
     def _find_columns(self) -> None:
         self._cargo = find_cargo_columns(self._header, self._rows)
@@ -268,7 +273,7 @@ class RequestTable:
         """Add the names and the notices to the instance, and return it with its cargo."""
         header = self._header
         table = self._table
-        requests = [each.row for each in itinerary.requests]
+        requests = self._requests = [each.row for each in itinerary.requests]
         customer = [] if header.columns("name") else header.columns("customer")[:1]
         labels = customer + self._names
         for row in requests:
@@ -290,6 +295,5 @@ class RequestTable:
             *repeated_row_notices(requests, first_column=0 if table.keys[0] else 1),
             *self._style.notices,
             *limits.notices,
-            *header.unused_notices(self._rows),
         ]
         return replace(instance, reading=reading).noting(dict.fromkeys(notices)), cargo
