@@ -90,6 +90,27 @@ properties:
               description: How many of a double TSP's orders to take, from the first.
               type: integer
               minimum: 1
+            windows:
+              description: The value `none` ignores all times.
+              enum: [none]
+            service:
+              description: The minutes that a stop takes, if the file gives it no service time.
+              type: number
+              minimum: 0
+            shift:
+              description: When the vehicle may leave and must have finished, such as 08:00-17:00.
+              type: string
+              minLength: 1
+            times:
+              description: >-
+                The travel times, if the costs are not times. This is a file as for `matrix`, or
+                the name of another sheet of the workbook.
+              type: string
+              minLength: 1
+            speed:
+              description: The speed in km/h, which turns distances into travel times.
+              type: number
+              exclusiveMinimum: 0
       requests:
         description: The numbers of requests to draw from each source that is not already paired.
         type: array

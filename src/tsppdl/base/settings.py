@@ -20,3 +20,4 @@ EVALUATION_LICENCE = (
     "publishing benchmark results. To publish times, use HiGHS or a full licence."
 )
 CAPACITY_IGNORED = "the cutting plane ignores the capacity, so its bound is valid but may be weaker"
+TIMES_IGNORED = "the cutting plane ignores the times, so its bound is valid but may be weaker"

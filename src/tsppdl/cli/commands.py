@@ -17,6 +17,7 @@ from tsppdl.base.prose import visible
 from tsppdl.base.settings import EVALUATION_LICENCE, MAX_BOUND_REQUESTS
 from tsppdl.base.signals import exiting_on_signal, signals_ignored
 from tsppdl.checking.check import usable_log
+from tsppdl.checking.untimed import as_in_log, lateness
 from tsppdl.cli.display import (
     ProgressLine,
     announcing_compilation,
@@ -33,7 +34,7 @@ from tsppdl.formats.tour_files import read_log_or_tour
 from tsppdl.formats.write import write_instance, write_tour
 from tsppdl.problem.instance import MAX_REQUESTS, Instance
 from tsppdl.problem.result import Result
-from tsppdl.solver.dispatch import require_solve_takes
+from tsppdl.solver.dispatch import as_solved, require_solve_takes
 
 
 def run_bound(options: Namespace) -> int:
@@ -77,11 +78,14 @@ def run_solve(options: Namespace) -> int:
         raise InputError("--config only supplies a strategy, so name one with --strategy")
     strategy = _strategy(options) if options.strategy else None
     instance = _instance(options)
+    instance = as_solved(instance, options.method, strategy, options.checkpoint)
     with _blaming(options.file):
         require_solve_takes(instance)
-    start = None
+    start: Mapping[str, Any] | None = None
     if options.start:
-        start = _usable(instance, options.start, options.encoding, "start from")
+        start = read_log_or_tour(instance, options.start, options.encoding)
+        if not lateness(instance, start):  # `solve` leaves such a start out, with a notice
+            start = _usable(instance, start, options.start, "start from")
         if not start.get("tour"):
             raise InputError("holds no tour to start from", options.start)
     if options.write_route:
@@ -113,7 +117,7 @@ def run_check(options: Namespace) -> int:
     if options.json:
         show(json.dumps({"holds": verdict.holds, **asdict(verdict)}))
     else:
-        show(describe_check(verdict, log, options.result))
+        show(describe_check(instance, verdict, log, options.result))
     return 0 if verdict.holds else 1
 
 
@@ -122,7 +126,9 @@ def run_plot(options: Namespace) -> int:
         raise InputError("a figure's name must end in .pdf, .png or .svg", options.output)
     instance = _instance(options)
     if options.result:
-        log = _usable(instance, options.result, options.encoding, "draw")
+        stored = read_log_or_tour(instance, options.result, options.encoding)
+        instance = as_in_log(instance, stored)
+        log = _usable(instance, stored, options.result, "draw")
     elif (log := tsppdl.tour(instance).to_dict())["tour"] is None:
         raise InputError("the heuristic found no tour to draw", options.file)
     with _blaming(options.result):
@@ -206,14 +212,18 @@ def _instance(options: Namespace, max_requests: int = MAX_REQUESTS) -> Instance:
         stacks=options.stacks,
         stack_capacity=options.stack_capacity,
         orders=options.orders,
+        windows=options.windows,
+        service=options.service,
+        shift=options.shift,
+        times=options.times,
+        speed=options.speed,
     )
     tell_what_was_read(instance)
     return instance
 
 
-def _usable(instance: Instance, path: str, encoding: str | None, verb: str) -> Mapping[str, Any]:
+def _usable(instance: Instance, log: Mapping[str, Any], path: str, verb: str) -> Mapping[str, Any]:
     """Return the part of a file's log that holds for the instance."""
-    log = read_log_or_tour(instance, path, encoding)
     with _blaming(path):
         usable = usable_log(instance, log, verb)
     if instance.rule.names_stacks and "route" in log and "route" not in usable:

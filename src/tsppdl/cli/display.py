@@ -13,9 +13,12 @@ from tsppdl.base.compiling.precompilation import on_first_compilation
 from tsppdl.base.exits import tell
 from tsppdl.base.prose import counted, gap_text, length_text, lower_bound_text, visible
 from tsppdl.checking.check import Check
-from tsppdl.problem.instance import Instance
+from tsppdl.formats.routes.write_route import schedule_cells
+from tsppdl.formats.working_day import travels_at_its_costs
+from tsppdl.problem.instance import Instance, drivable_arcs
 from tsppdl.problem.result import Result
-from tsppdl.problem.route import loading_plan, places_of
+from tsppdl.problem.route import loading_plan, places_of, request_name
+from tsppdl.problem.times import Times
 
 _WITHIN_TOLERANCE = "within 10^-8"  # CERTIFIED_GAP, in words
 _EARLY_ENDS = {
@@ -59,8 +62,30 @@ def announcing_compilation() -> AbstractContextManager[None]:
 
 def tell_what_was_read(instance: Instance) -> None:
     """Summarise the input before the search, so that a planner sees 1.2 where they meant 1,200."""
-    for line in (_requests_read(instance), _loads_read(instance), _costs_read(instance)):
+    lines = [_requests_read(instance), _loads_read(instance), _costs_read(instance)]
+    if instance.times is not None:
+        lines.append(_times_read(instance, instance.times))
+    for line in lines:
         tell(f"tsppdl: read: {visible(line)}")
+
+
+def _times_read(instance: Instance, times: Times) -> str:
+    unit = "min" if times.is_clock else ""
+    ends = np.array([times.earliest[1:-1], times.latest[1:-1]])
+    stated = ends[np.isfinite(ends)]
+    parts = ["no windows", "no service times", "no shift"]
+    if len(stated):
+        count = np.count_nonzero(np.isfinite(ends).any(axis=0))
+        span = " to ".join(dict.fromkeys(map(times.text, (stated.min(), stated.max()))))
+        parts[0] = f"windows at {count} of {2 * instance.n} stops, with times of {span}"
+    if times.service.any():
+        parts[1] = f"service of {_range_text(times.service[1:-1].tolist(), unit)}"
+    if shift := times.window_text(0):
+        parts[2] = f"shift {shift}"
+    travel = times.travel[drivable_arcs(len(times.travel))]
+    longest = travel.max(where=np.isfinite(travel), initial=0)
+    source = ", which are the costs" if travels_at_its_costs(instance) else ""
+    return "; ".join([*parts, f"travel times of up to {_range_text([longest], unit)}{source}"])
 
 
 def _requests_read(instance: Instance) -> str:
@@ -160,13 +185,35 @@ def describe(instance: Instance, result: Result) -> str:
         textwrap.fill(visible(text), 100, initial_indent=f"{name:13}", subsequent_indent=" " * 13)
         for name, text in lines.items()
     )
+    if conflict := details.get("conflict"):
+        return f"{summary}\n\n{_conflict_text(instance, conflict, details['certified'])}"
     says_more_than_tour = instance.names or instance.loads or instance.rule.names_stacks
-    if "route" in details and says_more_than_tour:
-        return f"{summary}\n\n{_route_table(details['route'])}"
+    if "route" in details and (says_more_than_tour or instance.times):
+        return f"{summary}\n\n{_route_table(details['route'], instance.times)}"
     return summary
 
 
-def describe_check(verdict: Check, log: Mapping[str, Any], path: str) -> str:
+def _conflict_text(instance: Instance, names: Sequence[str], is_certified: bool) -> str:
+    """List the requests that cannot all be served, each with its windows."""
+    times = instance.times
+    assert times is not None
+    subject = "These requests cannot all" if names[1:] else "This request cannot"
+    shift = f", with the shift {times.window_text(0)}" if times.window_text(0) else ""
+    proof = "certified" if is_certified else "not certified"
+    lines = [f"{subject} be served in time{shift} ({proof}):"]
+    for request in range(1, instance.n + 1):
+        if (name := request_name(instance, request)) not in names:
+            continue
+        stops = []
+        for end, vertex in (("pickup", request), ("delivery", instance.n + request)):
+            place = instance.names.places[vertex] if instance.names else ""
+            window = times.window_text(vertex) or "any time"
+            stops.append(f"{end} at {place or f'node {instance.nodes[vertex]}'}, {window}")
+        lines.append(visible(f"  {name}: {'; '.join(stops)}"))
+    return "\n".join(lines)
+
+
+def describe_check(instance: Instance, verdict: Check, log: Mapping[str, Any], path: str) -> str:
     if verdict.fault:
         return f"{path} is rejected: {verdict.fault}"
     lines = [f"{path} holds."]
@@ -194,6 +241,9 @@ def describe_check(verdict: Check, log: Mapping[str, Any], path: str) -> str:
         lines.append(
             "Found: not certified. The lower bound is NOT checked, as it has no certificate."
         )
+    conflict = verdict.conflict or log.get("conflict")
+    if conflict and isinstance(conflict, list | tuple) and instance.has_deadlines:
+        lines.append(_conflict_text(instance, conflict, bool(verdict.conflict)))
     return "\n".join(lines)
 
 
@@ -208,7 +258,9 @@ def _status(instance: Instance, result: Result) -> str:
             status = _EARLY_ENDS[stopped_by]
         else:
             remarks.append(_EARLY_ENDS[stopped_by])
-    if result.status == "infeasible":
+    if result.status == "infeasible" and instance.has_deadlines and result.kind == "solve":
+        remarks.append("no tour exists that keeps the time windows and the shift")
+    elif result.status == "infeasible":
         remarks.append("no tour exists, as each has an arc that cannot be driven")
     elif result.kind != "bound" and result.tour is None:
         remarks.append("no tour was found, though one may exist")
@@ -219,9 +271,11 @@ def _status(instance: Instance, result: Result) -> str:
     return f"{status} ({'; '.join(remarks)})" if remarks else status
 
 
-def _route_table(stops: Sequence[Mapping[str, Any]]) -> str:
+def _route_table(stops: Sequence[Mapping[str, Any]], times: Times | None) -> str:
     from tabulate import tabulate
 
+    if times is not None:
+        stops = [{**stop, **schedule_cells(times, stop)} for stop in stops]
     titles = {"depth": "stack depth", "cost": "cost so far", "on_board": "on board"}
     titles["on_stacks"] = "on the stacks"
     has_places = any(stop["place"] not in ("", "depot") for stop in stops)

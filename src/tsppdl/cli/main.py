@@ -88,6 +88,7 @@ def _parser() -> argparse.ArgumentParser:
                 metavar="Q",
                 help="the most on each stack, or none to lift the file's",
             )
+            _add_time_flags(sub)
             _add_reading_flags(sub)
         return sub
 
@@ -207,6 +208,23 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
+def _add_time_flags(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("for a working day with time windows")
+    group.add_argument("--windows", choices=("none",), help="ignore all times")
+    group.add_argument(
+        "--service", metavar="MINUTES", help="for each stop that has no service time"
+    )
+    group.add_argument(
+        "--shift", metavar="START-END", help="when to leave and to have finished, as 08:00-17:00"
+    )
+    group.add_argument(
+        "--times",
+        metavar="MATRIX",
+        help="the travel times, if the costs are not times: a file, or a sheet of the workbook",
+    )
+    group.add_argument("--speed", metavar="KM/H", help="to turn distances into travel times")
+
+
 def _add_reading_flags(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("to settle what a table leaves in doubt")
     group.add_argument(
@@ -215,8 +233,8 @@ def _add_reading_flags(parser: argparse.ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="ROLE=HEADER",
-        help="the column for a role, such as load, stack_load, pickup, delivery, pickup_lat or "
-        "cost; may be repeated",
+        help="the column for a role, such as load, stack_load, pickup, delivery, pickup_lat, "
+        "delivery_window or cost; may be repeated",
     )
     group.add_argument(
         "--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark: . or ,"

@@ -8,7 +8,7 @@ from tsppdl.base.atomic import is_same_file, is_stream, require_writable
 from tsppdl.base.errors import InputError
 from tsppdl.base.exits import silence, tell_error
 
-_INPUT_OPTIONS = ("file", "pairs", "matrix", "start", "result", "source", "config")
+_INPUT_OPTIONS = ("file", "pairs", "matrix", "times", "start", "result", "source", "config")
 _OUTPUT_OPTIONS = ("checkpoint", "write_tour", "write_route", "output")
 
 

@@ -4,12 +4,16 @@ Each solver is imported only when it is called, so one rule never pays for anoth
 """
 
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
+from os import PathLike
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from tsppdl.base.errors import InputError
-from tsppdl.base.notices import announce
+from tsppdl.base.notices import announce, notice
 from tsppdl.base.settings import MAX_SOLVE_REQUESTS, MAX_STACKS_REQUESTS
 from tsppdl.base.text import FilePath
+from tsppdl.checking.untimed import is_made_without_times, lateness, without_times
 from tsppdl.problem.instance import (
     Instance,
     Node,
@@ -17,7 +21,7 @@ from tsppdl.problem.instance import (
     require_one_stack,
     require_solvable,
 )
-from tsppdl.problem.result import Progress, Result
+from tsppdl.problem.result import Progress, Result, as_log, read_log
 
 
 def solve(
@@ -36,15 +40,17 @@ def solve(
 ) -> Result:
     """Find an optimal tour, with a proof that `check` verifies.
 
-    One stack with at most one capacity is solved by branch-cut-and-price, and every other problem
-    by a dynamic programme.
+    One stack with at most one capacity and no deadlines is solved by branch-cut-and-price, and
+    every other problem by a dynamic programme.
 
     Args:
         instance: The problem.
         method: For one stack: `"nesting"`, or `"arc"` or `"lazy-lifo"` on the paper's weaker model.
+            Those two leave any times out, with a notice.
         time_limit: Wall-clock seconds, after which the best tour and bound are returned. Ctrl-C
             does the same, and so does a failure of HiGHS or a lack of memory, with a notice.
         start: A `Result` or a list of nodes, to start from in place of the heuristic's tour.
+            One that is feasible but for its times is left out, with a notice.
         progress: Called from the caller's thread with the seconds and the two bounds: when one has
             moved, at most twenty times a second, and otherwise once a second.
         certificate: Whether the result carries the proof of its bound.
@@ -52,7 +58,7 @@ def solve(
         gap: Stop once the certified bound is within this many percent of the tour's length.
         checkpoint: A file in which to keep the latest result. If it exists, it is verified, and
             the search resumes from it. The result's times then include the earlier runs, and
-            `time_limit` is for this run alone.
+            `time_limit` is for this run alone. One made without the times resumes without them.
         memory_limit: For other rules than one stack: the megabytes that the dynamic programme's
             states may take. The default is 6000.
         strategy: For the method `"arc"`: a strategy as `bound` takes it, which then finds and
@@ -70,9 +76,20 @@ def solve(
             the checkpoint is damaged, in use or of another search.
     """
     require_instance(instance)
+    instance = as_solved(instance, method, strategy, checkpoint)
+    first: Any = start
+    if start is not None and instance.has_deadlines:
+        first = as_log(start)
+        if fault := lateness(instance, first):
+            first = None
+            remark = notice(
+                f"the start is left out, as it misses its times: {fault}", instance.name
+            )
+            instance = instance.noting([remark])
+            announce([remark])
     arguments: dict[str, Any] = {
         "time_limit": time_limit,
-        "start": start,
+        "start": first,
         "progress": progress,
         "certificate": certificate,
         "threads": threads,
@@ -128,6 +145,25 @@ def tour(
     result = _methods_for(instance).heuristic(instance, **arguments)
     announce(result.notices[len(instance.notices) :])
     return result
+
+
+def as_solved(
+    instance: Instance, method: str, strategy: object, checkpoint: FilePath | None
+) -> Instance:
+    """Return the instance, without its times if this search cannot keep them, with a notice."""
+    if not instance.has_deadlines:
+        return instance
+    untimed = instance
+    if method != "nesting" or strategy is not None:
+        what = "a strategy" if method == "nesting" else f"the method {method!r}"
+        untimed = without_times(instance, f"{what} does not know about time")
+    elif isinstance(checkpoint, str | PathLike) and Path(checkpoint).is_file():
+        with suppress(InputError):  # the search reports a damaged checkpoint
+            if is_made_without_times(instance, read_log(checkpoint)):
+                reason = "it was made without the times, and is resumed as it was made"
+                untimed = without_times(instance, reason, checkpoint)
+    announce(untimed.notices[len(instance.notices) :])
+    return untimed
 
 
 def require_solve_takes(instance: Instance) -> None:

@@ -9,7 +9,7 @@ import numpy as np
 from tsppdl.base.clock import Clock, TimeLimitReached
 from tsppdl.base.errors import InputError
 from tsppdl.base.notices import notice
-from tsppdl.base.settings import CAPACITY_IGNORED, MAX_BOUND_REQUESTS
+from tsppdl.base.settings import CAPACITY_IGNORED, MAX_BOUND_REQUESTS, TIMES_IGNORED
 from tsppdl.base.signals import exiting_on_signal
 from tsppdl.cuts.arcs import Arcs, Point, heaviest_walk
 from tsppdl.cuts.flows.machine_code import flow_kernel
@@ -43,7 +43,8 @@ def require_boundable(instance: Instance) -> None:
 
 
 def run_notices(instance: Instance) -> list[str]:
-    return [notice(CAPACITY_IGNORED, instance.name)] if instance.units.binds else []
+    ignored = {CAPACITY_IGNORED: instance.units.binds, TIMES_IGNORED: instance.has_deadlines}
+    return [notice(text, instance.name) for text, applies in ignored.items() if applies]
 
 
 def run_job(instance: Instance, request: dict[str, Any]) -> Result:

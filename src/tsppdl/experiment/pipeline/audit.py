@@ -52,6 +52,9 @@ def audit_instance(entry: Mapping[str, Any], parameters: Mapping[str, Any]) -> d
     if (shortest := min(lengths, default=None)) is None:
         exists_none = any(log["status"] == "infeasible" for log in logs.values())
         cause = "no tour exists" if exists_none else "no tour was found"
+        if instance.has_deadlines:
+            advice = "to ignore them, give its source `windows: none`"
+            raise InputError(f"{cause} for {entry['name']} that keeps its times; {advice}")
         raise InputError(f"{cause} for {entry['name']} that avoids the arcs that cannot be driven")
     for path, log in logs.items():
         if fault := _contradiction(instance, path, log, verdicts[path], shortest):

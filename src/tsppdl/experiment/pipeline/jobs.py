@@ -136,7 +136,8 @@ class Jobs:
 
     def instance_request(self, wildcards: Any) -> str:
         planned = asdict(self._instance(wildcards))
-        del planned["source"]["notices"], planned["source"]["other_rule"]
+        for derived in ("notices", "other_rule", "has_deadlines"):
+            del planned["source"][derived]
         return json.dumps(planned)
 
     def bound_request(self, wildcards: Any) -> str:
@@ -221,7 +222,8 @@ class Jobs:
 
     def exact_megabytes(self, wildcards: Any, threads: int) -> int:
         n = self._instance(wildcards).n
-        if self._instance(wildcards).source.other_rule:
+        source = self._instance(wildcards).source
+        if source.other_rule or source.has_deadlines:
             return SWEEP_MEGABYTES + megabytes("tour", n)
         return megabytes("solve", n, self.exact_time_limit(wildcards), threads)
 

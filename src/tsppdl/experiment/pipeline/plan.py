@@ -10,6 +10,7 @@ from tsppdl.cuts.strategies.strategy import Strategy, require_fit_for_tree
 from tsppdl.experiment.config.config import Config
 from tsppdl.experiment.pipeline.planned_instances import (
     PlannedInstance,
+    Source,
     require_distinct,
     resolve_source,
 )
@@ -48,7 +49,7 @@ class Plan:
         self._tree_strategies = tree_strategies(config)
         self._labels = configured_labels(config, self._variants)
         self.config_notices = list(strategy_notices(config))
-        self._sources = []
+        self._sources: list[Source] = []
         wanted = self.settings["instances"]
         for index, entry in enumerate(wanted["sources"]):
             with config.blaming("instances", "sources", index):
@@ -57,7 +58,7 @@ class Plan:
         self.tsplib_files = {s.name: s.files[0] for s in self._sources if s.kind == "tsplib"}
         self.instances = {
             instance.id: instance
-            for folder in (EXPERIMENT, STUDY)
+            for folder in (EXPERIMENT, STUDY, EXACT_METHODS)
             for stand_ins in ({}, STAND_INS)
             for instance in self._instances_of(folder, stand_ins)
         }
@@ -130,7 +131,7 @@ class Plan:
             "labels": self._labels,
             "rerun": self._rerun_command(folder),
             "stand_ins": dict(stand_ins),
-            "notices": [text for source in self._sources for text in source.notices],
+            "notices": [text for source in self._sources_of(folder) for text in source.notices],
             "parameters": {name: parameters(name) for name in strategies + variants},
         }
 
@@ -155,13 +156,19 @@ class Plan:
     def _in_experiment(self, instance: PlannedInstance) -> bool:
         return instance.seed in (None, *self.settings["instances"]["seeds"])
 
+    def _sources_of(self, folder: str) -> list[Source]:
+        """Return the sources. Methods that do not know about time are compared without it."""
+        if folder in (EXACT_METHODS, TREES):
+            return [source.without_times() for source in self._sources]
+        return self._sources
+
     def _instances_of(self, folder: str, stand_ins: Mapping[str, str]) -> list[PlannedInstance]:
         seeds = self.settings["study" if folder == STUDY else "instances"]["seeds"]
         sources = [
             replace(s, name=stand_ins[s.name], kind="generated", files=())
             if s.kind == "tsplib" and s.name in stand_ins
             else s
-            for s in self._sources
+            for s in self._sources_of(folder)
         ]
         drawn = [
             PlannedInstance(source, n, seed)

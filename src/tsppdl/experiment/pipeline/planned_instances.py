@@ -13,8 +13,9 @@ import numpy as np
 
 from tsppdl.base.errors import InputError
 from tsppdl.base.notices import Notice, notice
-from tsppdl.base.settings import CAPACITY_IGNORED, MAX_BOUND_REQUESTS
+from tsppdl.base.settings import CAPACITY_IGNORED, MAX_BOUND_REQUESTS, TIMES_IGNORED
 from tsppdl.base.text import read_text
+from tsppdl.checking.check import TIMES_LEFT_OUT
 from tsppdl.experiment.sources.carrabs import verify_pairing
 from tsppdl.experiment.sources.catalogue import STAND_INS, verify_tsplib
 from tsppdl.experiment.sources.generate import generate_instance, pair_at_random, require_nodes
@@ -27,7 +28,8 @@ from tsppdl.formats.vehicle import given_vehicle
 from tsppdl.problem.instance import Instance
 
 # These keys apply only to a file of requests, and not to nodes that are yet to be paired.
-_READING_KEYS = ("depot", "end", "columns", "decimal", "encoding", "sheet", "orders")
+_TIME_KEYS = ("windows", "service", "shift", "times", "speed")
+_READING_KEYS = ("depot", "end", "columns", "decimal", "encoding", "sheet", "orders", *_TIME_KEYS)
 _VEHICLE_KEYS = ("capacity", "stacks", "stack_capacity")
 _OPTIONS = {key: key for key in (*_READING_KEYS, *_VEHICLE_KEYS)} | {"open": "open_route"}
 
@@ -48,6 +50,18 @@ class Source:
     options: Mapping[str, Any] = field(default_factory=dict)
     notices: Sequence[str] = ()
     other_rule: str | None = None
+    has_deadlines: bool = False
+
+    def without_times(self) -> "Source":
+        """Return the source, or if it has deadlines, one of another name that ignores them."""
+        if not self.has_deadlines:
+            return self
+        name = f"{self.name}_untimed"
+        reason = f"not all of the methods compared know about time, so the {TIMES_LEFT_OUT}"
+        notices = [text for text in self.notices if TIMES_IGNORED not in text]
+        notices.append(notice(reason, name))
+        options = {**self.options, "windows": "none"}
+        return replace(self, name=name, options=options, notices=notices, has_deadlines=False)
 
 
 @dataclass(frozen=True)
@@ -100,8 +114,11 @@ def resolve_source(entry: str | Mapping[str, Any], most_requests: int) -> Source
     others = {
         key: str(Path(entry[key]).expanduser()) for key in ("pairs", "matrix") if key in entry
     }
+    times = Path(entry.get("times", "")).expanduser()
+    if times.is_file():  # and not the name of a sheet
+        others["times"] = str(times)
     reading_keys = [key for key in _READING_KEYS if key in entry]
-    drawn = None if others or "depot" in entry else named_source(entry["path"])
+    drawn = None if others.keys() - {"times"} or "depot" in entry else named_source(entry["path"])
     if drawn and "name" in entry:
         raise InputError(f"{entry['path']} is a built-in or TSPLIB source, and keeps its own name")
     if drawn is None:
@@ -110,9 +127,12 @@ def resolve_source(entry: str | Mapping[str, Any], most_requests: int) -> Source
         try:
             instance = _read_quietly(path, options)
             notices = (*instance.notices, *_cutting_plane_notices(instance.units.binds, name))
-            files = [path, *others.values()]
+            if instance.has_deadlines:
+                notices += (notice(TIMES_IGNORED, name),)
+            files = list(dict.fromkeys([path, *others.values()]))
             source = Source(name, "paired", files, instance.n, options, notices)
-            return replace(source, other_rule=_other_rule(instance))
+            rule = _other_rule(instance)
+            return replace(source, other_rule=rule, has_deadlines=instance.has_deadlines)
         except Unpaired:
             require_nodes(sites := read_sites(path), most_requests, path)
             drawn = Source(name, "nodes", [path], notices=sites.notices)
