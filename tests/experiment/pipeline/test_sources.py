@@ -155,3 +155,17 @@ def test_a_login_in_the_config_reaches_its_mirror_and_no_output(tmp_path):
     logs = [*tmp_path.glob("results/**/*.*"), *tmp_path.glob(".snakemake/log/*")]
     assert "***@" in output
     assert "secret" not in output + "".join(path.read_text() for path in logs)
+
+
+@pytest.mark.slow
+def test_the_tables_take_a_source_with_times(tmp_path):
+    project = Project(tmp_path)
+    examples = Path(__file__).parents[3] / "examples"
+    entry = {"path": str(examples / "day.csv"), "matrix": str(examples / "minutes.csv")}
+    entry |= {"capacity": 1000, "service": 1, "shift": "07:00-12:30"}
+    config = {"instances": {"sources": [entry]}, "solver": "highs"}
+    (tmp_path / "own.yaml").write_text(json.dumps(config))
+    project.run("results/tables/table3.md", "methods", "--configfile", "own.yaml")
+    assert json.loads(project.text("exact/day/nesting.json"))["upper_bound"] == 78
+    assert json.loads(project.text("exact/day_untimed/nesting.json"))["upper_bound"] == 65
+    assert "the cutting plane ignores the times" in project.text("tables/table3.md")

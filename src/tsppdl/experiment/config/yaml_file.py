@@ -15,7 +15,7 @@ from tsppdl.base.text import FilePath, read_text
 KeyPath = tuple[str | int, ...]
 
 _TAG = "tag:yaml.org,2002:"
-_NUMBER_OR_FLAG_OF_SOURCE = ("open", "capacity")
+_NUMBER_OR_FLAG_OF_SOURCE = ("open", "capacity", "orders", "service", "speed")
 _TEXT_SETTINGS = {"plugin", "select", "exhaust", "classes", "label"}
 
 

@@ -101,6 +101,7 @@ class Solve(Log):
 
     root_bound: float | None
     nodes: int
+    is_by_programme: bool = False
 
 
 AnyLog = TypeVar("AnyLog", bound=Log)
@@ -184,7 +185,8 @@ def solve_of(log: Mapping[str, Any], path: str) -> Solve:
         return Solve(
             **_shared_fields(log, path),
             root_bound=_optional_number(log["root_bound"]),
-            nodes=int(log["nodes"]),
+            nodes=0 if "states" in log else int(log["nodes"]),  # a dynamic programme has no tree
+            is_by_programme="states" in log,
         )
 
 

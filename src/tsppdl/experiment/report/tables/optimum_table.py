@@ -28,6 +28,11 @@ from tsppdl.experiment.report.rendering.table import (
 )
 from tsppdl.formats.csv_writer import Record
 
+_BY_PROGRAMME = (
+    "With deadlines or a second capacity, the root and the time are those of the dynamic "
+    "programme, which has no nodes."
+)
+
 
 class _Closing(NamedTuple):
     """This is one row of Table 3. Its fields are the CSV's columns."""
@@ -138,6 +143,7 @@ def _caption(experiment: Experiment, complete: int) -> str:
         GAP_FORMULA,
         "The arc model's bound is the best certified one of the strategies, and the final gap is "
         "from the best bound of any method.",
+        _BY_PROGRAMME if any(solve.is_by_programme for solve in solves) else "",
         TIME_IS,
         f"{time_unit(experiment)}.",
         early_stops("Branch and cut", solves),
