@@ -165,7 +165,7 @@ def with_day(
     if is_clock:
         within_shift(earliest[1:-1], latest[1:-1], (earliest[0], latest[-1]))
     if is_clock and earliest[0] == -np.inf:
-        remarks.append("no shift is given, so the vehicle may leave from 00:00; see --shift")
+        remarks.append("no start is given, so the vehicle may leave from 00:00; see --shift")
     scale = 1 if travel.source or is_clock else scale
     values = in_minutes(travel.values, unit)
     times = Times(

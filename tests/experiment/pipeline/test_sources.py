@@ -163,7 +163,7 @@ def test_the_tables_take_a_source_with_times(tmp_path):
     examples = Path(__file__).parents[3] / "examples"
     entry = {"path": str(examples / "day.csv"), "matrix": str(examples / "minutes.csv")}
     entry |= {"capacity": 1000, "service": 1, "shift": "07:00-12:30"}
-    config = {"instances": {"sources": [entry]}, "solver": "highs"}
+    config = {"instances": {"sources": [entry]}, "solver": "highs", "exact": {"time_limit": 60}}
     (tmp_path / "own.yaml").write_text(json.dumps(config))
     project.run("results/tables/table3.md", "methods", "--configfile", "own.yaml")
     assert json.loads(project.text("exact/day/nesting.json"))["upper_bound"] == 78

@@ -72,7 +72,7 @@ def with_file_times(
     except InputError as error:
         if given.states_times or section:
             raise
-        text = f"the {TIMES_LEFT_OUT}, with any service times, as {error.cause}"
+        text = f"the {TIMES_LEFT_OUT}, with any service times; {error.cause}"
         return instance.noting([notice(text, path, error.line)])
 
 

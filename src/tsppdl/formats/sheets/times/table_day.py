@@ -66,7 +66,7 @@ def with_table_times(
                 raise
             has_windows = any(column.kind != "service" for column in columns)
             what = TIMES_LEFT_OUT if has_windows else "service times are left out"
-            text = f"{what}: {table.unused_text(positions)}, as {error.cause}"
+            text = f"{what}: {table.unused_text(positions)}; {error.cause}"
             instance = instance.noting([notice(text, error.path or table.line.path, error.line)])
     is_settled = given.ignored or instance.has_deadlines
     return instance.noting(header.unused_notices(rows.every, are_times_settled=is_settled))
