@@ -1,6 +1,7 @@
 """This module checks whether a result, or a bare tour, holds for an instance."""
 
 import math
+import re
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -160,13 +161,13 @@ class _Limit(NamedTuple):
 
     Attributes:
         lifted: The instance's fields without the limit.
-        released_notice: The words in the log of a release that left this limit out of a table.
+        released_notice: A pattern for the notice with which a log says that it left the limit out.
     """
 
     name: str
     flag: str
     lifted: Mapping[str, Any]
-    released_notice: str | None = None
+    released_notice: str = "(?!)"
 
 
 def _limits(instance: Instance) -> Iterator[_Limit]:
@@ -177,7 +178,9 @@ def _limits(instance: Instance) -> Iterator[_Limit]:
         lifted = {"stack_capacity": None}
         yield _Limit(name, "--stack-capacity", lifted, "only one capacity is kept")
     if instance.has_deadlines:
-        yield _Limit("times", "--windows", {"times": None}, TIMES_LEFT_OUT)
+        yield _Limit(
+            "times", "--windows", {"times": None}, f"{TIMES_LEFT_OUT}|not used; --column ROLE=TITLE"
+        )
 
 
 def _verified(instance: Instance, log: Mapping[str, Any], trust: Collection[str]) -> Check:
@@ -215,7 +218,7 @@ def _under_limits(
         flags = " ".join(f"{limit.flag} none" for limit in limits)
         remark = f"{difference}; it holds with `{flags}`, but here {fault}"
         told = str(log.get("notices"))
-        if not all(limit.released_notice and limit.released_notice in told for limit in limits):
+        if not all(re.search(limit.released_notice, told) for limit in limits):
             raise Rejected(remark) from None
         remark += ". Its notices say so too, and it is checked as it was made"
     return replace(verdict, notices=(*verdict.notices, remark))

@@ -13,7 +13,7 @@ from tsppdl.base.errors import InputError
 from tsppdl.base.notices import notice
 from tsppdl.base.text import FilePath
 from tsppdl.formats.fields import MAX_MAGNITUDE
-from tsppdl.formats.sheets.values.units import MINUTES, Unit, header_words, unit_named
+from tsppdl.formats.units import MINUTES, Unit, header_words, unit_named
 from tsppdl.formats.working_day import ALWAYS, Window, given_window, with_times, within_shift
 from tsppdl.problem.instance import Instance
 from tsppdl.problem.times import Times

@@ -12,7 +12,7 @@ import numpy as np
 from tsppdl.base.arguments import shown
 from tsppdl.base.errors import InputError
 from tsppdl.formats.fields import MAX_MAGNITUDE
-from tsppdl.formats.sheets.values.units import Unit, converted, split_unit, unit_named
+from tsppdl.formats.units import Unit, converted, split_unit, unit_named
 from tsppdl.problem.instance import MAX_REQUESTS, Instance, Reading
 from tsppdl.problem.loading_rule import ANY, StackCount
 from tsppdl.problem.loads import load_fault

@@ -194,6 +194,13 @@ def _dynamic_programme(
         _refuse_for_programme(instance, "a strategy")
     from tsppdl.solver.dynamic_programming.solve import solve_by_sweeps
 
+    if instance.rule.nests:
+        from tsppdl.solver.one_stack_bound import kernels_for_one_stack, one_stack_bound
+
+        arguments |= {
+            "other_bound": one_stack_bound,
+            "other_kernels": kernels_for_one_stack(instance),
+        }
     return solve_by_sweeps(instance, memory_limit, **arguments)
 
 

@@ -169,3 +169,15 @@ def test_the_tables_take_a_source_with_times(tmp_path):
     assert json.loads(project.text("exact/day/nesting.json"))["upper_bound"] == 78
     assert json.loads(project.text("exact/day_untimed/nesting.json"))["upper_bound"] == 65
     assert "the cutting plane ignores the times" in project.text("tables/table3.md")
+
+
+def test_a_day_with_no_route_is_run_without_its_times(tmp_path):
+    (tmp_path / "r.csv").write_text(
+        "from,to,pickup_window,delivery_window\nB,C,9:00-9:10,8:00-8:10\n"
+    )
+    (tmp_path / "m.csv").write_text("minutes,A,B,C\nA,0,5,5\nB,5,0,5\nC,5,5,0\n")
+    entry = {"path": str(tmp_path / "r.csv"), "matrix": str(tmp_path / "m.csv"), "depot": "A"}
+    source = resolve_source(entry, 9)
+    assert (source.has_deadlines, source.options["windows"]) == (False, "none")
+    assert "found no route" in source.notices[-1]
+    assert resolve_source(entry | {"shift": "7:00-17:00"}, 9).has_deadlines

@@ -13,6 +13,7 @@ from tsppdl.formats.from_matrix import among_stops
 from tsppdl.formats.sheets.files.csv_file import NOT_UTF8, csv_grids
 from tsppdl.formats.sheets.files.workbook import Workbook
 from tsppdl.formats.sheets.grid import FIRST_ROWS, Grid, LayoutError
+from tsppdl.formats.sheets.header import Header, find_header
 from tsppdl.formats.sheets.matrices.arc_columns import find_arcs, is_cost_header, is_edge_weight
 from tsppdl.formats.sheets.matrices.arc_list import ArcList
 from tsppdl.formats.sheets.matrices.frames import find_frame
@@ -22,7 +23,6 @@ from tsppdl.formats.sheets.matrices.place_list import PlaceList, find_place_list
 from tsppdl.formats.sheets.matrices.square import SquareMatrix
 from tsppdl.formats.sheets.options import MATRIX_ROLES, TableOptions
 from tsppdl.formats.sheets.recognition import open_source
-from tsppdl.formats.sheets.requests.header import Header, find_header
 from tsppdl.formats.sheets.requests.other_layouts import why_no_costs, why_no_header
 from tsppdl.formats.sheets.requests.request_table import RequestTable
 from tsppdl.formats.sheets.sheet_choice import SheetChoice
@@ -30,10 +30,10 @@ from tsppdl.formats.sheets.table import SheetTable
 from tsppdl.formats.sheets.times.table_day import TableRows, with_table_times
 from tsppdl.formats.sheets.values.headers import header_key, measure_of, quoted_list
 from tsppdl.formats.sheets.values.places import place_keys
-from tsppdl.formats.sheets.values.units import LOAD_MEASURES
 from tsppdl.formats.stated_day import Travel, travel_from_costs, unit_of_matrix
 from tsppdl.formats.tsplib.neighbours import refuse_neighbour_layout
 from tsppdl.formats.tsplib.sites import name_from_path
+from tsppdl.formats.units import LOAD_MEASURES
 from tsppdl.problem.instance import Instance
 
 TableSource = TextFile | Workbook

@@ -29,8 +29,8 @@ def is_table(file: TextFile, options: TableOptions) -> bool:
     if _TSPLIB_KEYWORD.search(file.start):
         return False
     from tsppdl.formats.sheets.files.csv_file import csv_grids
+    from tsppdl.formats.sheets.header import find_header
     from tsppdl.formats.sheets.matrices.osrm import is_json
-    from tsppdl.formats.sheets.requests.header import find_header
 
     if is_json(file):
         return True

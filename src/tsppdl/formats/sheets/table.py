@@ -10,7 +10,7 @@ from tsppdl.formats.sheets.grid import Grid, LayoutError, Row, is_empty
 from tsppdl.formats.sheets.options import NO_COLUMN
 from tsppdl.formats.sheets.values.amounts import is_amount
 from tsppdl.formats.sheets.values.headers import columns_headed, header_key, measure_of, quoted_list
-from tsppdl.formats.sheets.values.units import split_unit, unit_named
+from tsppdl.formats.units import split_unit, unit_named
 
 _UNIT_HEADER = re.compile(".*(unit|uom|einheit|unité|currency)|unitofmeasure.*")
 

@@ -15,9 +15,9 @@ from tsppdl.base.notices import notice
 from tsppdl.base.text import FilePath
 from tsppdl.checking.check import TIMES_LEFT_OUT
 from tsppdl.formats.fields import Line, is_number, quoted
-from tsppdl.formats.sheets.values.units import MINUTES
 from tsppdl.formats.stated_day import GivenDay, StatedDay, Travel, travel_from_costs, with_day
 from tsppdl.formats.tsplib.syntax import Document
+from tsppdl.formats.units import MINUTES
 from tsppdl.formats.working_day import travels_at_its_costs
 from tsppdl.problem.instance import Instance
 

@@ -1,6 +1,7 @@
 """This search finds a tour, solves an LP, and then runs the sweeps with rising targets."""
 
 import math
+from collections.abc import Callable
 from typing import Any, Protocol
 
 from tsppdl.base.arrays import Mask
@@ -14,6 +15,7 @@ from tsppdl.problem.tour import Tour, renumbered
 from tsppdl.solver.core.checkpoint import Earlier, reading
 from tsppdl.solver.core.exact_search import Certificate, ExactSearch, Outset
 from tsppdl.solver.core.scaled_costs import ScaledCosts
+from tsppdl.solver.core.search_state import SearchState
 from tsppdl.solver.core.stop_signal import StopReason
 from tsppdl.solver.dynamic_programming.lp.arc_lp import ArcLp
 from tsppdl.solver.dynamic_programming.lp.cuts import FAMILIES
@@ -35,6 +37,10 @@ _NESTING_SHARE = 0.4  # of the remaining time
 _NESTING_SECONDS = 300.0  # with no time limit, unless the sweeps can go no further
 
 
+OtherBound = Callable[[SearchState, float | None, int], Certificate | None]
+"""Such a function proves a bound by another method, in so many seconds and on so many threads."""
+
+
 class AnyProgramme(Protocol):
     def best_tour_below(self, target: int, budget: StateBudget) -> tuple[Tour, Stacks] | None:
         """Return the tour of least value with its stacks, or None if none is below the target."""
@@ -51,7 +57,13 @@ def sweep_costs(instance: Instance, tour: Tour | None) -> ScaledCosts:
 class SweepSearch(ExactSearch):
     """This search has no deadlines. A subclass replaces its costs, its LP and its programme."""
 
-    def __init__(self, outset: Outset, megabytes: int, clock: Clock | None = None) -> None:
+    def __init__(
+        self,
+        outset: Outset,
+        megabytes: int,
+        other_bound: OtherBound | None,
+        clock: Clock | None = None,
+    ) -> None:
         parameters = {"method": METHOD, **outset.options.logged(), "memory_limit": megabytes}
         super().__init__(outset, parameters, self._scale_costs, clock)
         self._incumbent = self.state.incumbent
@@ -59,7 +71,7 @@ class SweepSearch(ExactSearch):
         self._seed = 0
         self._iterations = int(_FIRST_EFFORT * default_iterations(outset.instance))
         self._states = 0
-        self._may_nest = outset.instance.rule.nests and outset.instance.has_side_constraints
+        self._other_bound = other_bound
         self._pool = ThreadPool(outset.options.threads)
         self._proof = Certificate({}, -math.inf)
         self._offer_reduction(self._incumbent.scaled)
@@ -161,15 +173,13 @@ class SweepSearch(ExactSearch):
 
     def _nest(self, seconds_if_unlimited: float | None) -> None:
         """Give branch-cut-and-price its one turn, if there is a single stack."""
-        if not self._may_nest or self._is_proven():
+        other_bound, self._other_bound = self._other_bound, None
+        if other_bound is None or self._is_proven():
             return
-        from tsppdl.solver.dynamic_programming.one_stack_bound import one_stack_bound
-
-        self._may_nest = False
         self.state.stop.check()
         remaining = self.state.stop.clock.remaining
         seconds = _NESTING_SHARE * remaining if remaining < math.inf else seconds_if_unlimited
-        if proof := one_stack_bound(self.state, seconds, self._options.threads):
+        if proof := other_bound(self.state, seconds, self._options.threads):
             self._offer(proof)
 
     def _solve_lp(self, scaled: ScaledCosts) -> Duals:
@@ -209,7 +219,7 @@ class SweepSearch(ExactSearch):
             if reached < final and self._states > 2 * _STATES_PER_ITERATION * self._iterations:
                 self._iterations = self._states // _STATES_PER_ITERATION
                 self._improve_tour(self._iterations, _FIRST_SHARE)
-            if self._may_nest and self._states > _STATES_BEFORE_NESTING:
+            if self._other_bound and self._states > _STATES_BEFORE_NESTING:
                 self._nest(_NESTING_SECONDS)
                 if self._is_proven():
                     break

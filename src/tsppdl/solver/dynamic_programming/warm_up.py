@@ -23,13 +23,6 @@ from tsppdl.solver.heuristics.annealing.search import warm_up as warm_up_heurist
 def needed_kernels(instance: Instance) -> list[Kernels]:
     is_timed = instance.has_deadlines
     groups = [Kernels(warm_up_heuristic, 6, (is_timed,)), Kernels(flow_kernel, seconds=2.5)]
-    if instance.rule.nests and instance.has_side_constraints:
-        from tsppdl.checking.tree.warm_up import warm_up as warm_up_checker
-        from tsppdl.solver.branch_and_price.warm_up import needed_kernels as kernels_for_nesting
-
-        has_capacity = instance.units.binds
-        groups += kernels_for_nesting(with_capacity=has_capacity, with_heuristics=True)
-        groups.append(Kernels(warm_up_checker, seconds=3))
     if is_timed:
         groups.append(Kernels(warm_up_timed_sweep, seconds=6))
     elif instance.n <= MAX_SWEEP_REQUESTS:

@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 from tsppdl.formats.fields import Line, quoted
 from tsppdl.formats.sheets.grid import Row, is_empty
-from tsppdl.formats.sheets.requests.header import Header
+from tsppdl.formats.sheets.header import Header
 from tsppdl.formats.sheets.table import SheetTable
 from tsppdl.formats.sheets.values.amounts import common_unit, is_amount, parse_amount, rough_value
 from tsppdl.formats.sheets.values.headers import header_key, measure_of
 from tsppdl.formats.sheets.values.numerals import NumberStyle
-from tsppdl.formats.sheets.values.units import (
+from tsppdl.formats.units import (
     LOAD_MEASURES,
     Unit,
     converted,

@@ -9,7 +9,7 @@ from tsppdl.formats.fields import quoted
 from tsppdl.formats.sheets.cargo.columns import MAY_BE_A_CAPACITY, AmountColumn, Amounts, CargoTable
 from tsppdl.formats.sheets.cargo.notes import capacity_statements
 from tsppdl.formats.sheets.grid import Row
-from tsppdl.formats.sheets.values.units import unit_named
+from tsppdl.formats.units import unit_named
 from tsppdl.formats.vehicle import Vehicle
 
 _NEVER_A_LOAD = re.compile(

@@ -15,7 +15,7 @@ from tsppdl.formats.sheets.cargo.notes import per_piece_statements, unit_stateme
 from tsppdl.formats.sheets.grid import LayoutError, Row, is_empty
 from tsppdl.formats.sheets.values.amounts import is_nonzero, parse_amount
 from tsppdl.formats.sheets.values.numerals import NumberStyle
-from tsppdl.formats.sheets.values.units import Unit, bracketed, converted
+from tsppdl.formats.units import Unit, bracketed, converted
 from tsppdl.formats.vehicle import Vehicle, given_stacks
 from tsppdl.problem.instance import Instance, Reading
 from tsppdl.problem.loading_rule import StackCount

@@ -7,7 +7,7 @@ from itertools import zip_longest
 from tsppdl.formats.fields import Line
 from tsppdl.formats.sheets.grid import Row
 from tsppdl.formats.sheets.values.amounts import is_amount
-from tsppdl.formats.sheets.values.units import LOAD_MEASURES, Unit, unit_named
+from tsppdl.formats.units import LOAD_MEASURES, Unit, unit_named
 
 _CAPACITY = re.compile(r"capacit|kapazität|payload|nutzlast|zuladung|max\w*\W*(load|weight)")
 _LIMIT = re.compile(

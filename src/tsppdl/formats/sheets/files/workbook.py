@@ -17,7 +17,7 @@ from tsppdl.base.prose import listing
 from tsppdl.base.text import FilePath
 from tsppdl.formats.fields import Line
 from tsppdl.formats.sheets.grid import FIRST_ROWS, Date, Grid, Number, Row, Unreadable
-from tsppdl.formats.sheets.values.units import unit_named
+from tsppdl.formats.units import unit_named
 
 MAX_UNPACKED_BYTES = 32 * 2**20  # a matrix of about 900 places
 _MAX_OTHER_BYTES = 2 * 2**20  # of texts and styles, which openpyxl reads before any row

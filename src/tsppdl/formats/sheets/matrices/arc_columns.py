@@ -19,7 +19,7 @@ from tsppdl.formats.sheets.values.headers import (
     quoted_list,
 )
 from tsppdl.formats.sheets.values.places import place_key, place_keys
-from tsppdl.formats.sheets.values.units import LOAD_MEASURES, header_words, unit_in_header
+from tsppdl.formats.units import LOAD_MEASURES, header_words, unit_in_header
 
 _OF_A_PLACE = "(place|location|site|name|address|point|node|stop|city|zip|code|index|idx|v)?(id)?"
 _ENDS = {

@@ -17,7 +17,7 @@ from tsppdl.formats.sheets.values.amounts import is_amount, rough_value
 from tsppdl.formats.sheets.values.headers import measure_of
 from tsppdl.formats.sheets.values.numerals import NumberStyle
 from tsppdl.formats.sheets.values.places import leading_zeros, place_key
-from tsppdl.formats.sheets.values.units import unit_in_header
+from tsppdl.formats.units import unit_in_header
 from tsppdl.problem.instance import Reading
 
 _MAX_PLACES = 100_000

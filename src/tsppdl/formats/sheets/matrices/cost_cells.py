@@ -19,7 +19,7 @@ from tsppdl.formats.sheets.values.amounts import (
     parse_amount,
 )
 from tsppdl.formats.sheets.values.numerals import NumberStyle
-from tsppdl.formats.sheets.values.units import Unit, converted
+from tsppdl.formats.units import Unit, converted
 
 _INFINITE = {"inf", "+inf", "infinity", "+infinity", "\N{INFINITY}"}
 _CROSSES = {"x", "\N{MULTIPLICATION SIGN}"}

@@ -7,7 +7,7 @@ from tsppdl.formats.fields import Line, quoted
 from tsppdl.formats.sheets.grid import LayoutError, Row
 from tsppdl.formats.sheets.matrices.frames import Frame
 from tsppdl.formats.sheets.values.headers import FROM, TO
-from tsppdl.formats.sheets.values.units import header_words, unit_named
+from tsppdl.formats.units import header_words, unit_named
 
 _FROM = {
     *FROM.split("|"),

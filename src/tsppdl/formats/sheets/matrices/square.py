@@ -16,7 +16,7 @@ from tsppdl.formats.sheets.options import TableOptions
 from tsppdl.formats.sheets.table import SheetTable
 from tsppdl.formats.sheets.values.numerals import NumberStyle
 from tsppdl.formats.sheets.values.places import PlaceIndex, name_key
-from tsppdl.formats.sheets.values.units import unit_in_header, unit_named
+from tsppdl.formats.units import unit_in_header, unit_named
 from tsppdl.problem.instance import Reading
 
 _MAX_ROWS = 100_000

@@ -4,8 +4,8 @@ import re
 from collections.abc import Collection, Iterator, Sequence
 
 from tsppdl.formats.sheets.grid import Grid, LayoutError, Row
+from tsppdl.formats.sheets.header import Header, find_header
 from tsppdl.formats.sheets.options import TableOptions
-from tsppdl.formats.sheets.requests.header import Header, find_header
 from tsppdl.formats.sheets.values.amounts import is_amount
 from tsppdl.formats.sheets.values.headers import header_key, quoted_list
 from tsppdl.formats.sheets.values.places import place_key, place_keys

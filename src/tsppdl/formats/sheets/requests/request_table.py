@@ -15,11 +15,11 @@ from tsppdl.formats.from_matrix import among_stops
 from tsppdl.formats.sheets.cargo.columns import CargoTable, find_cargo_columns
 from tsppdl.formats.sheets.cargo.limits import Limits
 from tsppdl.formats.sheets.grid import LayoutError, Number, Row, is_empty, require_readable
+from tsppdl.formats.sheets.header import Header
 from tsppdl.formats.sheets.matrices.matrix import Matrix
 from tsppdl.formats.sheets.matrices.place_list import PlaceList
 from tsppdl.formats.sheets.options import ENDS, TableOptions
 from tsppdl.formats.sheets.requests.depot_rows import Itinerary, Located, find_itinerary
-from tsppdl.formats.sheets.requests.header import Header
 from tsppdl.formats.sheets.requests.other_layouts import rows_of_stops
 from tsppdl.formats.sheets.requests.rows import (
     body_rows,
@@ -31,7 +31,7 @@ from tsppdl.formats.sheets.requests.rows import (
 from tsppdl.formats.sheets.values.numerals import NumberStyle, is_numeral, split_point
 from tsppdl.formats.sheets.values.places import name_key
 from tsppdl.formats.sheets.values.points import Geometry, Point
-from tsppdl.formats.sheets.values.units import split_unit
+from tsppdl.formats.units import split_unit
 from tsppdl.problem.instance import Instance, Names, require_size
 
 

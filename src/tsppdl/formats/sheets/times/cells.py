@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from tsppdl.formats.fields import Line, quoted
 from tsppdl.formats.sheets.grid import Date, Number, is_empty, require_readable
-from tsppdl.formats.sheets.values.units import MINUTES, Unit, converted, split_unit
+from tsppdl.formats.units import MINUTES, Unit, converted, split_unit
 
 DAY = 1440
 _NOON = 720

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from tsppdl.formats.fields import quoted
 from tsppdl.formats.sheets.grid import Row, is_empty
+from tsppdl.formats.sheets.header import Header
 from tsppdl.formats.sheets.options import ENDS, TIME_ROLES
-from tsppdl.formats.sheets.requests.header import Header
 from tsppdl.formats.sheets.times.cells import is_date, looks_like_clock
 from tsppdl.formats.sheets.values.amounts import is_amount
 

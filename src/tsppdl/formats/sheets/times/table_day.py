@@ -10,8 +10,8 @@ from tsppdl.base.notices import notice
 from tsppdl.checking.check import TIMES_LEFT_OUT
 from tsppdl.formats.fields import Line, quoted
 from tsppdl.formats.sheets.grid import Row, is_empty
+from tsppdl.formats.sheets.header import Header
 from tsppdl.formats.sheets.options import TIME_ROLES
-from tsppdl.formats.sheets.requests.header import Header
 from tsppdl.formats.sheets.times.cells import (
     Moment,
     Span,
@@ -24,8 +24,8 @@ from tsppdl.formats.sheets.times.cells import (
 from tsppdl.formats.sheets.times.columns import TimeColumn, time_columns, with_owners
 from tsppdl.formats.sheets.values.amounts import is_nonzero, parse_amount
 from tsppdl.formats.sheets.values.numerals import NumberStyle
-from tsppdl.formats.sheets.values.units import MINUTES, Unit, converted, unit_in_header
 from tsppdl.formats.stated_day import GivenDay, StatedDay, Travel, with_day
+from tsppdl.formats.units import MINUTES, Unit, converted, unit_in_header
 from tsppdl.problem.instance import Instance
 
 _ENDS = ("pickup", "delivery")

@@ -8,7 +8,7 @@ from tsppdl.base.errors import InputError
 from tsppdl.base.prose import listing
 from tsppdl.formats.fields import Line, quoted
 from tsppdl.formats.sheets.values.numerals import NumberStyle, is_numeral
-from tsppdl.formats.sheets.values.units import MINUTES, Unit, clock_minutes, split_unit
+from tsppdl.formats.units import MINUTES, Unit, clock_minutes, split_unit
 
 
 class Amount(NamedTuple):

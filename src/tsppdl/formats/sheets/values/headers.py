@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from tsppdl.base.prose import listing
 from tsppdl.formats.fields import quoted
 from tsppdl.formats.sheets.values.places import name_key
-from tsppdl.formats.sheets.values.units import clock_minutes, split_unit, unit_in_header
+from tsppdl.formats.units import clock_minutes, split_unit, unit_in_header
 
 # The words for the two ends of a request or of an arc, as patterns.
 FROM = "from|origin|orig|source|src|start|von|départ|origen|origine|desde"

@@ -6,7 +6,7 @@ from functools import cached_property
 
 from tsppdl.formats.fields import Line, quoted
 from tsppdl.formats.sheets.grid import Date, Number, require_readable
-from tsppdl.formats.sheets.values.units import split_unit
+from tsppdl.formats.units import split_unit
 
 _OTHER_MARK = {".": ",", ",": "."}
 _SPACE = r"[\s'\u2019\u02bc]"

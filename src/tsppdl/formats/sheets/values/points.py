@@ -8,7 +8,7 @@ from tsppdl.base.arrays import Floats
 from tsppdl.formats.fields import Line
 from tsppdl.formats.sheets.grid import is_empty
 from tsppdl.formats.sheets.values.numerals import NumberStyle, parse_degrees
-from tsppdl.formats.sheets.values.units import unit_in_header
+from tsppdl.formats.units import unit_in_header
 from tsppdl.problem.distances import euclidean, great_circle_km
 from tsppdl.problem.instance import Reading
 

@@ -13,7 +13,7 @@ from tsppdl.solver.core.scaled_costs import ScaledCosts
 from tsppdl.solver.core.stop_signal import StopReason
 from tsppdl.solver.dynamic_programming.lp.arc_lp import ArcLp
 from tsppdl.solver.dynamic_programming.lp.duals import Duals
-from tsppdl.solver.dynamic_programming.search import SweepSearch
+from tsppdl.solver.dynamic_programming.search import OtherBound, SweepSearch
 from tsppdl.solver.dynamic_programming.sweeps.layers import OverBudget, StateBudget
 from tsppdl.solver.dynamic_programming.timed.conflict import ConflictSearch
 from tsppdl.solver.dynamic_programming.timed.day import WORD_BITS, Day
@@ -25,11 +25,11 @@ _QUICK_STATES = 3000  # for each request
 
 
 class TimedSearch(SweepSearch):
-    def __init__(self, outset: Outset, megabytes: int) -> None:
+    def __init__(self, outset: Outset, megabytes: int, other_bound: OtherBound | None) -> None:
         clock = Clock(outset.options.time_limit, outset.earlier.elapsed if outset.earlier else None)
         self._day = Day(outset.instance, lambda: None)
         self._has_sought_conflict = False
-        super().__init__(outset, megabytes, clock)
+        super().__init__(outset, megabytes, other_bound, clock)
 
     def _scale_costs(self, instance: Instance, tour: Tour | None) -> ScaledCosts:
         return ScaledCosts(instance, self._day.arcs, tour, is_reduced=False)

@@ -6,12 +6,21 @@ tour is optimal here too if it happens to keep them.
 
 from typing import Any
 
+from tsppdl.base.compiling.precompilation import Kernels
 from tsppdl.checking.check import check
+from tsppdl.checking.tree.warm_up import warm_up as warm_up_checker
+from tsppdl.problem.instance import Instance
 from tsppdl.problem.loaded_tour import loaded_tour
 from tsppdl.solver.branch_and_price.parameters import parameters_for
 from tsppdl.solver.branch_and_price.solve import solve_with
+from tsppdl.solver.branch_and_price.warm_up import needed_kernels
 from tsppdl.solver.core.exact_search import Certificate
 from tsppdl.solver.core.search_state import SearchState
+
+
+def kernels_for_one_stack(instance: Instance) -> list[Kernels]:
+    groups = needed_kernels(with_capacity=instance.units.binds, with_heuristics=True)
+    return [*groups, Kernels(warm_up_checker, seconds=3)]
 
 
 def one_stack_bound(state: SearchState, seconds: float | None, threads: int) -> Certificate | None:
