@@ -3,19 +3,19 @@
     python benchmarks/cvrp.py [--only tours bounds] [--names X-n101-k25] [--scale 0.1]
 
 With every pickup at the depot, one van that reloads there drives the routes of the whole fleet. It
-needs PyVRP, and its reader vrplib. A bound above the published optimum is an error.
+needs PyVRP. A bound above the published optimum is an error.
 """
 
-import numpy as np
+import warnings
+
 import pyvrp
-import vrplib
 from common import print_table, require
 from common.instances import make_parser
 from common.measuring import checked_search, checked_tour_length, two_processes
 from common.public_files import cvrp_name, public_file
 from pyvrp.stop import MaxRuntime
 
-from tsppdl import instance_from_matrix
+from tsppdl import Notice, read_instance
 
 # As CVRPLIB publishes them. All but the first are for a fixed number of trips, which ours is not.
 OPTIMA = {
@@ -31,14 +31,8 @@ SOLVE_SECONDS = 300
 
 
 def cvrp_instance(name):
-    problem = vrplib.read_instance(public_file(cvrp_name(name)))
-    return instance_from_matrix(
-        np.floor(problem["edge_weight"] + 0.5),
-        [(0, customer) for customer in range(1, problem["dimension"])],
-        loads=problem["demand"][1:].tolist(),
-        capacity=problem["capacity"],
-        name=name,
-    )
+    with warnings.catch_warnings(action="ignore", category=Notice):
+        return read_instance(public_file(cvrp_name(name)))
 
 
 def excess(length, name):

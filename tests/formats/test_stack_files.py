@@ -50,7 +50,7 @@ def test_dumitrescus_format(write):
         ("-999", "6 1 1 0 7", r":7: there are more nodes than the 5"),
         ("10 1 1 2", "10 1 2 2", r":6: role 2"),
         ("10 1 1 2", "10 1 1 3", r":3: node 5 is paired twice"),
-        ("5 10 1 1 2", "4 10 1 1 2", r":6: node 4 is already on line 5"),
+        ("5 10 1 1 2", "4 10 1 1 3", r":6: node 4 is already on line 5"),
         ("7 10 1 3", "7 ten 1 3", r":5: expected a number"),
         ("7 10 1 3", "7 10 1", r":5: expected `node x y role partner`"),
         ("5\n1 0", "99999\n1 0", r"more than the limit"),

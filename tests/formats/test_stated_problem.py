@@ -139,9 +139,33 @@ CVRP = (
     "NAME: a\nTYPE: CVRP\nDIMENSION: 3\nEDGE_WEIGHT_TYPE: EUC_2D\nCAPACITY: 9\nNODE_COORD_SECTION\n"
     "1 0 0\n2 1 1\n3 2 2\nDEMAND_SECTION\n1 0\n2 3\n3 4\nDEPOT_SECTION\n1\n-1\nEOF\n"
 )
+OPEN_VRP = CVRP.replace("CVRP", "OVRP")
 
 
-@pytest.mark.parametrize(("text", "message"), [(LI_LIM, "Li and Lim"), (CVRP, "CVRP")])
+@pytest.mark.parametrize(("capacity", "optimum"), [(None, 5), (6, 8)])
+def test_a_cvrp_is_one_vehicle_that_reloads(table, capacity, optimum):
+    instance = table(CVRP, "a.vrp", capacity=capacity)
+    assert (instance.loads, solve(instance).upper_bound) == ((3, 4), optimum)
+    assert "one vehicle that reloads" in instance.notices[0]
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [("3 4\n", "", "node 3 has no demand"), ("CAPA", "DISTANCE: 5\nCAPA", "cannot be kept")],
+)
+def test_a_cvrp_that_cannot_be_read_whole_is_refused(table, old, new, message):
+    with pytest.raises(InputError, match=message):
+        table(CVRP.replace(old, new), "a.vrp")
+
+
+def test_a_wrong_label_in_renauds_format_is_read_by_row(table):
+    text = "5\n1 0 0\n2 1 0 0 4\n3 2 5 0 5\n4 3 0 1 2\n5 4 1 1 3\n-999\n"
+    mislabelled = table(text.replace("\n3 2", "\n2 2"), "a.PDT", stacks="any")
+    assert mislabelled.digest == table(text, "a.PDT", stacks="any").digest
+    assert "numbered by row" in mislabelled.notices[0]
+
+
+@pytest.mark.parametrize(("text", "message"), [(LI_LIM, "Li and Lim"), (OPEN_VRP, "do not return")])
 def test_a_neighbouring_problem_is_told_apart(table, text, message):
     with pytest.raises(InputError, match=message):
         table(text, "other.txt")

@@ -5,10 +5,12 @@ node, with the role 0 for a pickup and 1 for a delivery, and -999 at the end.
 """
 
 import re
+from contextlib import suppress
 from itertools import islice
 
 import numpy as np
 
+from tsppdl.base.errors import InputError
 from tsppdl.base.text import FilePath
 from tsppdl.formats.fields import Line, content_lines, is_number
 from tsppdl.formats.tsplib.pairings import Entry, matched_pairing, record_entry
@@ -27,6 +29,19 @@ def is_dumitrescu(start: str, path: FilePath) -> bool:
 
 
 def parse_dumitrescu(text: str, path: FilePath, max_requests: int) -> Instance:
+    """Read the nodes by their labels, or by their rows if only that pairs them."""
+    try:
+        return _parse(text, path, max_requests, by_row=False)
+    except InputError as error:
+        with suppress(InputError):
+            remark = (
+                f"{error}, so the labels are left out, and the nodes are numbered by row, from 1"
+            )
+            return _parse(text, path, max_requests, by_row=True).noting([remark])
+        raise
+
+
+def _parse(text: str, path: FilePath, max_requests: int, *, by_row: bool) -> Instance:
     lines = content_lines(text, path)
     first = next(lines)
     size = first.integer(first.text)
@@ -42,6 +57,7 @@ def parse_dumitrescu(text: str, path: FilePath, max_requests: int) -> Instance:
                 f"there are more nodes than the {size} that line {first.number} states"
             )
         node, point, entry = _row(line, is_depot=not entries)
+        node = len(entries) + 1 if by_row else node
         record_entry(entries, node, entry)
         points[node] = point
     if len(entries) < size:

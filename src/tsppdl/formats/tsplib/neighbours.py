@@ -8,11 +8,11 @@ from tsppdl.base.text import FilePath
 from tsppdl.formats.fields import Line, content_lines, quoted
 
 OUR_TYPES = ("PDTSPL", "PDTSP", "TSP", "ATSP")
-_CVRP = "a capacitated vehicle routing problem (CVRP), with demands but no pickup-delivery pairs"
 _PDPTW = "a pickup-and-delivery problem with time windows and several vehicles (PDPTW)"
 _VRPTW = "a vehicle routing problem with time windows (VRPTW), with no pickup-delivery pairs"
 _BY_TYPE = {
-    **dict.fromkeys(("CVRP", "ACVRP", "DCVRP", "OVRP"), _CVRP),
+    "DCVRP": "a vehicle routing problem with a limit on the length of each trip",
+    "OVRP": "a vehicle routing problem whose vehicles do not return",
     **dict.fromkeys(("CVRPTW", "VRPTW"), _VRPTW),
     "PDPTW": _PDPTW,
     "PDTSPF": "a pickup-and-delivery TSP with FIFO loading",
@@ -29,17 +29,13 @@ _BY_SHAPE: dict[tuple[int, ...], str] = {
 _OURS = "tsppdl solves one vehicle's pickups and deliveries with LIFO loading"
 
 
-def refuse_neighbour_type(
-    stated: Line | None, place: Line | None = None, section: str = ""
-) -> None:
-    """Raise if the TYPE, or else a section at `place`, shows another problem."""
+def refuse_neighbour_type(stated: Line | None) -> None:
+    """Raise if the TYPE shows another problem."""
     if stated and stated.text and (kind := stated.text.split()[0].upper()) not in OUR_TYPES:
         seems = f": it seems to be {_BY_TYPE[kind]}" if kind in _BY_TYPE else ""
         raise stated.error(
             f"TYPE {quoted(stated.text)} is another problem than PDTSPL{seems}; {_OURS}"
         )
-    if place and section == "DEMAND_SECTION":
-        raise place.error(f"with a DEMAND_SECTION, this seems to be {_CVRP}; {_OURS}")
 
 
 def refuse_neighbour_layout(text: str, path: FilePath) -> None:

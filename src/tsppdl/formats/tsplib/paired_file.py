@@ -9,6 +9,7 @@ from tsppdl.base.notices import notice
 from tsppdl.base.text import FilePath, read_text
 from tsppdl.formats.cargo import Cargo, lifo_imposed
 from tsppdl.formats.fields import Line, quoted
+from tsppdl.formats.tsplib.cvrp import is_cvrp, parse_cvrp
 from tsppdl.formats.tsplib.double_tsp import double_tsp, is_region
 from tsppdl.formats.tsplib.leftovers import leftover_notices
 from tsppdl.formats.tsplib.names import with_names
@@ -60,6 +61,12 @@ def parse_paired_file(text: str, path: FilePath, options: PairingOptions) -> tup
         return _double_tsp(document, parse_document(pairs_text, pairs), options)
     if options.orders is not None:
         raise InputError(ONLY_FOR_DOUBLE_TSP, path)
+    if pairs is None and is_cvrp(document):
+        instance, cargo = parse_cvrp(document, max_requests)
+        return options.with_times(instance, None), cargo
+    if demands := document.sections.get("DEMAND_SECTION"):
+        refuse_neighbour_type(document.keywords.get("TYPE"))
+        raise demands.heading.error("DEMAND_SECTION is read only in a CVRP, with no --pairs")
     if pairs is None:
         _refuse_large_file(document, len(text), max_requests)
     sites = parse_sites(document)

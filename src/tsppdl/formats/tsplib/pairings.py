@@ -70,8 +70,14 @@ def _lkh_pairing(document: Document, sites: Sites) -> Pairing:
             raise line.error(f"node {node} is paired twice, with {pickup} and {delivery}")
         role = "delivery" if pickup else "pickup" if delivery else "depot"
         record_entry(entries, node, Entry(line, role, pickup or delivery))
-    depots = _lkh_depots(document.optional_section("DEPOT_SECTION"), known) or [sites.nodes[0]]
+    depots = listed_depots(document, sites)
     return matched_pairing(entries, depots, sites.nodes, section.last_line)
+
+
+def listed_depots(document: Document, sites: Sites) -> list[int]:
+    """Return the nodes of the DEPOT_SECTION, or else the first node."""
+    section = document.optional_section("DEPOT_SECTION")
+    return _lkh_depots(section, set(sites.nodes)) or [sites.nodes[0]]
 
 
 def _lkh_depots(section: Section | None, known: set[int]) -> list[int]:

@@ -23,6 +23,7 @@ _KEYWORDS = {
 }
 _SECTIONS = {
     *("NODE_COORD_SECTION", "EDGE_WEIGHT_SECTION", "DISPLAY_DATA_SECTION", "DEPOT_SECTION"),
+    "DEMAND_SECTION",
     *("PICKUP_AND_DELIVERY_SECTION", "PRECEDENCE_SECTION", "STACK_LOAD_SECTION", "TOUR_SECTION"),
     "TRAVEL_TIME_SECTION",
 }
@@ -147,7 +148,7 @@ def _add_keyword(document: Document, name: str, line: Line) -> None:
 
 def _open_section(document: Document, name: str, heading: Line) -> Section:
     if name not in _SECTIONS:
-        refuse_neighbour_type(document.keywords.get("TYPE"), heading, name)
+        refuse_neighbour_type(document.keywords.get("TYPE"))
         raise heading.error(f"{name} is not supported, and ignoring it could change the problem")
     if name in document.sections:
         raise heading.error(f"a second {name}")
