@@ -10,6 +10,7 @@ from mirror import mirror
 
 from tsppdl import InputError, read_instance
 from tsppdl.experiment.config.load import load_config
+from tsppdl.experiment.pipeline.plan import with_a_route
 from tsppdl.experiment.pipeline.planned_instances import resolve_source
 
 REQUESTS = "from,to\n01300,01450\n01700,01450\n"
@@ -177,7 +178,8 @@ def test_a_day_with_no_route_is_run_without_its_times(tmp_path):
     )
     (tmp_path / "m.csv").write_text("minutes,A,B,C\nA,0,5,5\nB,5,0,5\nC,5,5,0\n")
     entry = {"path": str(tmp_path / "r.csv"), "matrix": str(tmp_path / "m.csv"), "depot": "A"}
-    source = resolve_source(entry, 9)
+    source = with_a_route(resolve_source(entry, 9), entry)
     assert (source.has_deadlines, source.options["windows"]) == (False, "none")
     assert "found no route" in source.notices[-1]
-    assert resolve_source(entry | {"shift": "7:00-17:00"}, 9).has_deadlines
+    entry["shift"] = "7:00-17:00"
+    assert with_a_route(resolve_source(entry, 9), entry).has_deadlines

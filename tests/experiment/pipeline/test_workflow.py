@@ -146,13 +146,13 @@ def test_places_a_capacity_and_notices_reach_the_tables(tmp_path):
     project = Project(tmp_path, instances={"sources": sources}, strategies={"s1": {}})
     project.settings["exact"] = {"time_limit": 60}
     shutil.copytree(INPUTS, tmp_path, dirs_exist_ok=True)
-    assert "time windows" in project.run(TABLES)
+    assert "ignores the times" in project.run(TABLES)
     rows = project.rows("tables/table1.csv")
     assert {(row["ub"], row["optimum_certified"]) for row in rows} == {
         ("33", "True"),
         ("344", "True"),
     }
-    assert "time windows" in project.text("tables/table1.tex")
+    assert "ignores the times" in project.text("tables/table1.tex")
 
     (path,) = tmp_path.glob("results/exact/time_windows*/nesting.json")
     log = json.loads(path.read_text())

@@ -5,10 +5,12 @@ from dataclasses import replace
 from typing import Any
 
 from tsppdl.base.errors import InputError
+from tsppdl.base.notices import notice
 from tsppdl.base.settings import METHODS
 from tsppdl.cuts.strategies.strategy import Strategy, require_fit_for_tree
 from tsppdl.experiment.config.config import Config
 from tsppdl.experiment.pipeline.planned_instances import (
+    TIME_KEYS,
     PlannedInstance,
     Source,
     require_distinct,
@@ -29,6 +31,12 @@ EXPERIMENT, STUDY, EXACT_METHODS = "results", "results/study", "results/methods"
 WITHOUT_VARIANTS = "results/without_variants"  # the part of the experiment behind Tables 1 and 2
 COMPARISON = "results/compare"  # the experiment without the variants for the paper's claims
 TREES = "results/branch_and_cut"  # the same comparison, inside branch and cut
+
+_ITERATIONS_FOR_A_ROUTE = 5000
+_NO_ROUTE = (
+    "a short search found no route that keeps its times, so the time windows are left out of every "
+    "table; `tsppdl solve` finds one or says why there is none"
+)
 
 
 class Plan:
@@ -53,7 +61,8 @@ class Plan:
         wanted = self.settings["instances"]
         for index, entry in enumerate(wanted["sources"]):
             with config.blaming("instances", "sources", index):
-                self._sources.append(resolve_source(entry, max(wanted["requests"])))
+                source = resolve_source(entry, max(wanted["requests"]))
+                self._sources.append(with_a_route(source, entry))
                 require_distinct(self._sources)
         self.tsplib_files = {s.name: s.files[0] for s in self._sources if s.kind == "tsplib"}
         self.instances = {
@@ -242,3 +251,18 @@ def logs_of(entry: Mapping[str, Any]) -> list[str]:
     """Return the path of every log of a manifest's entry, repeats included, but no control."""
     repeats = (path for paths in entry.get("repeats", {}).values() for path in paths)
     return [entry["tour"], *entry["exact"].values(), *entry["runs"].values(), *repeats]
+
+
+def with_a_route(source: Source, entry: str | Mapping[str, Any]) -> Source:
+    """Lift a file's times if they seem to allow no route, unless the entry asks for times."""
+    asks_for_times = not isinstance(entry, str) and not entry.keys().isdisjoint(TIME_KEYS)
+    if asks_for_times or not source.has_deadlines:
+        return source
+    from tsppdl.solver.dispatch import tour
+
+    instance = PlannedInstance(source, source.requests or 0, None).build()
+    if tour(instance, iterations=_ITERATIONS_FOR_A_ROUTE).tour:
+        return source
+    options = {**source.options, "windows": "none"}
+    notices = (*source.notices, notice(_NO_ROUTE, source.name))
+    return replace(source, options=options, notices=notices, has_deadlines=False)

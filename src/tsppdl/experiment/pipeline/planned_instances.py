@@ -6,7 +6,6 @@ import re
 import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -29,15 +28,10 @@ from tsppdl.formats.vehicle import given_vehicle
 from tsppdl.problem.instance import Instance
 
 # These keys apply only to a file of requests, and not to nodes that are yet to be paired.
-_TIME_KEYS = ("windows", "service", "shift", "times", "speed")
-_READING_KEYS = ("depot", "end", "columns", "decimal", "encoding", "sheet", "orders", *_TIME_KEYS)
+TIME_KEYS = ("windows", "service", "shift", "times", "speed")
+_READING_KEYS = ("depot", "end", "columns", "decimal", "encoding", "sheet", "orders", *TIME_KEYS)
 _VEHICLE_KEYS = ("capacity", "stacks", "stack_capacity")
 _OPTIONS = {key: key for key in (*_READING_KEYS, *_VEHICLE_KEYS)} | {"open": "open_route"}
-_ITERATIONS_FOR_A_ROUTE = 5000
-_NO_ROUTE = (
-    "a short search found no route that keeps its times, so the time windows are left out of every "
-    "table; `tsppdl solve` finds one or says why there is none"
-)
 
 
 @dataclass(frozen=True)
@@ -133,14 +127,6 @@ def resolve_source(entry: str | Mapping[str, Any], most_requests: int) -> Source
         try:
             instance = _read_quietly(path, options)
             notices = (*instance.notices, *_cutting_plane_notices(instance.units.binds, name))
-            if (
-                instance.has_deadlines
-                and entry.keys().isdisjoint(_TIME_KEYS)
-                and not _has_route(instance)
-            ):
-                options["windows"] = "none"  # or no table could be written
-                instance = replace(instance, times=None)
-                notices += (notice(_NO_ROUTE, name),)
             if instance.has_deadlines:
                 notices += (notice(TIMES_IGNORED, name),)
             files = list(dict.fromkeys([path, *others.values()]))
@@ -158,12 +144,6 @@ def resolve_source(entry: str | Mapping[str, Any], most_requests: int) -> Source
     binds = (sample.capacity or math.inf) < most_requests
     notices = (*drawn.notices, *sample.notices, *_cutting_plane_notices(binds, drawn.name))
     return replace(drawn, options=options, notices=notices, other_rule=_other_rule(sample))
-
-
-def _has_route(instance: Instance) -> bool:
-    # An ordinary import would make every job that reads an instance rerun when a solver changes.
-    tour = import_module("tsppdl.solver.dispatch").tour
-    return tour(instance, iterations=_ITERATIONS_FOR_A_ROUTE).tour is not None
 
 
 def _other_rule(instance: Instance) -> str | None:
