@@ -154,7 +154,7 @@ def test_places_a_capacity_and_notices_reach_the_tables(tmp_path):
     }
     assert "ignores the times" in project.text("tables/table1.tex")
 
-    (path,) = tmp_path.glob("results/exact/time_windows*/nesting.json")
+    (path,) = tmp_path.glob("results/exact/places*/nesting.json")
     log = json.loads(path.read_text())
     log["certificate"]["tree"].pop()
     path.write_text(json.dumps(log))
