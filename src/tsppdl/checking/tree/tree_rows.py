@@ -24,13 +24,14 @@ from tsppdl.checking.log_fields import (
     whole_set,
 )
 from tsppdl.checking.rows import FAMILIES, paper_row
+from tsppdl.checking.tree.bin_packing import least_bins
 from tsppdl.checking.tree.contexts import Contexts, divided_up
 from tsppdl.checking.tree.kernels import EVERY_CONTEXT, ClusterProblem, shortest_cluster_tour
 
 _MAX_DISTANCE = 2**12
 _MAX_METRIC_REQUESTS = 10
 _MAX_CLUSTERS = 8
-_MAX_PACKED = 12
+_MAX_PACKED = 32
 
 
 class ArcCut(NamedTuple):
@@ -113,7 +114,7 @@ class PackingCut(ExitCut):
         capacity = self._contexts.capacity
         sizes = [self._size(loads[request]) for request in requests]
         by_sizes = divided_up(sum(sizes), capacity // self._divisor)
-        by_packing = _fewest_bins([loads[request] for request in requests & self._packed], capacity)
+        by_packing = least_bins([loads[request] for request in requests & self._packed], capacity)
         return max(super()._fewest_trips(requests), by_sizes, by_packing)
 
     def _size(self, load: int) -> int:
@@ -122,22 +123,6 @@ class PackingCut(ExitCut):
         if 2 * load <= capacity:
             return load // self._divisor
         return capacity // self._divisor - (capacity - load) // self._divisor
-
-
-def _fewest_bins(loads: Sequence[int], capacity: int) -> int:
-    """Return the fewest bins. `best[S]` is the least (full bins, open bin's load) to pack S."""
-    best = [(0, 0)]
-    for subset in range(1, 2 ** len(loads)):
-        options = []
-        for item, load in enumerate(loads):
-            if subset >> item & 1:
-                full, in_open = best[subset ^ 1 << item]
-                options.append(
-                    (full, in_open + load) if in_open + load <= capacity else (full + 1, load)
-                )
-        best.append(min(options))
-    full, _ = best[-1]
-    return full + 1 if loads else 0
 
 
 class ContextCut(Definition):

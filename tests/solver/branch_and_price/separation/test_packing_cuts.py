@@ -9,9 +9,11 @@ import pytest
 from support import bins_by_enumeration, random_instance
 
 from tsppdl import check, instance_from_matrix, solve
+from tsppdl.checking.tree.bin_packing import least_bins
 from tsppdl.checking.tree.contexts import Contexts
 from tsppdl.checking.tree.tree_rows import read_cut
 from tsppdl.solver.branch_and_price.separation import packing_cuts
+from tsppdl.solver.branch_and_price.separation.bin_completion import needs_more_bins
 from tsppdl.solver.branch_and_price.separation.exit_cuts import exit_cut
 from tsppdl.solver.branch_and_price.separation.packing_cuts import (
     fewest_bins,
@@ -67,3 +69,16 @@ def test_loads_of_exactly_four_trips_that_need_five_are_proven_at_the_root():
     result = solve(instance)
     assert (result.upper_bound, result.details["nodes"]) == (200, 0)
     assert check(instance, result).optimal
+
+
+def test_both_searches_of_packings_agree_with_the_programme_over_subsets():
+    rng = np.random.default_rng(0)
+    for _ in range(300):
+        loads = np.sort(
+            rng.integers(rng.choice([0, 20]), rng.choice([55, 101]), rng.integers(1, 13))
+        )
+        heaviest_first = tuple(loads[::-1].tolist())
+        bins = fewest_bins(loads, 100)
+        assert least_bins(heaviest_first, 100) == bins
+        assert needs_more_bins(heaviest_first, bins - 1, 100) or not any(loads)
+        assert not needs_more_bins(heaviest_first, bins, 100)

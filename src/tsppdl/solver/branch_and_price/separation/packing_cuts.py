@@ -12,11 +12,13 @@ from tsppdl.base.arrays import Indices, Mask
 from tsppdl.base.compiling.kernels import compiled
 from tsppdl.problem.loads import LoadUnits
 from tsppdl.solver.branch_and_price.formulation.cut_rows import ArcCut, CutRow, cut_on_exits
+from tsppdl.solver.branch_and_price.separation.bin_completion import needs_more_bins
 from tsppdl.solver.branch_and_price.separation.capacity_cuts import grown_sets
 from tsppdl.solver.branch_and_price.separation.exit_cuts import exit_cut
 from tsppdl.solver.branch_and_price.separation.inputs import SeparationData, SeparationRound
 
-MOST_PACKED = 12  # the checker's limit
+MOST_PACKED = 12  # by trying every subset
+_MOST_COMPLETED = 32  # by bin completion, which is the checker's limit
 _USABLE_SHARE = 0.9  # of the capacity: sets that would be violated at this are worth a closer look
 _MOST_PER_BIN = 6  # divisors are tried that let 1 to this many loads share a trip
 
@@ -84,9 +86,14 @@ def _packing(requests: Indices, units: LoadUnits) -> Packing:
     sizes = np.where(is_over_half, whole - (capacity - loads) // divisors, loads // divisors)
     trips = -(-sizes.sum(axis=1) // whole.ravel())
     by_function = Packing(max(1, int(trips.max())), divisors.item(trips.argmax()), requests[:0])
-    heaviest = np.argsort(-loads, kind="stable")[:MOST_PACKED]
+    heaviest_first = np.argsort(-loads, kind="stable")
+    heaviest = heaviest_first[:MOST_PACKED]
     exactly = Packing(fewest_bins(loads[heaviest], capacity), 1, requests[heaviest])
-    return exactly if exactly.trips > by_function.trips else by_function
+    best = exactly if exactly.trips > by_function.trips else by_function
+    if MOST_PACKED < len(requests) <= _MOST_COMPLETED:
+        while needs_more_bins(tuple(loads[heaviest_first].tolist()), best.trips, capacity):
+            best = Packing(best.trips + 1, 1, requests)
+    return best
 
 
 @compiled
