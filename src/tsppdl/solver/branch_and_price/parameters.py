@@ -166,6 +166,8 @@ class PrimalParameters:
         first_iterations: The memetic algorithm's first run has n² times this many iterations.
         most_first_iterations: The upper limit on the iterations of that first run.
         time_share: The largest share of the remaining time that one memetic run may take.
+        unprovable_requests: From this size, a search with a capacity and a time limit begins with
+            a long run, of `long_iterations` times n² iterations or `long_time_share` of the time.
         balanced_requests: The memetic algorithm does better on fewer requests, and dives on more.
         most_work_ratio: With a capacity, the memetic algorithm's work for each unit of the trees'.
         least_work_ratio: The floor to which that ratio falls while the algorithm finds nothing.
@@ -184,6 +186,9 @@ class PrimalParameters:
     first_iterations: int = 10
     most_first_iterations: int = 150_000
     time_share: float = 0.3
+    unprovable_requests: int = 80
+    long_iterations: int = 300
+    long_time_share: float = 0.55
     balanced_requests: int = 100
     most_work_ratio: float = 0.5
     least_work_ratio: float = 0.1

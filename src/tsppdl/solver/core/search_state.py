@@ -26,7 +26,7 @@ class SearchState:
     ) -> None:
         """Start from the tour `first`, and stop once the bound is within `gap` percent."""
         self.instance = instance
-        self._gap = gap
+        self.gap = gap
         self.stop = StopSignal(clock)
         self.statistics = Statistics(clock)
         self.incumbent = Incumbent(instance, scale_costs, first, self._on_better_tour)
@@ -42,10 +42,10 @@ class SearchState:
     @property
     def target_bound(self) -> float:
         """The global bound at which the search can end."""
-        if not self._gap or self.incumbent.tour is None:
+        if not self.gap or self.incumbent.tour is None:
             return self.incumbent.cutoff
         length = self.incumbent.length
-        return min(self.incumbent.cutoff, length - abs(length) * self._gap / 100)
+        return min(self.incumbent.cutoff, length - abs(length) * self.gap / 100)
 
     def trace_bounds(self) -> None:
         with self._trace_lock:
@@ -61,7 +61,7 @@ class SearchState:
         self._stop_at_gap()
 
     def _stop_at_gap(self) -> None:
-        if self._gap and self.incumbent.tour and self.global_bound.value >= self.target_bound:
+        if self.gap and self.incumbent.tour and self.global_bound.value >= self.target_bound:
             self.stop.request("gap")
 
 

@@ -82,6 +82,12 @@ class PrimalHeuristics:
         self._has_dived = False
         self._rng = np.random.default_rng(0)
         self._iterations = min(parameters.first_iterations * n**2, parameters.most_first_iterations)
+        self._time_share = parameters.time_share
+        ends_at_limit = state.stop.clock.remaining < math.inf and not state.gap
+        if ends_at_limit and state.instance.units.binds and n >= parameters.unprovable_requests:
+            # No proof is to be expected, and one long run finds a better tour than several short.
+            self._iterations = parameters.long_iterations * n**2
+            self._time_share = parameters.long_time_share
         self._lps_in_dives = 0
         self._work = 0.0
         self._ratio = parameters.most_work_ratio
@@ -119,7 +125,8 @@ class PrimalHeuristics:
     def run_memetic(self, pool: ThreadPool, now: int = 0) -> None:
         """Run the memetic algorithm with a new seed, and double the iterations for its next run."""
         before = self._incumbent.length
-        clock = Clock(max(1e-3, self._parameters.time_share * self._stop.clock.remaining))
+        clock = Clock(max(1e-3, self._time_share * self._stop.clock.remaining))
+        self._time_share = self._parameters.time_share
         self._runs += 1
         population = Population(self._space, self._runs, pool)
         next_cost = 2 * self._iterations / (_ITERATIONS_PER_LP * self._n)
