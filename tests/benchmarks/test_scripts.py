@@ -73,6 +73,13 @@ RUNS = [
         needs_data=False,
         public_files=("windows/li_lim/lc101.txt", "windows/tsptw/best_known.txt"),
     ),
+    Run(
+        "no_rule",
+        "--names KROA199A --seeds 0 --scale 0.01",
+        r"KROA199A \| 99 \| \d",
+        needs_data=False,
+        public_files=("no_rule/best_known.csv",),
+    ),
     Run("cut_classes", ONE_SMALL, r"pi, sigma, order \| .* s2 takes \d\.\d\d times"),
     Run(
         "cvrp",

@@ -11,7 +11,7 @@ from tsppdl.problem.stack_assignment import Stacks
 from tsppdl.problem.tour import Tour, one_by_one
 from tsppdl.solver.heuristics.annealing.arrays import Problem, Scratch, StackedTour
 from tsppdl.solver.heuristics.annealing.moves import anneal
-from tsppdl.solver.heuristics.annealing.parameters import AnnealingParameters
+from tsppdl.solver.heuristics.annealing.parameters import NO_RULE, AnnealingParameters
 from tsppdl.solver.heuristics.annealing.time_warp import Timing
 from tsppdl.solver.heuristics.budget import Budget
 from tsppdl.solver.heuristics.costs import PenalisedCosts
@@ -41,7 +41,8 @@ class PopulationAnnealing:
     def __init__(self, instance: Instance, seed: int, pool: ThreadPool) -> None:
         self._instance = instance
         self._n = instance.n
-        self._parameters = AnnealingParameters()
+        is_free = instance.rule.stack_count == instance.n and not instance.has_deadlines
+        self._parameters = NO_RULE if is_free else AnnealingParameters()
         self._pool = pool
         self._costs = PenalisedCosts(instance)
         self._problem = Problem.of(instance, self._costs)
@@ -157,6 +158,10 @@ class PopulationAnnealing:
     def _select(self) -> None:
         ranked = sorted(self._members, key=lambda member: member.length + self._price * member.warp)
         count = math.ceil(self._parameters.replaced_share * len(ranked))
+        if self._parameters.shrinks and len(ranked) > 2:
+            ranked.sort(key=lambda member: member.best_length)
+            self._members = ranked[: max(2, len(ranked) - count)]
+            return
         for short, long in zip(ranked[:count], ranked[::-1], strict=False):
             long.current = short.current.copy()
             long.warp = short.warp

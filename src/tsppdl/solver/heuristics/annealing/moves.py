@@ -1,9 +1,10 @@
 """The moves of this simulated annealing remove strings of stops and reinsert their requests."""
 
 from tsppdl.base.compiling.kernels import kernel
-from tsppdl.solver.heuristics.annealing.arrays import Problem, Scratch, StackedTour
+from tsppdl.solver.heuristics.annealing.arrays import Problem, Scratch, StackedTour, Unsigned
 from tsppdl.solver.heuristics.annealing.insertion import insert
 from tsppdl.solver.heuristics.annealing.parameters import MoveParameters
+from tsppdl.solver.heuristics.annealing.rearranging import rearrange
 from tsppdl.solver.heuristics.annealing.time_warp import (
     Timing,
     insert_in_time,
@@ -42,7 +43,15 @@ def anneal(
     for iteration in range(iterations):
         is_rebuilt = is_new and iteration == 0
         wanted = n if is_rebuilt else 1 + integer_below(rng, min(n, moves.most_removed))
-        if is_rebuilt or uniform(rng) < moves.scattered_share:
+        source = current.order
+        if moves.rearranged_share and not is_rebuilt and uniform(rng) < moves.rearranged_share:
+            if not rearrange(problem, work, moves, current, rng):
+                continue
+            source = work.trial.order
+            count = _remove_infeasible(problem, work, moves.most_repaired)
+            if count < 0:
+                continue
+        elif is_rebuilt or uniform(rng) < moves.scattered_share:
             count = _remove_at_random(work, n, wanted, rng)
         else:
             centre = 1 + integer_below(rng, 2 * n)
@@ -50,7 +59,7 @@ def anneal(
                 if warp and uniform(rng) < moves.late_share:
                     centre = late_stop(timing, current.order, uniform(rng) * warp)
             count = _remove_strings(problem, work, moves, current, centre, wanted, rng)
-        _recreate(problem, timing, work, moves, current, count, rng)
+        _recreate(problem, timing, work, moves, source, current, count, rng)
         trial_length = _length(problem, work.trial)
         if timing is not None:
             trial_warp = time_warp(timing, work.trial.order)
@@ -108,6 +117,31 @@ def _remove_strings(
 
 
 @kernel
+def _remove_infeasible(problem: Problem, work: Scratch, most: int) -> int:
+    """Mark the trial tour's requests that break a rule. Return how many, or -1 if over `most`."""
+    n = len(problem.cost) // 2 - 1
+    order = work.trial.order
+    for place in range(len(order)):
+        work.loaded_on[order[place]] = place
+    count = 0
+    room = problem.capacity
+    for stop in order[1:-1]:
+        if stop <= n and (
+            work.loaded_on[n + stop] < work.loaded_on[stop] or problem.load_change[stop] > room
+        ):
+            count = _remove(work, n, stop, count)
+        if not work.is_removed[stop] and (
+            stop <= n or work.loaded_on[stop - n] < work.loaded_on[stop]
+        ):
+            room -= problem.load_change[stop]
+    if count <= most:
+        return count
+    for request in work.removed[:count]:
+        work.is_removed[request] = work.is_removed[n + request] = False
+    return -1
+
+
+@kernel
 def _remove(work: Scratch, n: int, stop: int, count: int) -> int:
     """Mark the stop's request, and return how many are marked."""
     if work.is_removed[stop]:
@@ -125,6 +159,7 @@ def _recreate(
     timing: Timing | None,
     work: Scratch,
     moves: MoveParameters,
+    source: Unsigned,
     current: StackedTour,
     count: int,
     rng: Rng,
@@ -133,7 +168,7 @@ def _recreate(
     n = len(problem.cost) // 2 - 1
     trial = work.trial
     size = 0
-    for vertex in current.order:
+    for vertex in source:
         trial.order[size] = vertex
         size += 0 if work.is_removed[vertex] else 1
         trial.stack_of[vertex] = current.stack_of[vertex]

@@ -14,6 +14,10 @@ class MoveParameters(NamedTuple):
         hop_share: The chance that the next string lies near the other end of a removed request.
         blink_share: The chance that an insertion overlooks a place.
         late_share: The chance that strings begin at a late stop, if there is one.
+        rearranged_share: The share of moves that reverse or exchange stretches. Stacks allow none.
+        tried_rearrangements: The random rearrangements, of which such a move takes the best.
+        nearest_joined: A rearrangement joins a stop to one of so many nearest stops.
+        most_repaired: It is given up if more requests than this would have to be reinserted.
     """
 
     most_removed: int = 20
@@ -22,6 +26,10 @@ class MoveParameters(NamedTuple):
     hop_share: float = 0.6
     blink_share: float = 0.02
     late_share: float = 0.8
+    rearranged_share: float = 0.0
+    tried_rearrangements: int = 10
+    nearest_joined: int = 8
+    most_repaired: int = 30
 
 
 @dataclass(frozen=True)
@@ -40,6 +48,7 @@ class AnnealingParameters:
         price_step: The factor by which that price changes after each batch.
         price_range: The factor by which it may differ from the first price.
         patience: The batches after which a price that is at its highest falls again.
+        shrinks: Whether a selection drops the worst members, down to two, and replaces none.
     """
 
     moves: MoveParameters = MoveParameters()  # noqa: RUF009  # a tuple
@@ -54,3 +63,10 @@ class AnnealingParameters:
     price_step: float = 1.15
     price_range: float = 300.0
     patience: int = 15
+    shrinks: bool = False
+
+
+NO_RULE = AnnealingParameters(
+    MoveParameters(rearranged_share=0.15), first_temperature=4.0, member_effort=1.0, shrinks=True
+)
+"""With no loading rule, a tour's outline is settled early, so many outlines race for a while."""
