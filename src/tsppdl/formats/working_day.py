@@ -15,13 +15,12 @@ from tsppdl.base.arrays import Floats
 from tsppdl.base.errors import InputError
 from tsppdl.formats.fields import MAX_MAGNITUDE
 from tsppdl.problem.instance import Instance, drivable_arcs
-from tsppdl.problem.times import Times
+from tsppdl.problem.times import MINUTES_A_DAY, Times
 
 Window = tuple[float, float]
 ALWAYS: Window = (-math.inf, math.inf)
 
 _CLOCK = re.compile(r"\s*(\d{1,3}):([0-5]\d)(?::([0-5]\d))?\s*")
-_MINUTES_A_DAY = 1440
 
 
 def with_times(instance: Instance, times: Times) -> Instance:
@@ -68,8 +67,8 @@ def given_window(window: object, what: str) -> tuple[Window, bool]:
         cause = f"{what} must be two times, such as 08:00-17:00, not {shown(window)}"
         raise InputError(cause) from None
     is_clock = any(isinstance(end, datetime.time) or ":" in str(end) for end in (first, last))
-    if is_clock and latest < earliest < _MINUTES_A_DAY:
-        latest += _MINUTES_A_DAY
+    if is_clock and latest < earliest < MINUTES_A_DAY:
+        latest += MINUTES_A_DAY
     if latest < earliest:
         raise InputError(f"{what} ends before it begins: {shown(window)}")
     return (earliest, latest), is_clock
@@ -78,12 +77,12 @@ def given_window(window: object, what: str) -> tuple[Window, bool]:
 def within_shift(earliest: Floats, latest: Floats, shift: Window) -> None:
     """Move a day on each window of clock times that fits a shift only after its midnight."""
     start, end = shift
-    opens_in_time = np.where(np.isfinite(earliest), earliest, latest) + _MINUTES_A_DAY <= end
+    opens_in_time = np.where(np.isfinite(earliest), earliest, latest) + MINUTES_A_DAY <= end
     is_tomorrow = (latest < start) & (opens_in_time | np.isinf(earliest))
     is_tomorrow |= np.isinf(latest) & (earliest < start) & opens_in_time
-    if _MINUTES_A_DAY < end < math.inf:
-        earliest[is_tomorrow] += _MINUTES_A_DAY
-        latest[is_tomorrow] += _MINUTES_A_DAY
+    if MINUTES_A_DAY < end < math.inf:
+        earliest[is_tomorrow] += MINUTES_A_DAY
+        latest[is_tomorrow] += MINUTES_A_DAY
 
 
 def _given_time(time: object, unlimited: float) -> float:

@@ -20,7 +20,7 @@ LONGEST = 2**48  # in ticks: a longer duration counts as this, which misses ever
 
 _FINEST = 60_000_000  # ticks in a unit of time
 _MOST_TICKS = 2**46  # of a stated time; beyond it, the ticks become coarser
-_MINUTES_A_DAY = 1440
+MINUTES_A_DAY = 1440
 
 
 class Ticks(NamedTuple):
@@ -100,7 +100,7 @@ class Times(Resource):
         if not self.is_clock:
             return f"{time:.10g}"
         minutes, seconds = divmod(round(60 * time), 60)
-        days, minutes = divmod(minutes, _MINUTES_A_DAY)
+        days, minutes = divmod(minutes, MINUTES_A_DAY)
         clock = f"{minutes // 60:02}:{minutes % 60:02}" + (f":{seconds:02}" if seconds else "")
         return f"{clock}{days:+}" if days else clock
 
