@@ -6,6 +6,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from tsppdl.problem.loads import as_written
+from tsppdl.problem.times import MINUTES_A_DAY
 
 
 class Unit(NamedTuple):
@@ -97,7 +98,7 @@ def clock_minutes(text: str) -> float | None:
         days, hours, minutes, seconds = (
             Fraction(part.replace(",", ".")) for part in clock.groups("0")
         )
-        return float(1440 * days + 60 * hours + minutes + seconds / 60)
+        return float(MINUTES_A_DAY * days + 60 * hours + minutes + seconds / 60)
     spelled = re.sub(r"^(\d+ ?h ?[0-5]\d)$", r"\1m", text.removeprefix("pt"))
     if not re.fullmatch(f"(?:{_PART})+", spelled):
         return None

@@ -10,6 +10,7 @@ from matplotlib.ticker import FuncFormatter, MultipleLocator
 
 from tsppdl.problem.instance import Instance
 from tsppdl.problem.route import route_stops
+from tsppdl.problem.times import MINUTES_A_DAY
 
 _MOST_NAMED_STOPS = 202
 _CLOCK_STEPS = (1, 2, 5, 10, 15, 30, 60, 120, 180, 360, 720)  # in minutes
@@ -67,7 +68,8 @@ def draw_timeline(
     if times.is_clock:
         least = (right - left) / _MOST_TICKS
         step = next(
-            (each for each in _CLOCK_STEPS if each >= least), 1440 * math.ceil(least / 1440)
+            (each for each in _CLOCK_STEPS if each >= least),
+            MINUTES_A_DAY * math.ceil(least / MINUTES_A_DAY),
         )
         axes.xaxis.set_major_locator(MultipleLocator(step))
         axes.xaxis.set_major_formatter(FuncFormatter(lambda time, _: times.text(time)))

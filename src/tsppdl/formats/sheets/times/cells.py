@@ -10,8 +10,8 @@ from typing import NamedTuple
 from tsppdl.formats.fields import Line, quoted
 from tsppdl.formats.sheets.grid import Date, Number, is_empty, require_readable
 from tsppdl.formats.units import MINUTES, Unit, converted, split_unit
+from tsppdl.problem.times import MINUTES_A_DAY
 
-DAY = 1440
 _NOON = 720
 _DATE = re.compile(r"\b(\d{4}-\d\d?-\d\d?|\d\d?/\d\d?/\d\d(?:\d\d)?|\d\d?\.\d\d?\.\d{4})(?:t|\b)")
 _CLOCK = re.compile(
@@ -96,7 +96,7 @@ def _moment(cell: Line, text: str, unit: Unit | None, date: str) -> Moment | Non
     half = clock["half"] or ("" if clock["seconds"] or clock["days"] else _either_half(text))
     if clock["half"]:
         hours = hours % 12 + 12 * (half == "p")
-    return Moment(cell, date, DAY * days + 60 * hours + minutes + seconds / 60, half=half)
+    return Moment(cell, date, MINUTES_A_DAY * days + 60 * hours + minutes + seconds / 60, half=half)
 
 
 def _either_half(text: str) -> str:
@@ -131,7 +131,7 @@ def as_clock_time(moment: Moment) -> Moment:
 def _clock_minutes(moment: Moment) -> float | None:
     number = moment.number
     if re.match(r"0\.", number):  # a spreadsheet's time that has lost its format
-        return round(float(number) * DAY * 60) / 60
+        return round(float(number) * MINUTES_A_DAY * 60) / 60
     if isinstance(moment.cell.text, Number) and re.fullmatch(r"\d+\.[134]", number):
         number += "0"  # which a spreadsheet drops; 8.5 may be 08:30 or 08:50
     found = re.fullmatch(r"([01]?\d|2[0-4])(?:\.?([0-5]\d))?", number)
@@ -168,8 +168,8 @@ def _ordinal(date: str, is_day_first: bool) -> int:
 def clock_window(span: Span, days: dict[str, int]) -> tuple[float, float, bool]:
     """Return a window in minutes, and whether its end was moved to come after its start."""
     first, last = span
-    opens = -math.inf if first is None else DAY * days[first.date] + (first.minutes or 0)
-    closes = math.inf if last is None else DAY * days[last.date] + (last.minutes or 0)
+    opens = -math.inf if first is None else MINUTES_A_DAY * days[first.date] + (first.minutes or 0)
+    closes = math.inf if last is None else MINUTES_A_DAY * days[last.date] + (last.minutes or 0)
     if not (first and last) or first.date != last.date:
         return opens, closes, False
     if first.half == "?" and last.half == "p" and opens + _NOON <= closes:  # as in 2-4pm
@@ -177,4 +177,4 @@ def clock_window(span: Span, days: dict[str, int]) -> tuple[float, float, bool]:
     if closes >= opens:
         return opens, closes, False
     is_afternoon = last.half == "?" and first.half in ("?", "a") and closes + _NOON > opens
-    return opens, closes + (_NOON if is_afternoon else DAY), True
+    return opens, closes + (_NOON if is_afternoon else MINUTES_A_DAY), True
